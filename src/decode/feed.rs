@@ -1,0 +1,81 @@
+//! Reading with a deadline.
+
+use std::io::{self, Read};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::time::Duration;
+
+const PIPE_BLOCK: usize = 1 << 16;
+
+pub enum Fed {
+    Bytes(usize),
+    /// Nothing came in time, but more may.
+    Quiet,
+    End,
+}
+
+pub enum Feed<'a> {
+    /// Waits as long as it takes, so that results never depend on timing.
+    Blocking(Box<dyn Read + Send + 'a>),
+    /// Blocks read by a thread, which works for any decoder on any platform.
+    Live { blocks: Receiver<io::Result<Vec<u8>>>, rest: io::Cursor<Vec<u8>> },
+}
+
+impl<'a> Feed<'a> {
+    pub fn blocking(reader: impl Read + Send + 'a) -> Self {
+        Self::Blocking(Box::new(reader))
+    }
+
+    pub fn live(mut reader: impl Read + Send + 'static) -> Self {
+        let (sender, blocks) = sync_channel(8);
+        let report = sender.clone();
+        let started = std::thread::Builder::new().spawn(move || {
+            let mut block = vec![0; PIPE_BLOCK];
+            loop {
+                let read = read_some(&mut reader, &mut block).map(|count| block[..count].to_vec());
+                let is_last = !matches!(&read, Ok(bytes) if !bytes.is_empty());
+                if sender.send(read).is_err() || is_last {
+                    break;
+                }
+            }
+        });
+        if let Err(error) = started {
+            let _ = report.send(Err(error));
+        }
+        Self::Live { blocks, rest: io::Cursor::default() }
+    }
+
+    pub fn is_live(&self) -> bool {
+        matches!(self, Self::Live { .. })
+    }
+
+    /// Reads what there is. A live feed waits at most `wait` for it, if that is set.
+    pub fn read(&mut self, into: &mut [u8], wait: Option<Duration>) -> io::Result<Fed> {
+        let count = match self {
+            Self::Blocking(reader) => read_some(reader, into)?,
+            Self::Live { blocks, rest } => {
+                if rest.position() == rest.get_ref().len() as u64 {
+                    match blocks.recv_timeout(wait.unwrap_or(Duration::MAX)) {
+                        Ok(block) => *rest = io::Cursor::new(block?),
+                        Err(RecvTimeoutError::Timeout) => return Ok(Fed::Quiet),
+                        Err(RecvTimeoutError::Disconnected) => return Ok(Fed::End),
+                    }
+                }
+                rest.read(into)?
+            }
+        };
+        Ok(if count == 0 { Fed::End } else { Fed::Bytes(count) })
+    }
+}
+
+fn read_some(reader: &mut impl Read, into: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match reader.read(into) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            // Another program may have left a shared pipe or terminal non-blocking.
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                std::thread::sleep(Duration::from_millis(5));
+            }
+            result => return result,
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! What a frame's path says: whose code it is, and the part that is the same on every machine.
+
+use super::tree::Tree;
+use super::{Document, Frame};
+
+const SEPARATORS: [char; 2] = ['/', '\\'];
+
+/// A file that belongs to Python or to an installed package.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Library<'a> {
+    /// The path below the folder it is installed in, such as `json/decoder.py`.
+    pub path: &'a str,
+    pub standard: bool,
+}
+
+impl<'a> Library<'a> {
+    pub fn of(frame: &'a Frame) -> Option<Self> {
+        Self::at(&frame.file).or_else(|| {
+            // Cython names the file relative to the source tree and the function in full.
+            let package = frame.file.split_once(SEPARATORS)?.0;
+            let is_cython = [".pyx", ".pxi", ".pxd"].iter().any(|end| frame.file.ends_with(end));
+            let qualified = frame.function.as_deref()?.strip_prefix(package)?.starts_with('.');
+            (is_cython && qualified).then_some(Self { path: &frame.file, standard: false })
+        })
+    }
+
+    pub fn at(file: &'a str) -> Option<Self> {
+        if let Some(module) = file.strip_prefix("<frozen ") {
+            return Some(Self { path: module.trim_end_matches('>'), standard: true });
+        }
+        let (mut found, mut parent, mut start) = (None, "", 0);
+        for end in memchr::memchr2_iter(b'/', b'\\', file.as_bytes()) {
+            let (folder, path) = (&file[start..end], &file[end + 1..]);
+            if matches!(folder, "site-packages" | "dist-packages") || folder.ends_with(".egg") {
+                found = Some(Self { path, standard: false });
+            } else if found.is_none() && holds_standard_library(parent, folder) {
+                found = Some(Self { path, standard: true });
+            }
+            (parent, start) = (folder, end + 1);
+        }
+        found
+    }
+
+    /// The top-level package or module.
+    pub fn package(&self) -> &'a str {
+        self.path.split(['/', '\\', '.']).next().unwrap_or_default()
+    }
+}
+
+fn holds_standard_library(parent: &str, folder: &str) -> bool {
+    let versioned = |stem| {
+        let version = folder.strip_prefix(stem);
+        version.is_some_and(|version: &str| version.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    match parent {
+        "lib" | "lib64" => versioned("python") || versioned("pypy"),
+        "lib-python" => true,
+        // Windows has `Lib` directly below the installation, whatever that is called.
+        _ => folder == "Lib" || folder == "lib_pypy" || (folder == "lib" && is_windows_python(parent)),
+    }
+}
+
+fn is_windows_python(folder: &str) -> bool {
+    let folder = folder.to_ascii_lowercase();
+    let version = ["python", "anaconda", "miniconda"].iter().find_map(|stem| folder.strip_prefix(stem));
+    version.is_some_and(|version| version.starts_with(['2', '3']))
+}
+
+pub fn is_own(frame: &Frame) -> bool {
+    !frame.hidden && Library::of(frame).is_none()
+}
+
+/// The place of the deepest frame in the user's own code: in the final exception if it has one,
+/// else in what led to it. Failing that, the frame that raised.
+pub fn own_frame(document: &Document) -> Option<Frame> {
+    let root = document.root();
+    let place = |file: &str, line, function| Frame { file: file.to_owned(), line, function, ..Frame::default() };
+    if let Some((syntax, file)) = root.syntax.as_ref().and_then(|syntax| Some((syntax, syntax.file.as_ref()?))) {
+        return Some(place(file, syntax.line, None));
+    }
+    let tree = Tree::new(document);
+    let frames = || tree.nodes.iter().flat_map(|node| node.exception.frames.iter().rev());
+    let frame = frames().find(|frame| is_own(frame)).or_else(|| frames().next())?;
+    Some(place(&frame.file, frame.line, frame.function.clone()))
+}
+
+/// The file's name; for `__init__.py`, with the package that gives it meaning.
+pub fn file_name(file: &str) -> &str {
+    let start = |path: &str| path.rfind(SEPARATORS).map_or(0, |at| at + 1);
+    let at = start(file);
+    match &file[at..] {
+        "__init__.py" if at > 0 => &file[start(&file[..at - 1])..],
+        name => name,
+    }
+}
+
+/// A name for the frame's file that depends on neither the machine nor the Python version.
+pub fn portable(frame: &Frame) -> String {
+    match Library::of(frame) {
+        Some(library) if frame.file.starts_with('<') => format!("{}.py", library.path.replace('.', "/")),
+        Some(library) => library.path.replace('\\', "/"),
+        None => portable_user_file(&frame.file),
+    }
+}
+
+pub fn portable_user_file(file: &str) -> String {
+    // Prompts number their inputs, and notebooks name a temporary file after each cell.
+    let inputs = ["<stdin", "<python-input-", "<ipython-input-", "Cell In", "Input In"];
+    if inputs.iter().any(|start| file.starts_with(start)) || file.contains("ipykernel_") {
+        return "<stdin>".to_owned();
+    }
+    file_name(file).replace('\\', "/")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn installed_and_standard_code_is_told_from_the_users() {
+        for (file, package) in [
+            ("/v/lib/python3.12/site-packages/pandas/core/frame.py", Some("pandas")),
+            ("/usr/lib/python3/dist-packages/six.py", Some("six")),
+            ("/usr/lib64/python2.7/json/decoder.py", Some("json")),
+            ("/usr/lib/pypy3.9/queue.py", Some("queue")),
+            ("/lib/python314.zip/json/decoder.py", Some("json")),
+            (r"C:\Program Files\Python311\Lib\_strptime.py", Some("_strptime")),
+            (r"C:\Python27\lib\socket.py", Some("socket")),
+            ("<frozen importlib._bootstrap>", Some("importlib")),
+            ("/srv/app/lib/util.py", None),
+            ("/home/ada/python3-course/app.py", None),
+            ("<string>", None),
+        ] {
+            assert_eq!(Library::at(file).map(|library| library.package()), package, "{file}");
+        }
+    }
+}

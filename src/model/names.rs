@@ -1,0 +1,55 @@
+//! Exception names, which each Python qualifies in its own way.
+
+pub const MAIN: &str = "__main__.";
+
+/// `Timeout` of `shop.Client.Timeout`.
+pub fn bare(name: &str) -> &str {
+    name.rsplit('.').next().unwrap_or(name)
+}
+
+/// The name without `__main__.` and without the classes and functions that it is nested in.
+pub fn portable(name: &str) -> String {
+    if name.starts_with(MAIN) {
+        return bare(name).to_owned();
+    }
+    let parts: Vec<&str> = name.split('.').collect();
+    let in_module = parts.windows(2).take_while(|pair| !is_capitalised(pair[0]) && pair[1] != "<locals>");
+    let mut kept: Vec<&str> = in_module.map(|pair| pair[0]).collect();
+    kept.push(bare(name));
+    kept.join(".")
+}
+
+pub fn is_capitalised(name: &str) -> bool {
+    name.trim_start_matches('_').starts_with(char::is_uppercase)
+}
+
+/// Whether Python itself defines this name, so that no printer qualifies it.
+pub fn is_builtin(name: &str) -> bool {
+    const ERRORS: &str = "Arithmetic Assertion Attribute BlockingIO BrokenPipe Buffer ChildProcess \
+        Connection ConnectionAborted ConnectionRefused ConnectionReset EOF Environment FileExists \
+        FileNotFound FloatingPoint IO Import Indentation Index Interrupted IsADirectory Key Lookup \
+        Memory ModuleNotFound Name NotADirectory NotImplemented OS Overflow Permission ProcessLookup \
+        PythonFinalization Recursion Reference Runtime Standard Syntax System Tab Timeout Type \
+        UnboundLocal Unicode UnicodeDecode UnicodeEncode UnicodeTranslate Value Windows ZeroDivision";
+    const WARNINGS: &str =
+        "Bytes Deprecation Encoding Future Import PendingDeprecation Resource Runtime Syntax Unicode User";
+    const OTHERS: &str = "BaseException BaseExceptionGroup Exception ExceptionGroup GeneratorExit \
+        KeyboardInterrupt StopAsyncIteration StopIteration SystemExit Warning";
+    [(ERRORS, "Error"), (WARNINGS, "Warning"), (OTHERS, "")].iter().any(|(stems, suffix)| {
+        name.strip_suffix(suffix).is_some_and(|stem| stems.split(' ').any(|known| known == stem))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::portable;
+
+    #[test]
+    fn a_portable_name_keeps_its_module_and_loses_its_nesting() {
+        assert_eq!(portable("__main__.Client.Timeout"), "Timeout");
+        assert_eq!(portable("Client.Timeout"), "Timeout");
+        assert_eq!(portable("shop.db.Client.Timeout"), "shop.db.Timeout");
+        assert_eq!(portable("shop.load.<locals>.Stop"), "shop.Stop");
+        assert_eq!(portable("socket.timeout"), "socket.timeout");
+    }
+}

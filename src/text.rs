@@ -1,0 +1,118 @@
+//! Small helpers for text that came from somebody else.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthChar;
+
+/// The length of the colour sequence that `bytes` starts with. `ESC [ K` counts: grep and many
+/// loggers send it with each colour.
+pub fn colour_len(bytes: &[u8]) -> Option<usize> {
+    let rest = bytes.strip_prefix(b"\x1b[")?;
+    let digits = rest.iter().take_while(|b| matches!(b, b'0'..=b'9' | b';' | b':')).count();
+    matches!(rest.get(digits), Some(b'm' | b'K')).then_some(digits + 3)
+}
+
+pub fn strip_colour(text: &str) -> Cow<'_, str> {
+    if !text.contains('\x1b') {
+        return Cow::Borrowed(text);
+    }
+    let mut plain = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(at) = rest.find('\x1b') {
+        let (keep, skip) = match colour_len(&rest.as_bytes()[at..]) {
+            Some(len) => (at, at + len),
+            None => (at + 1, at + 1),
+        };
+        plain.push_str(&rest[..keep]);
+        rest = &rest[skip..];
+    }
+    plain.push_str(rest);
+    Cow::Owned(plain)
+}
+
+/// Characters that act on a terminal or reorder the text around them.
+pub fn is_active(c: char) -> bool {
+    (c.is_control() && c != '\t') || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `c` as Python would escape it.
+pub fn push_escaped(out: &mut String, c: char) {
+    let _ = match c {
+        '\n' => out.write_str("\\n"),
+        '\r' => out.write_str("\\r"),
+        '\t' => out.write_str("\\t"),
+        ..='\u{ff}' => write!(out, "\\x{:02x}", u32::from(c)),
+        _ => write!(out, "\\u{:04x}", u32::from(c)),
+    };
+}
+
+/// `text` with control characters, newline included, written as escapes.
+pub fn visible(text: &str) -> Cow<'_, str> {
+    let printable_ascii = text.bytes().fold(true, |all, b| all & (b' '..=b'~').contains(&b));
+    if printable_ascii || !text.chars().any(is_active) {
+        return Cow::Borrowed(text);
+    }
+    let mut out = String::with_capacity(text.len() + 8);
+    for c in text.chars() {
+        if is_active(c) {
+            push_escaped(&mut out, c);
+        } else {
+            out.push(c);
+        }
+    }
+    Cow::Owned(out)
+}
+
+/// The columns that CPython counts for `c`: two if it is wide, otherwise one, even for a
+/// combining mark.
+pub fn python_width(c: char) -> usize {
+    c.width().unwrap_or(1).clamp(1, 2)
+}
+
+/// `1 frame`, `2 frames`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The number of spaces that `text` starts with.
+pub fn indent(text: &str) -> usize {
+    text.bytes().take_while(|&b| b == b' ').count()
+}
+
+pub fn is_blank(text: &str) -> bool {
+    text.trim_start().is_empty()
+}
+
+pub fn first_line(text: &str) -> &str {
+    text.split_once('\n').map_or(text, |(first, _)| first)
+}
+
+/// The first `chars` characters of `text`, and how many more there are.
+pub fn clip(text: &str, chars: usize) -> (&str, usize) {
+    match text.char_indices().nth(chars) {
+        Some((at, _)) => (&text[..at], text[at..].chars().count()),
+        None => (text, 0),
+    }
+}
+
+/// At most the first `most` bytes of `text`.
+pub fn clip_bytes(text: &str, most: usize) -> &str {
+    let end = (0..=most.min(text.len())).rfind(|&end| text.is_char_boundary(end));
+    &text[..end.unwrap_or(0)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_colour_sequences_are_stripped() {
+        assert_eq!(strip_colour("\x1b[1;31ma\x1b[0m\x1b[2Jb\x1b"), "a\x1b[2Jb\x1b");
+    }
+
+    #[test]
+    fn control_and_bidi_characters_become_escapes() {
+        assert_eq!(visible("a\x1b\u{9b}\u{202e}\té\n"), "a\\x1b\\x9b\\u202e\té\\n");
+    }
+}

@@ -1,0 +1,201 @@
+//! The text that a log puts before each line, learnt from one example.
+//!
+//! A prefix is a row of tokens. Times may change from line to line. Tokens with digits usually
+//! name the source (`[rank1]`, `pid=7`), but may be a counter, so they must stay the same until
+//! they are seen to change. Everything else must stay the same. Colour and padding do not count.
+
+use crate::text::colour_len;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Kind {
+    Time,
+    Id,
+    /// An id that has changed within one traceback.
+    Counter,
+    Fixed,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Prefix {
+    tokens: Vec<(Kind, Box<[u8]>)>,
+    /// White space between the last token and the text.
+    pub pad: usize,
+    has_other_scripts: bool,
+}
+
+/// How a line's start compares with a prefix.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Fit {
+    /// Where the last token ends.
+    pub end: usize,
+    /// How many ids differ, and a hash of what they are instead.
+    pub changed: usize,
+    pub identity: u64,
+}
+
+impl Prefix {
+    /// Learns from the text before a line that Python would have indented by `indent`.
+    pub fn learn(head: &str, indent: usize) -> Self {
+        let bytes = head.as_bytes();
+        let (mut tokens, mut at) = (Vec::new(), 0);
+        while let Some((kind, start, end)) = next_token(bytes, at) {
+            tokens.push((kind, bytes[start..end].into()));
+            at = end;
+        }
+        let pad = skip_pad(bytes, at, usize::MAX).1.saturating_sub(indent);
+        Self { tokens, pad, has_other_scripts: !head.is_ascii() }
+    }
+
+    /// Only indentation, or nothing at all.
+    pub fn is_blank(&self) -> bool {
+        self.tokens.is_empty()
+    }
+
+    pub fn is_ascii(&self) -> bool {
+        !self.has_other_scripts
+    }
+
+    /// Compares the start of `line`; `None` unless it has this shape. With `exact`, changed ids
+    /// are a mismatch too.
+    pub fn fit(&self, line: &[u8], exact: bool) -> Option<Fit> {
+        let mut fit = Fit { end: 0, changed: 0, identity: 0 };
+        for (wanted, text) in &self.tokens {
+            let (kind, start, end) = next_token(line, fit.end)?;
+            let token = &line[start..end];
+            fit.end = end;
+            match wanted {
+                _ if **text == *token => {}
+                Kind::Time | Kind::Counter if kind != Kind::Fixed || is_hex(token) => {}
+                Kind::Id | Kind::Fixed if !exact && could_be_id(*wanted, text) && could_be_id(kind, token) => {
+                    fit.changed += 1;
+                    fit.identity = twox_hash::XxHash3_64::oneshot_with_seed(fit.identity, token);
+                }
+                _ => return None,
+            }
+        }
+        Some(fit)
+    }
+
+    /// Lets the ids in which `line` differs change from now on.
+    pub fn allow_changes(&mut self, line: &[u8]) {
+        let mut at = 0;
+        for (kind, text) in &mut self.tokens {
+            let Some((_, start, end)) = next_token(line, at) else { return };
+            if *kind != Kind::Time && **text != line[start..end] {
+                *kind = Kind::Counter;
+            }
+            at = end;
+        }
+    }
+}
+
+fn is_hex(token: &[u8]) -> bool {
+    token.len() >= 4 && token.iter().all(u8::is_ascii_hexdigit)
+}
+
+fn could_be_id(kind: Kind, token: &[u8]) -> bool {
+    kind != Kind::Fixed || is_hex(token)
+}
+
+fn space_len(bytes: &[u8]) -> Option<usize> {
+    match bytes {
+        [b' ' | b'\t', ..] => Some(1),
+        [0xc2, 0xa0, ..] => Some(2),
+        _ => None,
+    }
+}
+
+/// Steps over up to `most` white space characters and the colour among them. Returns the new
+/// position and how many there were.
+pub fn skip_pad(line: &[u8], mut at: usize, most: usize) -> (usize, usize) {
+    let mut count = 0;
+    while count < most {
+        if let Some(len) = space_len(&line[at..]) {
+            count += 1;
+            at += len;
+        } else if let Some(len) = colour_len(&line[at..]) {
+            at += len;
+        } else {
+            break;
+        }
+    }
+    (at, count)
+}
+
+fn next_token(line: &[u8], from: usize) -> Option<(Kind, usize, usize)> {
+    let start = skip_pad(line, from, usize::MAX).0;
+    let rest = &line[start..];
+    let first = *rest.first()?;
+    if let Some(len) = time_len(rest) {
+        return Some((Kind::Time, start, start + len));
+    }
+    if !first.is_ascii_alphanumeric() {
+        // One whole character, so that the text after a prefix starts on a boundary.
+        let len = 1 + rest[1..].iter().take_while(|&&b| first >= 0xc0 && b & 0xc0 == 0x80).count();
+        return Some((Kind::Fixed, start, start + len));
+    }
+    let word = &rest[..rest.iter().take_while(|b| b.is_ascii_alphanumeric()).count()];
+    let kind = if is_calendar_word(word) {
+        Kind::Time
+    } else if word.iter().any(u8::is_ascii_digit) {
+        Kind::Id
+    } else {
+        Kind::Fixed
+    };
+    Some((kind, start, start + word.len()))
+}
+
+pub const MONTHS: [&[u8]; 12] =
+    [b"Jan", b"Feb", b"Mar", b"Apr", b"May", b"Jun", b"Jul", b"Aug", b"Sep", b"Oct", b"Nov", b"Dec"];
+pub const DAYS: [&[u8]; 7] = [b"Mon", b"Tue", b"Wed", b"Thu", b"Fri", b"Sat", b"Sun"];
+
+fn is_calendar_word(word: &[u8]) -> bool {
+    matches!(word, b"AM" | b"PM") || (word.len() == 3 && (MONTHS.contains(&word) || DAYS.contains(&word)))
+}
+
+/// The length of the date, clock time, seconds with a fraction or Unix time that `bytes` starts with.
+fn time_len(bytes: &[u8]) -> Option<usize> {
+    let digits = |at: usize| bytes[at..].iter().take_while(|b| b.is_ascii_digit()).count();
+    let first = digits(0);
+    if first == 0 {
+        return None;
+    }
+    let (mut end, mut previous) = (first, first);
+    let (mut dots, mut dashes, mut clock) = (0, 0, false);
+    while let Some(&mark @ (b':' | b'.' | b',' | b'-' | b'/' | b'+' | b'T' | b'_')) = bytes.get(end) {
+        let next = digits(end + 1);
+        if next == 0 {
+            break;
+        }
+        dots += usize::from(mark == b'.');
+        dashes += usize::from(matches!(mark, b'-' | b'/'));
+        clock |= mark == b':' && previous <= 2 && next == 2;
+        (end, previous) = (end + 1 + next, next);
+    }
+    let unix = end == first && bytes[0] == b'1' && matches!(first, 10 | 13 | 16 | 19);
+    let is_time = dots < 3 && (clock || unix || dots == 1 || (dashes == 2 && end <= 26));
+    is_time.then(|| end + usize::from(bytes.get(end) == Some(&b'Z')))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Prefix;
+
+    fn changed(head: &str, line: &str) -> Option<usize> {
+        Prefix::learn(head, 0).fit(line.as_bytes(), false).map(|fit| fit.changed)
+    }
+
+    #[test]
+    fn times_padding_and_colour_may_change() {
+        assert_eq!(changed("2026-01-31T23:59:59.9Z a ", "2026-02-01T00:00:00Z a x"), Some(0));
+        assert_eq!(changed("[    9.99] k: ", "[   10.01] k: x"), Some(0));
+        assert_eq!(changed("web | ", "\x1b[36mweb   |\x1b[0m x"), Some(0));
+    }
+
+    #[test]
+    fn other_ids_are_noticed_and_other_words_do_not_fit() {
+        assert_eq!(changed("[rank0]: ", "[rank1]: x"), Some(1));
+        assert_eq!(changed("10.0.0.1:80 ", "10.0.0.2:80 x"), Some(1));
+        assert_eq!(changed("web | ", "db | x"), None);
+    }
+}
