@@ -1,0 +1,49 @@
+//! structlog's `dict_tracebacks`: a list of stacks, newest first.
+
+use serde_json::Value;
+
+use super::{ReadText, frame, items, string};
+use crate::model::{Document, Exception, Excerpt, Note, Relation, Syntax};
+
+pub fn read(stacks: &Value, _: ReadText) -> Option<Document> {
+    let mut exceptions = Vec::new();
+    chain(stacks, &mut exceptions)?;
+    Some(Document::new(exceptions).from_tool("structlog"))
+}
+
+/// Adds a list of stacks and returns the index of its first.
+fn chain(stacks: &Value, exceptions: &mut Vec<Exception>) -> Option<usize> {
+    let mut newer: Option<usize> = None;
+    let first = exceptions.len();
+    for stack in stacks.as_array()? {
+        let at = exceptions.len();
+        exceptions.push(exception(stack)?);
+        if let Some(newer) = newer.replace(at) {
+            exceptions[newer].link(if stack["is_cause"] == true { Relation::Cause } else { Relation::Context }, at);
+        }
+        for member in items(&stack["exceptions"]) {
+            let member = chain(member, exceptions)?;
+            exceptions[at].members.push(member);
+        }
+    }
+    newer.map(|_| first)
+}
+
+fn exception(stack: &Value) -> Option<Exception> {
+    let name = Some(string(&stack["exc_type"])?);
+    let frames = stack["frames"].as_array()?.iter();
+    let frames = frames.filter_map(|entry| frame(&entry["filename"], &entry["lineno"], &entry["name"], &entry["line"]));
+    let error = &stack["syntax_error"];
+    let syntax = error.is_object().then(|| {
+        let excerpt = error["line"].as_str().map(|line| Excerpt::of(line.trim())).unwrap_or_default();
+        Box::new(Syntax { file: string(&error["filename"]), line: error["lineno"].as_i64(), excerpt, raw: None })
+    });
+    Some(Exception {
+        name,
+        message: string(&error["msg"]).or(string(&stack["exc_value"])),
+        notes: items(&stack["exc_notes"]).iter().filter_map(string).map(Note::Text).collect(),
+        frames: frames.collect(),
+        syntax,
+        ..Exception::default()
+    })
+}

@@ -1,0 +1,223 @@
+//! What a single line of a Python traceback can be.
+
+use crate::model::{Caret, Exception, Frame, HEADER, Printer, Relation, Unprintable, names};
+use crate::text::indent;
+use crate::unwrap::record::is_level;
+
+pub const GROUP_HEADER: &str = "Exception Group Traceback (most recent call last):";
+/// The fence around a worker's traceback.
+pub const QUOTES: &str = "\"\"\"";
+
+pub fn is_header(text: &str) -> bool {
+    matches!(text.trim(), HEADER | GROUP_HEADER)
+}
+
+pub fn link(text: &str) -> Option<Relation> {
+    let text = text.trim();
+    [Relation::Cause, Relation::Context].into_iter().find(|relation| text == relation.sentence())
+}
+
+/// `File "app.py", line 3, in main`
+pub struct Location<'a> {
+    pub file: &'a str,
+    pub line: Option<i64>,
+    pub function: Option<&'a str>,
+}
+
+impl Location<'_> {
+    pub fn frame(&self) -> Frame {
+        let function = self.function.map(str::to_owned);
+        Frame { file: self.file.to_owned(), line: self.line, function, ..Frame::default() }
+    }
+}
+
+/// Where the first `File "` is. Word processors curl the quote.
+pub fn find_location(text: &str) -> Option<usize> {
+    let starts = memchr::memchr_iter(b'F', text.as_bytes());
+    starts.into_iter().find(|&at| text[at..].strip_prefix("File ").is_some_and(|rest| rest.starts_with(['"', '“'])))
+}
+
+pub fn location(text: &str) -> Option<Location<'_>> {
+    let rest = text.trim_ascii_start().strip_prefix("File ")?.strip_prefix(['"', '“'])?;
+    let commas = memchr::memchr_iter(b',', rest.as_bytes());
+    let (file, rest) = commas.into_iter().find_map(|at| {
+        let after = rest[at..].strip_prefix(", line ")?;
+        Some((rest[..at].strip_suffix(['"', '”'])?, after))
+    })?;
+    let rest = rest.trim_ascii_end();
+    let (number, after) = rest.split_at(memchr::memchr(b',', rest.as_bytes()).unwrap_or(rest.len()));
+    let function = if after.is_empty() { None } else { Some(after.strip_prefix(", in ")?) };
+    let line = match number {
+        "None" | "?" | "..." => None,
+        digits => Some(digits.parse().ok()?),
+    };
+    Some(Location { file, line, function })
+}
+
+/// `[Previous line repeated 7 more times]`
+pub fn repeats(text: &str) -> Option<u64> {
+    let (count, unit) = text.trim_ascii().strip_prefix("[Previous line repeated ")?.split_once(' ')?;
+    count.parse().ok().filter(|_| matches!(unit, "more times]" | "more time]"))
+}
+
+/// `...<3 lines>...`
+pub fn gap(text: &str) -> Option<u64> {
+    text.trim_ascii().strip_prefix("...<")?.strip_suffix(" lines>...")?.parse().ok()
+}
+
+/// `  ~~~^^~~`, under the row numbered `row`.
+pub fn caret(text: &str, row: usize) -> Option<Caret> {
+    let text = text.trim_ascii_end();
+    let run = |from: usize, mark: u8| from + text.bytes().skip(from).take_while(|&b| b == mark).count();
+    let start = indent(text);
+    let from = run(start, b'~');
+    let to = run(from, b'^');
+    let end = run(to, b'~');
+    let focus = Some((from, to)).filter(|&focus| focus != (start, end));
+    (end == text.len() && end > start).then_some(Caret { row, start, end, focus })
+}
+
+/// How much a word looks like the name of an exception.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Likeness {
+    /// `timeout`
+    Weak,
+    /// `Declined`, `socket.timeout`
+    Plausible,
+    /// `KeyError`
+    Strong,
+}
+
+/// `Type: message`, or `Type` alone.
+pub struct ErrorLine<'a> {
+    pub name: &'a str,
+    pub message: Option<&'a str>,
+}
+
+pub fn error_line(text: &str) -> Option<ErrorLine<'_>> {
+    let (name, message) = match memchr::memchr(b':', text.as_bytes()) {
+        // Editors and collectors trim the space after a lone colon.
+        Some(at) if at + 1 == text.len() => (&text[..at], Some("")),
+        Some(at) => (&text[..at], Some(text[at + 1..].strip_prefix(' ')?)),
+        None => (text.trim_ascii_end(), None),
+    };
+    (is_name(name) && !is_level(name)).then_some(ErrorLine { name, message })
+}
+
+fn is_name(name: &str) -> bool {
+    // Ray and generic classes qualify a name: `RayTaskError(ValueError)`, `Failure[int]`.
+    let stem = match name.find(['(', '[']) {
+        Some(at) if name.ends_with([')', ']']) && names::is_capitalised(names::bare(&name[..at])) => &name[..at],
+        _ => name,
+    };
+    let is_word = |part: &str| {
+        let part = part.strip_prefix("<unknown>").filter(|rest| !rest.is_empty()).unwrap_or(part);
+        let is_letter = |c: char| c.is_alphanumeric() || c == '_' || (!c.is_ascii() && !c.is_whitespace());
+        matches!(part, "<locals>" | "<unknown>" | "<lambda>" | "<run_path>")
+            || (part.starts_with(|c: char| c.is_alphabetic() || c == '_') && part.chars().all(is_letter))
+    };
+    // Only a module can have a dash in its name.
+    let (module, last) = stem.rsplit_once('.').unwrap_or(("_", stem));
+    name.len() < 400 && is_word(last) && module.split(['.', '-']).all(is_word)
+}
+
+impl ErrorLine<'_> {
+    pub fn likeness(&self) -> Likeness {
+        const ENDINGS: [&str; 12] = [
+            "Error",
+            "Exception",
+            "Warning",
+            "Exit",
+            "Interrupt",
+            "Iteration",
+            "Group",
+            "Timeout",
+            "Failure",
+            "DoesNotExist",
+            "NotFound",
+            ".error",
+        ];
+        let stem = self.name.split(['(', '[']).next().unwrap_or_default();
+        if ENDINGS.iter().any(|ending| stem.ends_with(ending)) && !matches!(stem, "Error" | "Warning") {
+            Likeness::Strong
+        } else if names::is_capitalised(stem) || stem.contains('.') {
+            Likeness::Plausible
+        } else {
+            Likeness::Weak
+        }
+    }
+
+    /// Fills in what this line and the lines that continue it say.
+    pub fn describe(&self, exception: &mut Exception, more: &[&str]) {
+        let first = self.message.unwrap_or_default();
+        let placeholder = |text: &str| text.strip_prefix("<unprintable ")?.strip_suffix(" object>").map(str::len);
+        let spelling = match first.trim_end() {
+            "<exception str() failed>" => Some(Printer::Interpreter),
+            other => placeholder(other)
+                .map(|_| Printer::Traceback)
+                .filter(|_| other == format!("<unprintable {} object>", names::bare(self.name))),
+        };
+        let (message, suggestion) = split_suggestion(self.name, first);
+        // Further lines are notes only where they cannot be more of the message.
+        let is_whole = self.message.is_none()
+            || spelling.is_some()
+            || suggestion.is_some()
+            || exception.syntax.is_some()
+            || ends_group_message(first)
+            || (self.name == "KeyError" && first.len() > 1 && first.starts_with('\'') && first.ends_with('\''));
+        let mut message = message.to_owned();
+        let (continued, notes) = match more.iter().position(|line| ends_group_message(line)) {
+            _ if is_whole => more.split_at(0),
+            Some(last) => more.split_at(last + 1),
+            None => more.split_at(more.len()),
+        };
+        for line in continued {
+            message.push('\n');
+            message.push_str(line);
+        }
+        if !notes.is_empty() {
+            exception.notes.push(crate::model::Note::Text(notes.join("\n")));
+        }
+        exception.name = Some(self.name.to_owned());
+        exception.quirks.lone_colon = self.message.is_some() && message.is_empty();
+        exception.message = spelling.is_none().then_some(message);
+        exception.unprintable = spelling.map(|_| Box::new(Unprintable { spelling, ..Unprintable::default() }));
+        exception.suggestion = suggestion.map(str::to_owned);
+    }
+}
+
+fn ends_group_message(text: &str) -> bool {
+    text.ends_with(" sub-exceptions)") || text.ends_with(" sub-exception)")
+}
+
+/// Separates what Python added to a message from what the program raised.
+fn split_suggestion<'a>(name: &str, message: &'a str) -> (&'a str, Option<&'a str>) {
+    let is_suggested = matches!(name, "NameError" | "AttributeError" | "ImportError" | "UnboundLocalError");
+    let starts = [". Did you mean: ", ". Did you forget to import '"];
+    match starts.iter().filter(|_| is_suggested).find_map(|start| message.find(start)) {
+        Some(at) => (&message[..at], Some(&message[at + 2..])),
+        None => (message, None),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_may_hold_commas_and_quotes() {
+        let found = location(r#"  File "a, "b".py", line 3, in <generic parameters of f>"#).unwrap();
+        assert_eq!((found.file, found.line), (r#"a, "b".py"#, Some(3)));
+        assert_eq!(found.function, Some("<generic parameters of f>"));
+    }
+
+    #[test]
+    fn names_are_told_from_prose_and_log_levels() {
+        for text in ["f.<locals>.Stop: x", "ray.RayTaskError(ValueError): x", "Überlauf", "my-app.errors.Bad: x"] {
+            assert!(error_line(text).is_some(), "{text}");
+        }
+        for text in ["ERROR: x", "two words: x", "http://x", "main()", " KeyError: x", "3: x"] {
+            assert!(error_line(text).is_none(), "{text}");
+        }
+    }
+}
