@@ -1,0 +1,128 @@
+//! What to leave out of a document. Every style and the hook go through this one step.
+
+mod pattern;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Document, Exception, Frame, Printer, refold};
+
+pub use pattern::Pattern;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Show {
+    Full,
+    Message,
+    Nothing,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Rule {
+    #[serde(rename = "type")]
+    pub pattern: Pattern,
+    pub show: Option<Show>,
+    pub limit: Option<i64>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Policy {
+    pub limit: Option<i64>,
+    pub no_chain: bool,
+    pub hide: Vec<Pattern>,
+    /// Strongest first. For each of `show` and `limit`, the first match that sets it decides.
+    pub rules: Vec<Rule>,
+}
+
+/// The limits that come with one document rather than from the settings.
+#[derive(Debug, Clone, Default)]
+pub struct OwnLimits {
+    /// Beat every setting, each for the exception at that index.
+    pub scoped: Vec<(usize, i64)>,
+    /// Holds where nothing else sets a limit, as `sys.tracebacklimit` does.
+    pub fallback: Option<i64>,
+}
+
+impl Policy {
+    /// Cuts `document` down as `printer` would. False if nothing of it is to be shown.
+    pub fn apply(&self, document: &mut Document, printer: Printer, own: &OwnLimits) -> bool {
+        let mut unlinked = false;
+        let quoted = quoted(document);
+        for (index, exception) in document.exceptions.iter_mut().enumerate() {
+            let rules: Vec<&Rule> = self.rules.iter().filter(|rule| rule.pattern.matches_type(exception)).collect();
+            match rules.iter().find_map(|rule| rule.show) {
+                Some(Show::Nothing) if index == 0 => return false,
+                Some(Show::Message | Show::Nothing) => {
+                    reduce_to_message(exception);
+                    unlinked = true;
+                }
+                Some(Show::Full) | None => {}
+            }
+            if self.no_chain {
+                (exception.cause, exception.context, unlinked) = (None, None, true);
+            }
+            let scoped = own.scoped.iter().find(|(at, _)| *at == index).map(|&(_, limit)| limit);
+            let limit = scoped.or(rules.iter().find_map(|rule| rule.limit)).or(self.limit);
+            // A worker's traceback was written by the traceback module, under the worker's own limit.
+            let is_quoted = quoted.get(index) == Some(&true);
+            if let Some(limit) = limit.or(own.fallback.filter(|_| !is_quoted)) {
+                cut(exception, limit.try_into().unwrap_or(0), if is_quoted { Printer::Traceback } else { printer });
+            }
+            for frame in &mut exception.frames {
+                frame.hidden = frame.hidden || self.hide.iter().any(|pattern| pattern.matches_frame(frame));
+            }
+        }
+        if unlinked {
+            document.prune();
+        }
+        true
+    }
+}
+
+/// Which exceptions are inside a quote; empty if none is.
+fn quoted(document: &Document) -> Vec<bool> {
+    let exceptions = &document.exceptions;
+    let mut open: Vec<usize> = (0..exceptions.len()).filter(|&at| exceptions[at].quoted_by.is_some()).collect();
+    let mut quoted = vec![false; if open.is_empty() { 0 } else { exceptions.len() }];
+    while let Some(at) = open.pop() {
+        if !std::mem::replace(&mut quoted[at], true) {
+            open.extend(exceptions[at].cause.iter().chain(&exceptions[at].context).chain(&exceptions[at].members));
+        }
+    }
+    quoted
+}
+
+fn reduce_to_message(exception: &mut Exception) {
+    let Exception { name, message, class, unprintable, quoted_by, max_group_depth, .. } = std::mem::take(exception);
+    *exception = Exception { name, message, class, unprintable, quoted_by, max_group_depth, ..Exception::default() };
+}
+
+/// Keeps `limit` calls: the newest for the interpreter, the oldest for the traceback module.
+fn cut(exception: &mut Exception, limit: u64, printer: Printer) {
+    let frames = &mut exception.frames;
+    let total = frames.iter().fold(0, |sum: u64, frame| sum.saturating_add(frame.calls()));
+    if total <= limit {
+        return;
+    }
+    let was_folded = frames.iter().any(|frame| frame.repeated > 0);
+    let keeps_newest = printer == Printer::Interpreter;
+    let mut room = limit;
+    let mut keep = |mut frame: Frame| {
+        let calls = frame.calls().min(room);
+        room -= calls;
+        frame.repeated = calls.checked_sub(1)?;
+        Some(frame)
+    };
+    if keeps_newest {
+        *frames = frames.drain(..).rev().map_while(&mut keep).collect();
+        frames.reverse();
+    } else {
+        *frames = frames.drain(..).map_while(&mut keep).collect();
+    }
+    if was_folded {
+        *frames = refold(frames).into_iter().map(|(frame, repeated)| Frame { repeated, ..frame.clone() }).collect();
+    }
+    let count = if keeps_newest { &mut exception.earlier_frames } else { &mut exception.later_frames };
+    *count = count.saturating_add(total - limit);
+    exception.ellipses.clear();
+}

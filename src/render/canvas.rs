@@ -1,0 +1,125 @@
+//! Lines of text with roles. Everything written here is made inert: control characters become
+//! escapes, and on a page so does markup.
+
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{Role, Theme};
+use crate::text::visible;
+
+/// Prose is not squeezed narrower than this, nor is a longer line treated as prose.
+const NARROWEST: usize = 24;
+const LONGEST_PROSE: usize = 4000;
+
+#[derive(Clone, Copy)]
+pub enum Medium<'t> {
+    Plain,
+    Terminal(&'t Theme),
+    Page,
+}
+
+pub struct Canvas<'t> {
+    pub out: String,
+    pub medium: Medium<'t>,
+    pub width: Option<usize>,
+    pub ascii: bool,
+    /// Starts every line; `once` replaces it for the next line only.
+    pub margin: String,
+    pub once: Option<String>,
+    in_line: bool,
+}
+
+impl<'t> Canvas<'t> {
+    pub fn new(medium: Medium<'t>, width: Option<usize>, ascii: bool) -> Self {
+        Self { out: String::new(), medium, width, ascii, margin: String::new(), once: None, in_line: false }
+    }
+
+    /// `fancy`, unless the destination cannot encode it.
+    pub fn glyph(&self, fancy: &'static str, ascii: &'static str) -> &'static str {
+        if self.ascii { ascii } else { fancy }
+    }
+
+    fn start_line(&mut self) {
+        if !std::mem::replace(&mut self.in_line, true) && !self.margin.is_empty() {
+            let margin = self.once.take().unwrap_or_else(|| self.margin.clone());
+            self.put(Role::Quiet, &margin);
+        }
+    }
+
+    pub fn put(&mut self, role: Role, text: &str) -> &mut Self {
+        self.start_line();
+        if text.is_empty() {
+            return self;
+        }
+        let text = visible(text);
+        match self.medium {
+            Medium::Terminal(theme) if !theme.ansi(role).is_empty() => {
+                self.out.extend([theme.ansi(role), &text, "\x1b[0m"])
+            }
+            Medium::Terminal(_) | Medium::Plain => self.out.push_str(&text),
+            Medium::Page if role == Role::Plain => push_html(&mut self.out, &text),
+            Medium::Page => {
+                let _ = write!(self.out, "<span class=\"{role:?}\">");
+                push_html(&mut self.out, &text);
+                self.out.push_str("</span>");
+            }
+        }
+        self
+    }
+
+    pub fn plain(&mut self, text: &str) -> &mut Self {
+        self.put(Role::Plain, text)
+    }
+
+    pub fn spaces(&mut self, count: usize) -> &mut Self {
+        self.start_line();
+        self.out.extend(std::iter::repeat_n(' ', count));
+        self
+    }
+
+    pub fn end(&mut self) {
+        if !self.in_line && !self.margin.is_empty() {
+            let margin = self.margin.trim_end().to_owned();
+            self.in_line = true;
+            self.put(Role::Quiet, &margin);
+        }
+        self.in_line = false;
+        self.out.push('\n');
+    }
+
+    /// Finishes a line that has `used` columns on it with `text`, wrapped at spaces if it is prose.
+    /// Further lines are indented by `hanging`.
+    pub fn prose(&mut self, role: Role, text: &str, used: usize, hanging: usize) {
+        let room = self.width.map(|width| width.saturating_sub(self.margin.width()).max(hanging + NARROWEST));
+        let is_prose = || text.len() < LONGEST_PROSE && !text.contains("  ") && !text.contains('\t');
+        let Some(room) = room.filter(|&room| used + text.len() > room && is_prose()) else {
+            return self.put(role, text).end();
+        };
+        let (first, later, text) = (" ".repeat(used), " ".repeat(hanging), visible(text));
+        let options = textwrap::Options::new(room).initial_indent(&first).subsequent_indent(&later);
+        let options = options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
+        for (at, line) in textwrap::wrap(&text, options).iter().enumerate() {
+            self.spaces(if at == 0 { 0 } else { hanging }).put(role, line.trim_start()).end();
+        }
+    }
+
+    /// Markup of our own, which only a page gets.
+    pub fn markup(&mut self, html: &str) {
+        if matches!(self.medium, Medium::Page) {
+            self.out.push_str(html);
+        }
+    }
+}
+
+pub fn push_html(out: &mut String, text: &str) {
+    for c in text.chars() {
+        match c {
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '&' => out.push_str("&amp;"),
+            '"' => out.push_str("&quot;"),
+            c => out.push(c),
+        }
+    }
+}

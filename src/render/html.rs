@@ -1,0 +1,47 @@
+//! A page that needs nothing else: no scripts, and no requests.
+
+use super::canvas::{Canvas, Medium, push_html};
+use super::{Role, Theme};
+use crate::model::Document;
+use crate::text::visible;
+
+const LAYOUT: &str = "body{margin:1.5rem;background:Canvas;color:CanvasText}\
+    body,pre{font:14px/1.5 ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace}\
+    pre,.traceback{margin:0 0 1rem;white-space:pre;overflow-x:auto}\
+    .traceback{padding-left:1rem;border-left:3px solid #d9363e}\
+    .Message{white-space:pre-wrap}\
+    summary{cursor:pointer;list-style:none}summary::-webkit-details-marker{display:none}\
+    summary span:last-child{text-decoration:underline dotted}\
+    h1{font-size:1.1em}";
+
+pub const PAGE_END: &str = "</body>\n</html>\n";
+
+/// Without a theme of the user's, the page follows the reader's light or dark setting.
+pub fn page_start(title: &str, theme: Option<&Theme>) -> String {
+    let css = |name| Theme::built_in(name).css();
+    let colours = theme
+        .map_or_else(|| format!("{}@media(prefers-color-scheme:dark){{{}}}", css("light"), css("dark")), Theme::css);
+    let scheme = theme.and_then(|theme| theme.dark).map_or("light dark", |dark| if dark { "dark" } else { "light" });
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>{title}</title>\n<style>:root{{color-scheme:{scheme}}}{LAYOUT}{colours}</style>\n</head>\n<body>\n"
+    )
+}
+
+/// Wraps lines that are already markup.
+pub fn traceback(document: &Document, lines: &str) -> String {
+    let mut canvas = Canvas::new(Medium::Page, None, false);
+    document.origin.prefix.iter().for_each(|prefix| canvas.put(Role::Quiet, prefix).end());
+    format!("<div class=\"traceback\">{}{lines}</div>\n", canvas.out)
+}
+
+pub fn text(text: &str) -> String {
+    let mut out = String::from("<pre>\n");
+    for line in text.lines() {
+        push_html(&mut out, &visible(line));
+        out.push('\n');
+    }
+    out + "</pre>\n"
+}

@@ -1,0 +1,67 @@
+//! The error line, and what Python does not say about it.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::Painter;
+use crate::model::{Exception, Failure, Note, Unprintable, Variable};
+use crate::render::Role;
+use crate::render::canvas::Canvas;
+
+const WHY_UNKNOWN: &str = "its __str__ (or an argument's) raised an error. Run the program with `tbfmt run` to see it.";
+
+impl<'a> Painter<'a> {
+    pub(super) fn ending(&mut self, exception: &Exception) {
+        let (name, message) = (exception.shown_name(), exception.shown_message());
+        self.canvas.put(if exception.name.is_some() { Role::Type } else { Role::Quiet }, name);
+        let mut lines = message.split('\n');
+        match lines.next().filter(|_| !message.is_empty()) {
+            Some("") => self.canvas.plain(":").end(),
+            Some(first) => self.canvas.plain(": ").prose(Role::Message, first, name.width() + 2, 2),
+            None => self.canvas.end(),
+        }
+        lines.for_each(|line| self.canvas.plain(line).end());
+        if let Some(suggestion) = &exception.suggestion {
+            self.canvas.spaces(2).prose(Role::Hint, suggestion, 2, 2);
+        }
+        if let Some(unprintable) = &exception.unprintable {
+            self.unprintable(unprintable);
+        }
+        for note in &exception.notes {
+            note.text().split('\n').for_each(|line| self.canvas.plain(line).end());
+            if let Note::Unprintable { why } = note {
+                self.why(why, 2);
+            }
+        }
+        if let Some(callee) = &exception.callee {
+            self.label("signature", 2).plain(&callee.signature).end();
+            callee.doc.iter().for_each(|doc| self.canvas.spaces(4).prose(Role::Quiet, doc, 4, 4));
+        }
+        exception.attributes.iter().for_each(|attribute| self.variable(attribute, 2));
+    }
+
+    fn label(&mut self, label: &str, indent: usize) -> &mut Canvas<'a> {
+        self.canvas.spaces(indent).put(Role::Hint, label).put(Role::Hint, ":").spaces(1)
+    }
+
+    fn unprintable(&mut self, unprintable: &Unprintable) {
+        match &unprintable.why {
+            Some(why) => self.why(why, 2),
+            None => self.label("why", 2).prose(Role::Plain, WHY_UNKNOWN, 7, 4),
+        }
+        for (label, value) in [("as unicode", &unprintable.unicode), ("args", &unprintable.args)] {
+            value.iter().for_each(|value| self.label(label, 2).plain(value).end());
+        }
+    }
+
+    fn why(&mut self, why: &Failure, indent: usize) {
+        self.label("why", indent).prose(Role::Plain, &why.sentence(), indent + 5, indent + 2);
+        self.stack(&why.frames, indent, false);
+    }
+
+    pub(super) fn variable(&mut self, variable: &Variable, indent: usize) {
+        self.canvas.spaces(indent).put(Role::Name, &variable.name).put(Role::Quiet, " = ").plain(&variable.value).end();
+        if let Some(why) = &variable.why {
+            self.why(why, indent + 2);
+        }
+    }
+}

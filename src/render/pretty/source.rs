@@ -1,0 +1,150 @@
+//! Numbered, highlighted source, with the failing range underlined at its width on screen.
+
+use std::borrow::Cow;
+
+use unicode_width::UnicodeWidthChar;
+
+use super::Painter;
+use crate::model::{Caret, Excerpt};
+use crate::render::Role;
+use crate::render::canvas::Medium;
+use crate::text::{counted, is_active, is_blank, push_escaped, python_width};
+
+/// Characters shown of a minified line, and how many of them come before the failing range.
+const LONGEST: usize = 400;
+const LEAD: usize = 60;
+const TAB: usize = 4;
+
+/// How to draw one excerpt.
+#[derive(Clone, Copy, Default)]
+pub struct Listing<'a> {
+    pub line: Option<i64>,
+    /// The lines before it and its own first line, as the file has them.
+    pub context: &'a [String],
+    /// This is where it raised.
+    pub marked: bool,
+    /// Carets count characters, as a syntax error's do, rather than columns.
+    pub by_character: bool,
+    pub indent: usize,
+}
+
+/// A row as it will be on screen, with the bounds of its caret in columns.
+fn displayed(row: &str, caret: Option<&Caret>, by_character: bool) -> (Cow<'static, str>, Option<[usize; 4]>) {
+    let bounds = caret.map(Caret::bounds);
+    let count = row.chars().count();
+    let skipped = if count > LONGEST {
+        bounds.map_or(0, |bounds| bounds[0].saturating_sub(LEAD)).min(count - LONGEST)
+    } else {
+        0
+    };
+    let mut text =
+        if skipped > 0 { format!("({} before) ", counted(skipped as u64, "character")) } else { String::new() };
+    let (mut theirs, mut ours, mut mapped) = (0, text.len(), [text.len(); 4]);
+    for (at, c) in row.chars().enumerate().take(skipped + LONGEST) {
+        theirs += if by_character { 1 } else { python_width(c) };
+        if at < skipped {
+            continue;
+        }
+        let before = text.len();
+        match c {
+            '\t' => text.extend(std::iter::repeat_n(' ', TAB - ours % TAB)),
+            c if is_active(c) => push_escaped(&mut text, c),
+            c => text.push(c),
+        }
+        ours += if c == '\t' || is_active(c) { text.len() - before } else { c.width().unwrap_or(0) };
+        for (bound, mapped) in bounds.iter().flatten().zip(&mut mapped) {
+            *mapped = if *bound >= theirs { ours } else { *mapped };
+        }
+    }
+    let left = count - count.min(skipped + LONGEST);
+    if left > 0 {
+        text += &format!(" ({} more)", counted(left as u64, "character"));
+    }
+    // A syntax error can point just past the end.
+    for (bound, mapped) in bounds.iter().flatten().zip(&mut mapped).filter(|_| left == 0) {
+        *mapped += bound.saturating_sub(theirs).min(LEAD);
+    }
+    (text.into(), bounds.map(|_| mapped))
+}
+
+fn is_simple(row: &str, caret: Option<&Caret>) -> bool {
+    let is_printable = row.bytes().fold(true, |all, b| all & (b' '..=b'~').contains(&b));
+    is_printable && row.len() <= LONGEST && caret.is_none_or(|caret| caret.start.max(caret.end) <= row.len())
+}
+
+fn leading(line: &str) -> &str {
+    &line[..line.len() - line.trim_start().len()]
+}
+
+impl Painter<'_> {
+    pub(super) fn listing(&mut self, excerpt: &Excerpt, listing: Listing) {
+        let Some(source) = excerpt.source.as_deref() else { return };
+        let rows =
+            excerpt.gaps.iter().fold(source.matches('\n').count() as u64, |sum, gap| sum.saturating_add(gap.lines));
+        let digits = listing.line.map_or(0, |line| line.saturating_add_unsigned(rows).to_string().len().max(2));
+        let mut number = listing.line;
+        let mut inset = String::new();
+        if let Some((own, before)) = listing.context.split_last() {
+            let shared = listing.context.iter().map(|line| leading(line).chars().count()).min().unwrap_or(0);
+            let dedented = |line: &str| line.chars().skip(shared).collect::<String>();
+            for (at, line) in before.iter().enumerate() {
+                self.gutter(listing.indent, false, number.map(|own| own - (before.len() - at) as i64), digits);
+                self.canvas.put(Role::Quiet, displayed(&dedented(line), None, false).0.trim_end()).end();
+            }
+            let width = |space: &str| displayed(space, None, false).0.len();
+            inset = " ".repeat(width(leading(&dedented(own))).saturating_sub(width(leading(source))));
+        }
+        let focused = excerpt.carets.iter().find(|caret| caret.bounds()[1] < caret.bounds()[2]);
+        for (at, (gap, row, caret)) in excerpt.rows().enumerate() {
+            if let Some(lines) = gap {
+                self.gutter(listing.indent, false, None, digits);
+                let dots = self.canvas.glyph("···", "...");
+                self.canvas.put(Role::Quiet, &format!("{dots} {}", counted(lines, "line"))).end();
+                number = number.map(|number| number.saturating_add_unsigned(lines));
+            }
+            self.gutter(listing.indent, listing.marked && at == 0, number, digits);
+            number = number.map(|number| number.saturating_add(1));
+            let (text, bounds) = match is_simple(row, caret) {
+                true => (Cow::Borrowed(row), caret.map(Caret::bounds)),
+                false => displayed(row, caret, listing.by_character),
+            };
+            self.canvas.plain(&inset);
+            self.code(text.trim_end());
+            // On the way down, an underline of all of a line says nothing; nor does one under each row.
+            let is_whole = |[start, .., end]: [usize; 4]| start <= leading(&text).len() && end >= text.trim_end().len();
+            let is_focused = focused.is_none_or(|focused| focused.row == at);
+            let is_useful =
+                |&bounds: &[usize; 4]| !is_blank(row) && (!is_whole(bounds) || (listing.marked && is_focused));
+            if let Some([start, from, to, end]) = bounds.filter(|bounds| bounds[0] < bounds[3]).filter(is_useful) {
+                self.canvas.spaces(listing.indent + digits + 6 + 2 * usize::from(digits > 0) + inset.len() + start);
+                let (range, focus) =
+                    if listing.marked { (Role::Range, Role::Focus) } else { (Role::Quiet, Role::Quiet) };
+                self.canvas.put(range, &"~".repeat(from - start)).put(focus, &"^".repeat(to - from));
+                self.canvas.put(range, &"~".repeat(end - to)).end();
+            }
+        }
+    }
+
+    fn gutter(&mut self, indent: usize, marked: bool, number: Option<i64>, digits: usize) {
+        let marker = self.canvas.glyph("❯", ">");
+        match marked {
+            true => self.canvas.spaces(indent + 4).put(Role::Marker, marker).spaces(1),
+            false => self.canvas.spaces(indent + 6),
+        };
+        if digits > 0 {
+            let number = number.map(|number| number.to_string()).unwrap_or_default();
+            self.canvas.spaces(digits.saturating_sub(number.len()));
+            self.canvas.put(if marked { Role::Marker } else { Role::Quiet }, &number).spaces(2);
+        }
+    }
+
+    fn code(&mut self, text: &str) {
+        if matches!(self.canvas.medium, Medium::Plain) {
+            return self.canvas.plain(text).end();
+        }
+        for (role, range) in self.sources.highlighter.pieces(text) {
+            self.canvas.put(role, text.get(range).unwrap_or_default());
+        }
+        self.canvas.end();
+    }
+}

@@ -1,0 +1,174 @@
+//! How one printer of one Python differs from the others. This is the only file that compares
+//! version numbers; each fact was learnt by running the interpreters.
+
+use crate::model::{Document, Exception, Printer, Version};
+
+/// How much of a class's name is printed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Naming {
+    /// `Timeout`
+    Bare,
+    /// `shop.Timeout`
+    Module,
+    /// `shop.Client.Timeout`
+    Qualified,
+}
+
+/// What stands for a message when `str()` fails.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Placeholder {
+    Nothing,
+    StrFailed,
+    Unprintable,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum SourceStyle {
+    OneLine,
+    OneLineWithCarets,
+    ManyLines,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Suggestions {
+    None,
+    /// Only a similar name or attribute.
+    Names,
+    /// Missing imports too, but that hint lacks its question mark.
+    Unpunctuated,
+    All,
+}
+
+/// Who lays out a syntax error's source and caret.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum SyntaxStyle {
+    OldInterpreter,
+    Interpreter { ranges: bool },
+    OldModule { bytes: bool },
+    Module { ranges: bool },
+    Modern,
+}
+
+#[derive(Debug, Clone)]
+pub struct Dialect {
+    pub printer: Printer,
+    /// The document is text, and no version was asked for: its layout stays as it was read.
+    pub as_read: bool,
+    /// Nor was a printer asked for: its spelling stays too.
+    pub spelled_as_read: bool,
+    pub live: bool,
+    /// The text shows that its own printer left out `__main__.`.
+    pub main_was_dropped: bool,
+    /// The printer is written in C. From 3.13 the interpreter uses the module, as PyPy does.
+    pub native: bool,
+    pub naming: Naming,
+    pub names_main: bool,
+    /// What stands for a `__module__` that is no string.
+    pub unknown_module: &'static str,
+    pub placeholder: Placeholder,
+    pub tries_unicode: bool,
+    pub default_limit: Option<i64>,
+    pub header_without_frames: bool,
+    pub folds_repeats: bool,
+    pub chains: bool,
+    pub notes: bool,
+    pub overlooks_falsy: bool,
+    pub source: SourceStyle,
+    pub suggestions: Suggestions,
+    pub syntax: SyntaxStyle,
+    /// A syntax error without a line number still gets a `File` line.
+    pub locates_any_syntax_error: bool,
+    pub fills_empty_syntax_message: bool,
+    pub colours: bool,
+}
+
+impl Dialect {
+    pub fn of(document: &Document, python: Option<Version>, printer: Option<Printer>) -> Self {
+        let producer = &document.producer;
+        let spelled = |exception: &Exception| exception.unprintable.as_ref()?.spelling;
+        let by_module = document.exceptions.iter().any(|exception| spelled(exception) == Some(Printer::Traceback));
+        let is_modern = document.exceptions.iter().any(|exception| {
+            let has_carets = exception.frames.iter().any(|frame| !frame.excerpt.carets.is_empty());
+            has_carets || !exception.members.is_empty() || !exception.notes.is_empty()
+        });
+        let guess = if is_modern { Version::NEWEST } else { Version(3, 10) };
+        let version = python.or(producer.python).unwrap_or(guess);
+        let own_printer = producer.printer.unwrap_or(if by_module { Printer::Traceback } else { Printer::Interpreter });
+        let is_pypy = python.is_none() && producer.name.as_deref() == Some("pypy");
+        let as_read = !producer.live && python.is_none();
+        let dialect = Self::new(version, printer.unwrap_or(own_printer), is_pypy);
+        Self {
+            as_read,
+            spelled_as_read: as_read && printer.is_none(),
+            live: producer.live,
+            main_was_dropped: is_modern || by_module,
+            default_limit: dialect.default_limit.filter(|_| producer.live),
+            colours: dialect.colours || as_read,
+            ..dialect
+        }
+    }
+
+    fn new(version: Version, printer: Printer, is_pypy: bool) -> Self {
+        let since = |major, minor| version >= Version(major, minor);
+        let native = printer == Printer::Interpreter && !since(3, 13) && !is_pypy;
+        let placeholder = match native {
+            true if !since(2, 7) || (since(3, 0) && !since(3, 5)) => Placeholder::Nothing,
+            false if !since(3, 11) => Placeholder::Unprintable,
+            _ => Placeholder::StrFailed,
+        };
+        let naming = match native {
+            false if !since(3, 0) => Naming::Bare,
+            true if !since(3, 9) => Naming::Module,
+            _ => Naming::Qualified,
+        };
+        let suggestions = match native {
+            _ if is_pypy || since(3, 13) => Suggestions::All,
+            true if since(3, 12) => Suggestions::All,
+            false if since(3, 12) => Suggestions::Unpunctuated,
+            true if since(3, 10) => Suggestions::Names,
+            _ => Suggestions::None,
+        };
+        let syntax = match native {
+            _ if since(3, 13) => SyntaxStyle::Modern,
+            true if since(3, 9) => SyntaxStyle::Interpreter { ranges: since(3, 10) },
+            false if since(3, 9) => SyntaxStyle::Module { ranges: since(3, 10) },
+            true => SyntaxStyle::OldInterpreter,
+            false => SyntaxStyle::OldModule { bytes: !since(3, 0) },
+        };
+        let source = match () {
+            () if since(3, 13) => SourceStyle::ManyLines,
+            () if since(3, 11) => SourceStyle::OneLineWithCarets,
+            () => SourceStyle::OneLine,
+        };
+        let unknown_module = match naming {
+            Naming::Qualified => "<unknown>.",
+            Naming::Module if since(3, 0) => "<unknown>",
+            _ => "",
+        };
+        Self {
+            printer,
+            as_read: false,
+            spelled_as_read: false,
+            live: false,
+            main_was_dropped: false,
+            native,
+            naming,
+            names_main: native && !since(3, 11),
+            unknown_module,
+            placeholder,
+            tries_unicode: !native && !since(3, 0),
+            default_limit: native.then_some(1000),
+            header_without_frames: !native && !since(3, 8),
+            folds_repeats: since(3, 6),
+            chains: since(3, 0),
+            notes: since(3, 11),
+            overlooks_falsy: !native && !since(3, 14),
+            source,
+            suggestions,
+            syntax,
+            locates_any_syntax_error: !native && since(3, 0) && !since(3, 8),
+            fills_empty_syntax_message: !native && since(3, 0),
+            colours: since(3, 13),
+        }
+    }
+}

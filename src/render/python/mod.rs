@@ -1,0 +1,294 @@
+//! CPython's own text, byte for byte, as any version's interpreter or `traceback` module prints it.
+
+mod anchors;
+mod dialect;
+pub mod excerpt;
+mod spelling;
+pub mod syntax;
+
+use std::fmt::Write;
+
+use crate::limits;
+use crate::model::tree::{Node, Tree, Walk};
+use crate::model::{Document, Exception, Excerpt, Frame, HEADER, Printer, Syntax, refold};
+
+pub use dialect::{Dialect, SyntaxStyle};
+
+const MAGENTA: &str = "\x1b[35m";
+const BOLD_MAGENTA: &str = "\x1b[1;35m";
+const RED: &str = "\x1b[31m";
+const BOLD_RED: &str = "\x1b[1;31m";
+const RULE: &str = "----------------";
+/// Where `str.splitlines` breaks, besides `\n`.
+const OTHER_BREAKS: [char; 9] = ['\r', '\x0b', '\x0c', '\x1c', '\x1d', '\x1e', '\u{85}', '\u{2028}', '\u{2029}'];
+
+pub fn render(document: &Document, dialect: &Dialect, colour: bool) -> String {
+    let walk = Walk {
+        last_member_first: dialect.live && !dialect.native,
+        overlook_falsy: dialect.overlooks_falsy,
+        ..Walk::of(document)
+    };
+    let tree = Tree::from(document, 0, walk);
+    let mut writer = Writer::new(&tree, dialect, colour && dialect.colours, 0);
+    writer.chain(0);
+    let blank_lines = document.root().quirks.blank_lines;
+    writer.out + &"\n".repeat(blank_lines.into())
+}
+
+struct Writer<'a> {
+    tree: &'a Tree<'a>,
+    dialect: &'a Dialect,
+    colour: bool,
+    out: String,
+    /// Group margins on each line.
+    depth: usize,
+    /// Worker tracebacks around this one.
+    quotes: usize,
+    /// Bytes of repeated frames that may still be written out for a Python that does not fold them.
+    unfolded: u64,
+}
+
+impl<'a> Writer<'a> {
+    fn new(tree: &'a Tree<'a>, dialect: &'a Dialect, colour: bool, quotes: usize) -> Self {
+        Self { tree, dialect, colour, out: String::new(), depth: 0, quotes, unfolded: limits::UNFOLDED_BYTES as u64 }
+    }
+
+    fn margin(&mut self, mark: char) {
+        if self.depth > 0 {
+            let _ = write!(self.out, "{:1$}{mark} ", "", 2 * self.depth);
+        }
+    }
+
+    /// Writes `text` with the margin on each line.
+    fn emit(&mut self, text: &str) {
+        if self.depth == 0 {
+            return self.out.push_str(text);
+        }
+        for piece in text.split_inclusive(|c| c == '\n' || (self.dialect.live && OTHER_BREAKS.contains(&c))) {
+            if !(piece == "\n" && self.out.ends_with('\r')) {
+                self.margin('|');
+            }
+            self.out.push_str(piece);
+        }
+    }
+
+    fn painted(&self, colour: &str, text: &str) -> String {
+        if self.colour { format!("{colour}{text}\x1b[0m") } else { text.to_owned() }
+    }
+
+    /// Writes the chain that ends at `newest`. True if it ends with a group's closing rule, as
+    /// far as this printer can tell.
+    fn chain(&mut self, newest: usize) -> bool {
+        let mut chain: Vec<&Node> = self.tree.chain(newest).collect();
+        if !self.dialect.chains && !self.dialect.as_read {
+            chain.drain(..chain.len() - 1);
+        }
+        self.links(&chain)
+    }
+
+    fn links(&mut self, chain: &[&Node]) -> bool {
+        let may_quote = self.quotes < limits::FIELD_DEPTH;
+        let outer = if self.quotes > 0 && self.depth == 0 { chain.len() - 1 } else { chain.len() };
+        let quoted = chain[..outer].iter().rposition(|node| may_quote && node.exception.quoted_by.is_some());
+        if let Some(at) = quoted {
+            self.quote(&chain[..=at]);
+        }
+        let mut closed = false;
+        for (at, node) in chain.iter().enumerate().skip(quoted.map_or(0, |at| at + 1)) {
+            if let Some((relation, _)) = node.older.filter(|_| at > 0) {
+                self.emit(&format!("\n{}\n\n", relation.sentence()));
+            }
+            // The module forgets that it owes a rule once any group in the chain has written one.
+            closed = self.exception(node) || (closed && self.dialect.live && !self.dialect.native);
+        }
+        closed
+    }
+
+    /// A worker's traceback, which the module wrote into the message of another exception.
+    fn quote(&mut self, chain: &[&Node]) {
+        let dialect =
+            Dialect { as_read: true, spelled_as_read: true, live: false, printer: Printer::Traceback, ..*self.dialect };
+        let mut inner = Writer::new(self.tree, &dialect, false, self.quotes + 1);
+        inner.links(chain);
+        let carrier = chain[chain.len() - 1].exception;
+        let name = carrier.quoted_by.as_deref().unwrap_or_default();
+        self.error_line(name, Some(&format!("\n\"\"\"\n{}\"\"\"", inner.out)), self.leaves_lines_bare(carrier));
+    }
+
+    /// 3.11 and 3.12's interpreter leaves the margin off some lines inside a group.
+    fn leaves_lines_bare(&self, exception: &Exception) -> bool {
+        match self.dialect {
+            Dialect { live: true, native, .. } => *native,
+            Dialect { spelled_as_read: true, .. } => exception.quirks.bare_lines,
+            Dialect { as_read, native, printer, .. } => {
+                exception.quirks.bare_lines && (*native || (*as_read && *printer == Printer::Interpreter))
+            }
+        }
+    }
+
+    /// True if it wrote a group.
+    fn exception(&mut self, node: &Node) -> bool {
+        let exception = node.exception;
+        if let Some(depth) = exception.max_group_depth.or(node.too_deep.then_some(node.depth as u64)) {
+            self.emit(&format!("... (max_group_depth is {depth})\n"));
+            return false;
+        }
+        let is_group = !node.members.is_empty();
+        let outer = self.depth;
+        self.depth = outer.max(usize::from(is_group));
+        let was_cut = exception.earlier_frames > 0 || exception.later_frames > 0;
+        let has_header = match exception.frames.is_empty() && exception.ellipses.is_empty() {
+            true => exception.quirks.lone_header || (was_cut && self.dialect.header_without_frames),
+            false => !exception.quirks.no_header,
+        };
+        if has_header {
+            self.margin(if outer == 0 { '+' } else { '|' });
+            self.out.extend([if is_group { "Exception Group " } else { "" }, HEADER, "\n"]);
+        }
+        self.frames(exception);
+        self.ending(exception);
+        if is_group {
+            self.members(node);
+        }
+        self.depth = outer;
+        is_group
+    }
+
+    fn members(&mut self, group: &Node) {
+        let indent = " ".repeat(2 * self.depth);
+        self.depth += 1;
+        let mut closed = false;
+        for (at, &member) in group.members.iter().enumerate() {
+            let _ = writeln!(self.out, "{indent}{}+{RULE} {} {RULE}", if at == 0 { "+-" } else { "  " }, at + 1);
+            closed = self.chain(member);
+        }
+        if group.more_members > 0 {
+            let _ = writeln!(self.out, "{indent}  +{RULE} ... {RULE}");
+            let plural = if group.more_members > 1 { "s" } else { "" };
+            self.emit(&format!("and {} more exception{plural}\n", group.more_members));
+            closed = false;
+        }
+        if !closed && !group.exception.quirks.unclosed {
+            let _ = writeln!(self.out, "{indent}  +{RULE}----{RULE}");
+        }
+        self.depth -= 1;
+    }
+
+    fn frames(&mut self, exception: &Exception) {
+        let frames = match self.dialect {
+            Dialect { as_read: false, folds_repeats: true, .. } if exception.ellipses.is_empty() => {
+                refold(&exception.frames)
+            }
+            _ => exception.frames.iter().map(|frame| (frame, frame.repeated)).collect(),
+        };
+        let mut ellipses = exception.ellipses.iter().peekable();
+        for (at, &(frame, repeated)) in frames.iter().enumerate() {
+            while ellipses.next_if(|&&position| position <= at).is_some() {
+                self.emit("  ...\n");
+            }
+            let text = self.frame(frame);
+            self.emit(&text);
+            let unfolds = !self.dialect.as_read && !self.dialect.folds_repeats;
+            match self.unfolded.checked_sub(repeated.saturating_mul(text.len() as u64)).filter(|_| unfolds) {
+                Some(left) => {
+                    self.unfolded = left;
+                    (0..repeated).for_each(|_| self.emit(&text));
+                }
+                None if repeated == 0 => {}
+                None => {
+                    let plural = if repeated > 1 { "s" } else { "" };
+                    self.emit(&format!("  [Previous line repeated {repeated} more time{plural}]\n"));
+                }
+            }
+        }
+        ellipses.for_each(|_| self.emit("  ...\n"));
+    }
+
+    fn location(&self, file: &str, line: Option<i64>) -> String {
+        let missing = if self.dialect.live && self.dialect.native { "-1" } else { "None" };
+        let line = line.map_or(missing.to_owned(), |line| line.to_string());
+        format!("  File {}, line {}", self.painted(MAGENTA, &format!("\"{file}\"")), self.painted(MAGENTA, &line))
+    }
+
+    fn frame(&self, frame: &Frame) -> String {
+        let mut text = self.location(&frame.file, frame.line);
+        if let Some(function) = &frame.function {
+            text.extend([", in ", &self.painted(MAGENTA, function)]);
+        }
+        text + "\n" + &self.excerpt(&excerpt::of(frame, self.dialect))
+    }
+
+    fn excerpt(&self, excerpt: &Excerpt) -> String {
+        let mut text = String::new();
+        for (gap, row, caret) in excerpt.rows() {
+            if let Some(lines) = gap {
+                let _ = writeln!(text, "    ...<{lines} lines>...");
+            }
+            let Some(caret) = caret else {
+                text.extend(["    ", row, "\n"]);
+                continue;
+            };
+            let [start, from, to, end] = caret.bounds();
+            // Colour follows the carets' columns as if each were a character.
+            let mut chars = row.chars();
+            let (mut source, mut marks): (String, _) = (chars.by_ref().take(start).collect(), " ".repeat(start));
+            let parts = if from == to { [end - start, 0, 0] } else { [from - start, to - from, end - to] };
+            for (count, (mark, colour)) in parts.into_iter().zip([("~", RED), ("^", BOLD_RED), ("~", RED)]) {
+                if count > 0 {
+                    source += &self.painted(colour, &chars.by_ref().take(count).collect::<String>());
+                    marks += &self.painted(colour, &mark.repeat(count));
+                }
+            }
+            text.extend(["    ", &source, chars.as_str(), "\n    ", &marks, "\n"]);
+        }
+        text
+    }
+
+    fn syntax(&mut self, syntax: &Syntax, exception: &Exception) {
+        if syntax.line.is_some() || self.dialect.locates_any_syntax_error || !self.dialect.live {
+            let file = syntax.file.as_deref().filter(|file| !file.is_empty() || self.dialect.native);
+            self.emit(&(self.location(file.unwrap_or("<string>"), syntax.line) + "\n"));
+        } else if self.dialect.native {
+            return;
+        }
+        let is_exact = exception.name.as_deref() == Some("SyntaxError");
+        let text = match syntax.raw.as_ref().map(|raw| syntax::point(syntax, raw, self.dialect.syntax, is_exact)) {
+            Some(pointed) if self.colour && !pointed.source.contains(['\n', '\t']) => self.excerpt(&pointed.excerpt()),
+            Some(syntax::Pointed { source, marks }) => {
+                let marks = marks.map(|(pad, count)| format!("    {pad}{}\n", "^".repeat(count)));
+                format!("    {source}\n{}", marks.unwrap_or_default())
+            }
+            None => self.excerpt(&syntax.excerpt),
+        };
+        if self.leaves_lines_bare(exception) { self.out.push_str(&text) } else { self.emit(&text) }
+    }
+
+    fn error_line(&mut self, name: &str, message: Option<&str>, bare: bool) {
+        let message = message.map(|message| format!(": {}", self.painted(MAGENTA, message))).unwrap_or_default();
+        let text = format!("{}{message}\n", self.painted(BOLD_MAGENTA, name));
+        if bare {
+            self.margin('|');
+            self.out.push_str(&text);
+        } else {
+            self.emit(&text);
+        }
+    }
+
+    /// The syntax location, the error line and the notes.
+    fn ending(&mut self, exception: &Exception) {
+        if let Some(syntax) = &exception.syntax {
+            self.syntax(syntax, exception);
+        }
+        let Some(name) = spelling::name(exception, self.dialect) else { return };
+        let bare = self.leaves_lines_bare(exception);
+        self.error_line(&name, spelling::message(exception, self.dialect).as_deref(), bare);
+        for note in exception.notes.iter().filter(|_| self.dialect.notes || !self.dialect.live) {
+            if bare {
+                self.emit(note.text());
+                self.out.push('\n');
+            } else {
+                self.emit(&format!("{}\n", note.text()));
+            }
+        }
+    }
+}
