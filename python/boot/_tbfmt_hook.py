@@ -1,0 +1,19 @@
+"""Starts tbfmt's hook with Python. `tbfmt hook uninstall` removes this file."""
+
+import os
+import sys
+
+
+def start():
+    # type: () -> None
+    """Stay silent on any failure: the package may be gone, and this runs in every program."""
+    carried = os.path.join(os.path.dirname(os.path.abspath(__file__)), "_tbfmt_carried")
+    sys.path.append(carried)
+    try:
+        from tbfmt import _hooks
+
+        _hooks.start_for_environment()
+    except Exception:
+        pass
+    finally:
+        sys.path.remove(carried)

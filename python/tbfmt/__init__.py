@@ -1,0 +1,124 @@
+"""Tracebacks that read well, and that say why an exception was unprintable.
+
+Importing this changes nothing. Options are named as the `tbfmt` command's flags are.
+
+PYTEST_DONT_REWRITE: the hook may import this before pytest does.
+"""
+
+import sys as _sys
+
+# Each function imports what it needs, so that a program that never fails pays almost nothing.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Callable, TypeVar  # noqa: F401
+
+    from tbfmt._blocks import Block  # noqa: F401
+    from tbfmt._formatter import Formatter
+
+    _Callback = TypeVar("_Callback", bound=Callable[..., object])
+del TYPE_CHECKING
+
+__all__ = ["Formatter", "capture", "catch", "format", "install", "on", "options", "uninstall"]
+
+
+def install(**options):
+    # type: (**Any) -> None
+    """Print uncaught exceptions through tbfmt. Calling it again replaces the options."""
+    from tbfmt import _hooks, _options
+
+    _hooks.install(_options.checked(options))
+
+
+def uninstall():
+    # type: () -> None
+    """Put back the hooks that were there before."""
+    from tbfmt import _hooks
+
+    _hooks.uninstall()
+
+
+def options(**options):
+    # type: (**Any) -> Block
+    """A `with` block or decorator whose options stay with an exception that escapes it."""
+    from tbfmt import _blocks, _options
+
+    return _blocks.Options(_options.checked(options))
+
+
+def catch(*types, **options):
+    # type: (*Any, **Any) -> Any
+    """A `with` block or decorator that prints an exception and carries on.
+
+    It catches `types`, by default `Exception`. A decorated function then returns None.
+    """
+    from tbfmt import _blocks, _options
+
+    if len(types) == 1 and callable(types[0]) and not isinstance(types[0], type):
+        return catch()(types[0])
+    return _blocks.Catch(_options.exception_types(types or (Exception,)), _options.checked(options))
+
+
+def on(*types):
+    # type: (*type[BaseException]) -> Callable[[_Callback], _Callback]
+    """Decorate a function to be called with an uncaught exception of `types` before it is printed."""
+    from tbfmt import _hooks, _options
+
+    wanted = _options.exception_types(types)
+
+    def register(callback):
+        # type: (_Callback) -> _Callback
+        _hooks.callbacks.append((wanted, callback))
+        _hooks.attach()
+        return callback
+
+    return register
+
+
+def format(error, **options):
+    # type: (BaseException, **Any) -> str
+    """The text of `error`'s traceback. If the binary cannot be run, it is Python's own."""
+    from tbfmt import _options, _render
+
+    return _render.format_error(error, _options.checked(options))
+
+
+def capture(error, locals=False):
+    # type: (BaseException, bool) -> dict[str, Any]
+    """The document of `error`, as `--style json` writes it."""
+    from tbfmt import _render
+
+    return _render.document_of(error, locals)
+
+
+def load_ipython_extension(shell):
+    # type: (Any) -> None
+    """Called by `%load_ext tbfmt`."""
+    from tbfmt import _ipython
+
+    _ipython.load(shell)
+
+
+def unload_ipython_extension(shell):
+    # type: (Any) -> None
+    """Called by `%unload_ext tbfmt`."""
+    from tbfmt import _ipython
+
+    _ipython.unload(shell)
+
+
+def _lazily(name):
+    # type: (str) -> Any
+    """`Formatter` needs `logging`, which is too heavy to import for every program."""
+    if name != "Formatter":
+        raise AttributeError("module 'tbfmt' has no attribute %r" % name)
+    from tbfmt._formatter import Formatter
+
+    return Formatter
+
+
+globals()["__getattr__"] = _lazily
+if _sys.version_info < (3, 7):
+    # A module's own `__getattr__` is not looked up yet, but that of its class is.
+    _module = type("module", (type(_sys),), {"__getattr__": staticmethod(_lazily)})(__name__)
+    _module.__dict__.update(globals(), _original=_sys.modules[__name__])
+    _sys.modules[__name__] = _module

@@ -1,0 +1,114 @@
+"""The function behind `f() missing 1 required positional argument`, found without running code.
+
+The search follows the names that the calling code uses, through dictionaries alone. It gives up
+unless exactly one function fits, since a wrong signature is worse than none.
+"""
+
+import sys
+
+from tbfmt._compat import PY2, VERSION, class_field, class_member, is_string, own_fields, text
+from tbfmt._values import Describer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+_COMPLAINTS = ("takes ", "missing ", "got an unexpected ", "got multiple ", "got some positional")
+_HOPS, _OBJECTS, _DOC = 4, 2000, 400
+_VARIADIC, _KEYWORDS = 0x04, 0x08
+_Function = type(text)
+
+
+def find(message, traceback):
+    # type: (str, Any) -> dict[str, str] | None
+    name, _, complaint = message.partition("() ")
+    if not complaint.startswith(_COMPLAINTS):
+        return None
+    while traceback.tb_next is not None:
+        traceback = traceback.tb_next
+    found = {}  # type: dict[int, tuple[Any, Any]]
+    for value, owner in _reachable(traceback.tb_frame):
+        if type(value) in (_Function, type(len)) and _is_named(value, name):
+            found.setdefault(id(getattr(value, "__code__", value)), (value, owner))
+    if len(found) != 1:
+        return None
+    ((function, owner),) = found.values()
+    parameters = _parameters(function) if type(function) is _Function else getattr(function, "__text_signature__", None)
+    if not parameters:
+        return None
+    callee = {"signature": name + text(parameters).replace("$module, ", "").replace("$self, ", "")}
+    doc = function.__doc__
+    if not doc and owner is not None and function.__name__ in ("__init__", "__new__"):
+        doc = class_field(owner, "__dict__").get("__doc__")
+    if is_string(doc) and doc.strip():
+        lines = [line.strip() for line in text(doc).strip().splitlines()] + [""]
+        paragraph = " ".join(lines[: lines.index("")])
+        callee["doc"] = paragraph[:_DOC] + "..." * (len(paragraph) > _DOC)
+    return callee
+
+
+def _is_named(function, name):
+    # type: (Any, str) -> bool
+    """From 3.10 the message has the qualified name."""
+    return name in (getattr(function, "__qualname__", None), function.__name__ if VERSION < (3, 10) else None)
+
+
+def _reachable(frame):
+    # type: (Any) -> list[tuple[Any, Any]]
+    """Values that the frame's names lead to, each with the class that it was found in."""
+    code = frame.f_code
+    names = code.co_names + code.co_varnames + code.co_freevars + code.co_cellvars
+    scopes = [scope for scope in (frame.f_locals, frame.f_globals, frame.f_builtins) if hasattr(type(scope), "keys")]
+    scopes = [scope for scope in scopes if type(scope).__name__ in ("dict", "FrameLocalsProxy")]
+    level = [(next(s[name] for s in scopes if name in s), None) for name in names if any(name in s for s in scopes)]  # type: list[tuple[Any, Any]]
+    reached = {}  # type: dict[int, tuple[Any, Any]]
+    for _ in range(_HOPS):
+        fresh = [(value, owner) for value, owner in level[:_OBJECTS] if id(value) not in reached]
+        reached.update((id(value), (value, owner)) for value, owner in fresh)
+        level = [step for value, owner in fresh for step in _steps(value, owner, code.co_names)]
+    return list(reached.values())
+
+
+def _steps(value, owner, names):
+    # type: (Any, Any, tuple[str, ...]) -> list[tuple[Any, Any]]
+    kind = type(value)
+    if kind is staticmethod or kind is classmethod or kind is type(Describer().value):
+        return [(value.__func__, owner)]
+    if kind is _Function:
+        return [(value.__dict__.get("__wrapped__"), owner)]
+    fields = vars(value) if kind is type(sys) else own_fields(value)
+    is_class = issubclass(kind, type) or (PY2 and kind.__name__ == "classobj")
+    cls = value if is_class else kind
+    members = names + (("__init__", "__new__") if is_class else ("__call__",))
+    return [(fields[name], None) for name in names if name in fields] + [(class_member(cls, name), cls) for name in members]
+
+
+def _parameters(function):
+    # type: (Any) -> str
+    code, describer = function.__code__, Describer()
+    positional, keyword_only = code.co_argcount, getattr(code, "co_kwonlyargcount", 0)
+    names = list(code.co_varnames)
+    defaults = dict(zip(names[:positional][::-1], (function.__defaults__ or ())[::-1]))
+    defaults.update(getattr(function, "__kwdefaults__", None) or {})
+    # From 3.14, reading annotations evaluates them.
+    annotations = getattr(function, "__annotations__", {}) if VERSION < (3, 14) else {}
+
+    def parameter(name):
+        # type: (str) -> str
+        annotation = annotations.get(name)
+        written = class_field(annotation, "__name__") if issubclass(type(annotation), type) else annotation
+        head = "%s: %s" % (name, written) if type(written) is str else name
+        if name not in defaults:
+            return head
+        return head + ("=" if head == name else " = ") + str(describer.variable(name, defaults[name])["value"])
+
+    parts = [parameter(name) for name in names[:positional]]
+    if getattr(code, "co_posonlyargcount", 0):
+        parts.insert(code.co_posonlyargcount, "/")
+    rest = names[positional + keyword_only :]
+    if code.co_flags & _VARIADIC or keyword_only:
+        parts.append("*" + (rest.pop(0) if code.co_flags & _VARIADIC else ""))
+    parts += [parameter(name) for name in names[positional : positional + keyword_only]]
+    if code.co_flags & _KEYWORDS:
+        parts.append("**" + rest[0])
+    return "(%s)" % ", ".join(parts)

@@ -1,0 +1,28 @@
+"""Writes JSON. The `json` module is slow to import, and programs often shadow it."""
+
+from tbfmt._compat import Unicode, is_string, text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+_ESCAPES = {code: Unicode("\\u%04x" % code) for code in list(range(32)) + [ord('"'), ord("\\")]}
+
+
+def encode(value):
+    # type: (Any) -> bytes
+    return _written(value).encode("utf-8")
+
+
+def _written(value):
+    # type: (Any) -> str
+    if is_string(value):
+        return '"' + text(value).translate(_ESCAPES) + '"'
+    if isinstance(value, dict):
+        return "{" + ",".join([_written(key) + ":" + _written(item) for key, item in value.items()]) + "}"
+    if isinstance(value, (list, tuple)):
+        return "[" + ",".join([_written(item) for item in value]) + "]"
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    # Anything else is an option of the wrong kind, which the binary will name.
+    return "%d" % value if hasattr(value, "__index__") else _written(repr(value))

@@ -1,0 +1,156 @@
+"""Frames and their source. `linecache` would do part of this, but it imports `re` and more."""
+
+import os
+import sys
+
+from tbfmt._compat import PY2, PYPY, VERSION, text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    Json = dict[str, Any]
+
+#: Python lists this many frames at one place before it counts the rest.
+_LISTED = 3
+_LARGEST_FILE = 64 << 20
+_OWN_FOLDER = os.path.dirname(__file__) + os.sep
+
+
+class Stacks(object):
+    def __init__(self, with_locals):
+        # type: (bool) -> None
+        self._with_locals = with_locals
+        #: Each frame's entry and variables, to be described once every secret is known.
+        self.variables = []  # type: list[tuple[Json, Any]]
+        self.is_inexact = False
+        self._files = {}  # type: dict[str, tuple[list[str], bool]]
+        self._places = {}  # type: dict[tuple[int, int, Any], Json]
+
+    def frames(self, traceback):
+        # type: (Any) -> list[Json]
+        entries = []  # type: list[Json]
+        place, run = None, 0  # type: Any, int
+        while traceback is not None:
+            frame, current, traceback = traceback.tb_frame, traceback, traceback.tb_next
+            code = frame.f_code
+            if code.co_filename.startswith(_OWN_FOLDER) and code.co_name == "call":
+                # The wrapper that our decorators add.
+                continue
+            here = (code.co_filename, current.tb_lineno, code.co_name)
+            place, run = here, run + 1 if here == place else 1
+            if run > _LISTED and (traceback is not None or not self._with_locals):
+                entries[-1]["repeated"] = entries[-1].get("repeated", 0) + 1
+                continue
+            entries.append(dict(self._place(current)))
+            if _is_hidden(frame):
+                entries[-1]["hidden"] = True
+            if self._with_locals:
+                self.variables.append((entries[-1], frame))
+        return entries
+
+    def _place(self, traceback):
+        # type: (Any) -> Json
+        frame, line = traceback.tb_frame, traceback.tb_lineno
+        key = (id(frame.f_code), traceback.tb_lasti, line)
+        if key not in self._places:
+            self._places[key] = self.at(frame.f_code, frame.f_globals, line, _position(frame.f_code, traceback.tb_lasti))
+        return self._places[key]
+
+    def at(self, code, namespace, line, position=(None, None, None, None)):
+        # type: (Any, Any, int | None, tuple[Any, ...]) -> Json
+        file = code.co_filename
+        shown = "<stdin>" if VERSION >= (3, 13) and file.startswith(("<stdin>-", "<stdin-")) else text(file)
+        entry = {"file": shown, "line": line, "function": text(code.co_name)}  # type: Json
+        if file not in self._files or file.startswith("<"):
+            self._files[file] = self._read(code, namespace)
+        lines, is_cached = self._files[file]
+        if line is None or not 0 < line <= len(lines):
+            return entry
+        first, last, start, end = position
+        has_columns = None not in position and first == line and line <= last <= len(lines)
+        entry["source"] = lines[line - 1].strip()
+        entry["code"] = {"text": "\n".join(lines[line - 1 : last if has_columns else line])}
+        if has_columns:
+            entry["code"]["columns"] = [start, end]
+        if is_cached:
+            entry["code"]["cached"] = True
+        return entry
+
+    def _read(self, code, namespace):
+        # type: (Any, Any) -> tuple[list[str], bool]
+        """A file's lines, and whether they came from somewhere other than the disk."""
+        file = code.co_filename
+        for path in _paths(file):
+            try:
+                if os.path.isfile(path) and os.path.getsize(path) < _LARGEST_FILE:
+                    with open(path, "rb") as opened:
+                        return self._decoded(opened.read()), False
+            except (EnvironmentError, ValueError, LookupError):
+                break
+        try:
+            return _split(text(_registered_source(code, namespace))), True
+        except Exception:
+            return [], True
+
+    def _decoded(self, data):
+        # type: (bytes) -> list[str]
+        encoding = "utf-8"
+        for line in data[:400].splitlines()[:2]:
+            before, found, after = line.partition(b"coding")
+            if found and before.lstrip().startswith(b"#") and after[:1] in (b":", b"=") and after[1:].split():
+                encoding = after[1:].split()[0].rstrip(b";").decode("ascii")
+        source = data.decode(encoding)
+        # Python 2 prints the file's own bytes; up to 3.12 the interpreter prints its byte-order mark.
+        self.is_inexact |= (PY2 and source.encode("utf-8") != data) or data.startswith(b"\xef\xbb\xbf")
+        return _split(source[data.startswith(b"\xef\xbb\xbf") :])
+
+
+def _split(source):
+    # type: (str) -> list[str]
+    lines = source.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return lines if lines[-1] else lines[:-1]
+
+
+def _paths(file):
+    # type: (str) -> Any
+    """Where Python looks for a frame's file."""
+    if file.startswith("<") and file.endswith(">"):
+        return
+    yield file
+    name = os.path.basename(file) if VERSION < (3, 13) and not PYPY else file
+    for folder in sys.path:
+        if isinstance(folder, str):
+            yield os.path.join(folder, name)
+
+
+def _registered_source(code, namespace):
+    # type: (Any, Any) -> str
+    """Source that a prompt or a notebook left in `linecache`, or that a zip file holds."""
+    linecache = sys.modules.get("linecache")  # type: Any
+    if hasattr(linecache, "_getlines_from_code") and linecache._getlines_from_code(code):
+        return "".join(linecache._getlines_from_code(code))
+    cached = getattr(linecache, "cache", {}).get(code.co_filename, ())
+    if len(cached) > 2:
+        return "".join(line if line.endswith("\n") else line + "\n" for line in cached[2])
+    if code.co_filename.startswith("<"):
+        return ""
+    return namespace["__loader__"].get_source(namespace["__name__"]) or ""
+
+
+def _position(code, offset):
+    # type: (Any, int) -> tuple[Any, ...]
+    if offset >= 0 and hasattr(code, "co_positions"):
+        for index, position in enumerate(code.co_positions()):
+            if index == offset // 2:
+                return tuple(position)
+    return (None, None, None, None)
+
+
+def _is_hidden(frame):
+    # type: (Any) -> bool
+    """pytest's convention. Only plain true counts, since anything else would run the user's code."""
+    name = "__tracebackhide__"
+    # Reading `f_locals` is not free, and before 3.13 it has side effects.
+    value = frame.f_locals.get(name) if name in frame.f_code.co_varnames else frame.f_globals.get(name)
+    return type(value) in (bool, int) and bool(value)

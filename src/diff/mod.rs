@@ -1,0 +1,108 @@
+//! Comparing two outputs by what they mean.
+//!
+//! Each [`Side`] is normalised into a row of parts, in its own pass. Matching parts decides the
+//! result; the unified diff only illustrates it, so its deadline never changes an answer.
+
+mod changes;
+mod normal;
+mod parts;
+mod side;
+mod unified;
+mod wildcard;
+
+use serde::Serialize;
+
+use crate::decode::Charset;
+use crate::error::{Fault, Result};
+use crate::policy::Policy;
+use crate::render::Role;
+use crate::render::canvas::Canvas;
+use changes::Change;
+use parts::Part;
+
+pub use side::Side;
+
+/// How much of two tracebacks must agree. Each level includes the ones before it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Match {
+    /// Types, messages, notes, and the shape of chains and groups
+    Exception,
+    /// Also the user's own frames, by file name, function and source
+    #[default]
+    App,
+    /// Also library frames
+    All,
+    /// The text as it stands
+    Exact,
+}
+
+#[derive(Debug, Default)]
+pub struct Rules {
+    pub level: Match,
+    /// Ignore text that is not a traceback.
+    pub only: bool,
+    pub masks: Vec<regex::Regex>,
+    pub policy: Policy,
+    pub charset: Charset,
+}
+
+pub struct Comparison {
+    /// Most telling first; empty if the sides match.
+    changes: Vec<Change>,
+    names: [String; 2],
+    /// Each side as text, alike wherever the two match.
+    texts: [String; 2],
+    level: Match,
+}
+
+impl Comparison {
+    pub fn of(expected: &Side, actual: &Side, rules: &Rules) -> Result<Self> {
+        let (mut old, mut new) = (parts::of(expected, rules), parts::of(actual, rules));
+        let counts = |parts: &[Part]| parts.iter().filter(|part| matches!(part, Part::Start)).count();
+        // With a limit of 0, or never raised, an exception prints as its error line alone.
+        match (counts(&old), counts(&new)) {
+            (0, 1) => old = expected.as_error_line(rules).map_or(old, |side| parts::of(&side, rules)),
+            (1, 0) => new = actual.as_error_line(rules).map_or(new, |side| parts::of(&side, rules)),
+            _ => {}
+        }
+        let is_empty = |side: &Side| if rules.only { !side.has_traceback() } else { side.is_blank() };
+        if is_empty(expected) && is_empty(actual) {
+            let lack = if rules.only { "has a traceback" } else { "has anything in it" };
+            return Err(Fault::Usage(format!("neither {} nor {} {lack}", expected.name, actual.name)));
+        }
+        let (mut changes, texts) = if rules.level == Match::Exact {
+            let texts = [expected, actual].map(|side| normal::masked(&side.exact_text(rules), rules));
+            let telling = changes::between(&old, &new).into_iter().chain([Change::text()]);
+            (telling.filter(|_| texts[0] != texts[1]).take(1).collect(), texts)
+        } else {
+            (changes::between(&old, &new), parts::aligned(&old, &new))
+        };
+        if let Some(empty) = [expected, actual].iter().find(|side| side.is_blank()) {
+            changes.insert(0, Change::empty(&empty.name));
+        }
+        Ok(Self { changes, names: [expected.name.clone(), actual.name.clone()], texts, level: rules.level })
+    }
+
+    pub fn is_equal(&self) -> bool {
+        self.changes.is_empty()
+    }
+
+    /// A sentence and then the diff; empty if the sides match.
+    pub fn report(&self, mut canvas: Canvas) -> String {
+        if let Some(change) = self.changes.first() {
+            canvas.prose(Role::Message, &change.sentence, 0, 0);
+            canvas.end();
+            unified::draw(&mut canvas, &self.names, &self.texts);
+        }
+        canvas.out
+    }
+
+    pub fn json(&self, mut canvas: Canvas) -> serde_json::Value {
+        if !self.is_equal() {
+            unified::draw(&mut canvas, &self.names, &self.texts);
+        }
+        serde_json::json!({ "equal": self.is_equal(), "match": self.level, "changes": self.changes, "diff": canvas.out })
+    }
+}

@@ -1,0 +1,59 @@
+//! Takes out of text what differs between machines and versions, in a fixed order.
+
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
+
+use super::Rules;
+use crate::text::strip_colour;
+
+/// A Python file's folders; a line number after it is matched apart.
+const FOLDERS: &str = r#"(?m)(^|[\s"'(=])(?:[A-Za-z]:)?(?:[\w.~@+-]*[/\\]+)+([\w.-]+\.py\b)"#;
+
+static REWRITES: LazyLock<Vec<(Regex, &str)>> = LazyLock::new(|| {
+    let rewrites = [
+        (r"\bat 0x[0-9a-fA-F]+L?\b", "at 0x?"),
+        (r"\b0x[0-9a-fA-F]{12,16}\b", "0x?"),
+        (FOLDERS, "$1$2"),
+        (r#"(\.py"?(?::|, line ))[0-9]+"#, "$1?"),
+        (r"(?m)\. Did you (?:mean: |forget to import ').*$", ""),
+        // Which call runs out of stack depends on the machine.
+        (r"(maximum recursion depth exceeded) (?:while|in) [\w ]+", "$1"),
+    ];
+    rewrites.iter().filter_map(|&(pattern, with)| Some((Regex::new(pattern).ok()?, with))).collect()
+});
+
+pub fn masked(text: &str, rules: &Rules) -> String {
+    let blank = |found: &Captures| if found[0].is_empty() { "" } else { "<masked>" };
+    rules.masks.iter().fold(text.to_owned(), |text, mask| mask.replace_all(&text, blank).into_owned())
+}
+
+pub fn text(text: &str, rules: &Rules) -> String {
+    let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
+    let text = masked(&strip_colour(&lines.join("\n")), rules);
+    let may_change = ["0x", ".py", "Did you", "recursion"].iter().any(|part| text.contains(part));
+    let rewrite = |text: String, (pattern, with): &(Regex, &str)| pattern.replace_all(&text, *with).into_owned();
+    let text = if may_change { REWRITES.iter().fold(text, rewrite) } else { text };
+    text.trim_matches('\n').to_owned()
+}
+
+/// For a stored file: frames have been dealt with, and source must stay as it is.
+pub fn without_folders_in_prose(text: &str) -> String {
+    let Ok(folders) = Regex::new(FOLDERS) else { return text.to_owned() };
+    let is_prose = |line: &str| !line.trim_start_matches(['|', ' ']).starts_with("File \"") && !line.contains("    ");
+    text.split_inclusive('\n')
+        .map(|line| if is_prose(line) { folders.replace_all(line, "$1$2") } else { line.into() })
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn addresses_and_the_places_of_python_files_are_taken_out() {
+        let normal =
+            text("<A object at 0x7f01> in C:\\app\\db.py:12 \r\nflags 0x1f, /etc/app.conf\n\n", &Rules::default());
+        assert_eq!(normal, "<A object at 0x?> in db.py:?\nflags 0x1f, /etc/app.conf");
+    }
+}

@@ -1,0 +1,148 @@
+//! One input of a diff, and how it is written back as an expected file.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::{Match, Rules, normal};
+use crate::decode::{Feed, decoded, display_name};
+use crate::error::{Fault, Problem, Result};
+use crate::limits::{self, Limit};
+use crate::model::location::{Library, file_name};
+use crate::model::{Document, HEADER};
+use crate::policy::OwnLimits;
+use crate::read::{Find, Sink, read};
+use crate::render::python::{self, Dialect};
+
+pub enum Piece {
+    Text(String),
+    Traceback(Box<Document>),
+}
+
+pub struct Side {
+    pub name: String,
+    /// Unzipped, and no longer UTF-16.
+    pub raw: Vec<u8>,
+    pub pieces: Vec<Piece>,
+}
+
+impl Side {
+    pub fn read(path: &Path, input: impl Read + Send, rules: &Rules) -> Result<Self> {
+        let (name, mut raw) = (display_name(path), Vec::new());
+        let mut input = decoded(input, rules.charset).take(limits::DIFF_BYTES as u64 + 1);
+        input.read_to_end(&mut raw).map_err(|error| Fault::file(&name, error))?;
+        if raw.len() > limits::DIFF_BYTES {
+            return Err(Fault::input(path, 1, Limit::DiffSize));
+        }
+        let mut splitter = Splitter { path, rules, pieces: Vec::new() };
+        let text = raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&raw);
+        read(path, Feed::blocking(text), rules.charset, &mut splitter)?;
+        Ok(Self { name, pieces: splitter.pieces, raw })
+    }
+
+    pub fn has_traceback(&self) -> bool {
+        self.pieces.iter().any(|piece| matches!(piece, Piece::Traceback(_)))
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.raw).trim_ascii().is_empty()
+    }
+
+    /// The same text read as an exception without frames.
+    pub fn as_error_line(&self, rules: &Rules) -> Option<Self> {
+        let text = self.raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.raw);
+        let text = [HEADER.as_bytes(), b"\n", text.trim_ascii_start()].concat();
+        Self::read(Path::new(&self.name), &text[..], rules).ok().filter(Self::has_traceback)
+    }
+
+    fn is_captured(&self) -> bool {
+        self.pieces.iter().any(|piece| matches!(piece, Piece::Traceback(document) if document.producer.live))
+    }
+
+    /// The text as it stands. A live exception has none, so it is printed first.
+    pub fn exact_text(&self, rules: &Rules) -> String {
+        if rules.only || self.is_captured() {
+            return self.printed(rules, |_| {});
+        }
+        let escaped = |chunk: std::str::Utf8Chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii());
+        self.raw.utf8_chunks().map(escaped).collect()
+    }
+
+    fn printed(&self, rules: &Rules, edit: impl Fn(&mut Document)) -> String {
+        let print = |piece: &Piece| match piece {
+            Piece::Text(_) if rules.only => String::new(),
+            Piece::Text(text) => text.clone(),
+            Piece::Traceback(document) => {
+                let mut document = Document::clone(document);
+                edit(&mut document);
+                python::render(&document, &Dialect::of(&document, None, None), false)
+            }
+        };
+        self.pieces.iter().map(print).collect()
+    }
+
+    /// What to store as the expected file, best first. `folder` is cut from the user's paths.
+    pub fn snapshots(&self, rules: &Rules, folder: &Path) -> Vec<Vec<u8>> {
+        if rules.level == Match::Exact {
+            return vec![self.exact_text(rules).into(), self.raw.clone()];
+        }
+        let portable = self.printed(rules, |document| make_portable(document, rules.level, folder));
+        vec![normal::without_folders_in_prose(&crate::text::strip_colour(&portable)).into(), self.raw.clone()]
+    }
+}
+
+fn make_portable(document: &mut Document, level: Match, folder: &Path) {
+    let portable = |file: &str| match Library::at(file) {
+        _ if file.starts_with('<') => file.to_owned(),
+        // These stems keep a frame recognisable as a library's.
+        Some(Library { path, standard: true }) => format!("lib/python3/{path}"),
+        Some(Library { path, standard: false }) => format!("site-packages/{path}"),
+        None => match Path::new(file).strip_prefix(folder) {
+            Ok(inside) if folder.parent().is_some() => inside.display().to_string(),
+            _ if file.starts_with(['/', '\\']) || file.contains(':') => file_name(file).to_owned(),
+            _ => file.to_owned(),
+        },
+    };
+    for exception in &mut document.exceptions {
+        // Text cannot say that a frame is hidden, and below `all` it does not count.
+        exception.frames.retain(|frame| !frame.hidden || level == Match::All);
+        let files = exception.frames.iter_mut().map(|frame| &mut frame.file);
+        for file in files.chain(exception.syntax.iter_mut().flat_map(|syntax| &mut syntax.file)) {
+            *file = portable(file).replace('\\', "/");
+        }
+    }
+    if let [only] = &mut document.exceptions[..] {
+        only.quirks.lone_header |= only.syntax.is_none();
+    }
+}
+
+struct Splitter<'a> {
+    path: &'a Path,
+    rules: &'a Rules,
+    pieces: Vec<Piece>,
+}
+
+impl Sink for Splitter<'_> {
+    fn text(&mut self, bytes: &[u8]) -> Result<()> {
+        self.pieces.push(Piece::Text(self.rules.charset.decode(bytes).into_owned()));
+        Ok(())
+    }
+
+    fn kept(&mut self, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    fn found(&mut self, mut find: Find) -> Result<()> {
+        if let Some(lead) = find.lead.filter(|lead| !lead.trim_ascii().is_empty()) {
+            self.text(&[&lead[..], b"\n"].concat())?;
+        }
+        let printer = Dialect::of(&find.document, None, None).printer;
+        if self.rules.policy.apply(&mut find.document, printer, &OwnLimits::default()) {
+            self.pieces.push(Piece::Traceback(Box::new(find.document)));
+        }
+        Ok(())
+    }
+
+    fn problem(&mut self, line: u64, problem: Problem) -> Result<()> {
+        Err(Fault::input(self.path, line, problem))
+    }
+}

@@ -1,0 +1,46 @@
+//! Read, render and compare Python tracebacks.
+//!
+//! ```
+//! let log = "\
+//! web | Traceback (most recent call last):
+//! web |   File \"app.py\", line 3, in <module>
+//! web |     load()
+//! web | KeyError: 'user'
+//! ";
+//! let tracebacks = tbfmt::parse(log)?;
+//! assert_eq!(tracebacks[0].type_name(), Some("KeyError"));
+//! assert_eq!(tracebacks[0].render(tbfmt::Style::Short), "KeyError: 'user' (app.py:3 in <module>)\n");
+//!
+//! tbfmt::assert_traceback_eq!(log, "Traceback (most recent call last):\n  ...\nKeyError: ...");
+//! # Ok::<(), tbfmt::Error>(())
+//! ```
+//!
+//! Nothing here reads settings or variables. For the facts in a traceback, render it as
+//! [`Style::Json`], whose format is stable.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod api;
+mod cli;
+mod commands;
+mod decode;
+mod diff;
+mod error;
+mod limits;
+mod model;
+mod parse;
+mod policy;
+mod read;
+mod render;
+mod settings;
+mod summary;
+mod text;
+mod unwrap;
+
+pub use api::{Difference, Document, Error, diff, parse};
+/// The binary's entry point; not for other callers.
+#[doc(hidden)]
+pub use cli::main;
+pub use diff::Match;
+pub use render::Style;

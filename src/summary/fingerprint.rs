@@ -1,0 +1,80 @@
+//! What makes two tracebacks the same error. Users store fingerprints, so any change to the value
+//! for some traceback needs a new [`VERSION`], with this one still computed for old baselines.
+
+use std::collections::HashSet;
+
+use twox_hash::XxHash3_64;
+
+use crate::model::location::{portable, portable_user_file};
+use crate::model::tree::{Node, Tree};
+use crate::model::{Document, names};
+
+pub const VERSION: &str = "v1:";
+
+pub fn of(document: &Document) -> String {
+    let tree = Tree::new(document);
+    let mut hashes = vec![0; tree.nodes.len()];
+    for (at, node) in tree.nodes.iter().enumerate().rev() {
+        let mut facts = own_facts(node);
+        if let Some((relation, older)) = node.older {
+            facts += &format!("\0{}\0{:x}", relation.noun(), hashes[older]);
+        }
+        // Tasks fail in any order and number.
+        let mut members: Vec<u64> = node.members.iter().map(|&member| hashes[member]).collect();
+        members.sort_unstable();
+        members.dedup();
+        facts.extend(members.iter().map(|member| format!("\0member\0{member:x}")));
+        hashes[at] = XxHash3_64::oneshot(facts.as_bytes());
+    }
+    format!("{VERSION}{:016x}", hashes[0])
+}
+
+fn own_facts(Node { exception, .. }: &Node) -> String {
+    let mut facts = exception.name.as_deref().map(names::portable).unwrap_or_default();
+    // Each place counts once, which undoes recursion of any shape and depth.
+    let mut seen = HashSet::new();
+    for frame in exception.frames.iter().filter(|frame| !frame.is_comprehension()) {
+        let place = [&portable(frame), "\0", names::bare(frame.function_name())].concat();
+        if seen.insert(XxHash3_64::oneshot(place.as_bytes())) {
+            facts.extend(["\0", &place]);
+        }
+    }
+    if let Some(file) = exception.syntax.as_ref().and_then(|syntax| syntax.file.as_deref()) {
+        facts.extend(["\0syntax\0", &portable_user_file(file)]);
+    }
+    if exception.frames.is_empty() {
+        facts.extend(["\0message\0", &masked(crate::text::first_line(&exception.shown_message()))]);
+    }
+    facts
+}
+
+/// `message` with `#` for each number, address, hash or UUID.
+fn masked(message: &str) -> String {
+    let is_word = |c: char| c.is_ascii_alphanumeric();
+    let mut out = String::new();
+    for piece in message.trim_end().split_inclusive(|c| !is_word(c)) {
+        let word = piece.trim_end_matches(|c| !is_word(c));
+        let is_hex = word.trim_start_matches("0x").bytes().all(|b| b.is_ascii_hexdigit());
+        let is_id = is_hex && (word.contains(|c: char| c.is_ascii_digit()) || word.len() >= 8 || out.ends_with("#-"));
+        for c in piece.chars() {
+            let c = if c.is_ascii_digit() || (is_id && is_word(c)) { '#' } else { c };
+            // A sign, a decimal point and a UUID's dashes are part of the number.
+            while c == '#' && out.ends_with(['#', '-']) || c == '#' && out.ends_with("#.") {
+                out.pop();
+            }
+            out.push(c);
+        }
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::masked;
+
+    #[test]
+    fn numbers_and_ids_are_masked_and_words_are_not() {
+        assert_eq!(masked("job 17 took -1.5s at 0x7fa0 in a bad face"), "job # took #s at # in a bad face");
+        assert_eq!(masked("id 3f2a9c1e-abcd-4bad-8f00-0123456789ab."), "id #.");
+    }
+}

@@ -1,0 +1,189 @@
+//! Reading on every core, with the result of reading in order.
+//!
+//! Files are read side by side, and a large one in parts. A part starts blind, perhaps in the
+//! middle of a traceback, so it overlaps the part before it. Its counts are used only if both saw
+//! the same tracebacks in the second half of the overlap; otherwise the file is read in one pass.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::fingerprint;
+use super::tally::Tally;
+use crate::decode::{self, Charset, Feed, Input, decoded, display_name};
+use crate::error::{Fault, Problem, Result};
+use crate::limits::Limit;
+use crate::policy::Pattern;
+use crate::read::{Find, Sink, Stretch, read, read_stretch};
+use crate::unwrap::Span;
+
+const SMALLEST_PART: usize = 8 << 20;
+const OVERLAP: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub charset: Charset,
+    pub hide: &'a [Pattern],
+    pub progress: &'a AtomicU64,
+}
+
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Runs `work` on all of `items` at once, or in turn where no thread can be had.
+fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let Some((last, others)) = items.split_last() else { return Vec::new() };
+    let work = &work;
+    std::thread::scope(|scope| {
+        let start = |item| std::thread::Builder::new().spawn_scoped(scope, move || work(item)).map_err(|_| item);
+        let threads: Vec<_> = others.iter().map(start).collect();
+        let last = work(last);
+        let finish = |thread: std::result::Result<std::thread::ScopedJoinHandle<R>, &T>| match thread {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(item) => work(item),
+        };
+        threads.into_iter().map(finish).chain([last]).collect()
+    })
+}
+
+impl Reading<'_> {
+    pub fn files(self, paths: &[PathBuf]) -> (Tally, Vec<Fault>) {
+        let (mut total, mut faults) = (Tally::default(), Vec::new());
+        for batch in paths.chunks(2 * cores()) {
+            for (path, (tally, result)) in batch.iter().zip(side_by_side(batch, |path| self.file(path))) {
+                let merged = total.merge(tally, 0).map_err(|limit| Fault::input(path, 1, limit));
+                faults.extend(result.and(merged).err());
+            }
+        }
+        (total, faults)
+    }
+
+    fn counted<R>(&self, reader: R) -> Counted<'_, R> {
+        Counted { reader, progress: self.progress }
+    }
+
+    fn file(self, path: &Path) -> (Tally, Result<()>) {
+        if let Some(tally) = self.in_parts(path) {
+            return (tally, Ok(()));
+        }
+        let mut counter = Counter::new(path, self.hide, 0..usize::MAX);
+        let input = Input::open(path).map_err(|error| Fault::file(display_name(path), error));
+        let feed = input.map(|input| Feed::blocking(decoded(self.counted(input.into_raw()), self.charset)));
+        let result = feed.and_then(|feed| read(path, feed, self.charset, &mut counter));
+        (counter.tally, result)
+    }
+
+    fn in_parts(self, path: &Path) -> Option<Tally> {
+        let starts = part_starts(path, self.charset)?;
+        let stretches: Vec<Stretch> = (0..starts.len())
+            .map(|at| {
+                let mark = starts.get(at + 1).copied().unwrap_or(usize::MAX);
+                Stretch { start: starts[at], stop: mark.saturating_add(OVERLAP), mark }
+            })
+            .collect();
+        let parts = side_by_side(&stretches, |&stretch| {
+            let mut file = File::open(path).ok()?;
+            file.seek(SeekFrom::Start(stretch.start as u64)).ok()?;
+            let own_start = if stretch.start == 0 { 0 } else { stretch.start + OVERLAP };
+            let mut counter = Counter::new(path, self.hide, own_start..stretch.stop);
+            let line =
+                read_stretch(path, Feed::blocking(self.counted(file)), self.charset, stretch, &mut counter).ok()?;
+            Some((counter, line))
+        });
+        let (mut total, mut lines_before, mut expected) = (Tally::default(), 0, Vec::new());
+        for part in parts {
+            let (counter, line) = part.filter(|(counter, _)| !counter.needs_one_pass && counter.before == expected)?;
+            total.merge(counter.tally, lines_before).ok()?;
+            (lines_before, expected) = (lines_before + line.saturating_sub(1), counter.after);
+        }
+        Some(total)
+    }
+}
+
+/// The line starts at which to split a large, plain file.
+fn part_starts(path: &Path, charset: Charset) -> Option<Vec<usize>> {
+    let size = path.metadata().ok().filter(|meta| meta.is_file() && !decode::is_stdin(path))?.len() as usize;
+    let count = Some(cores().min(size / SMALLEST_PART)).filter(|&count| count > 1)?;
+    let mut file = BufReader::new(File::open(path).ok()?);
+    decode::is_plain(file.fill_buf().ok()?, charset).then_some(())?;
+    let line_start = |part: usize| {
+        let at = size / count * part;
+        file.seek(SeekFrom::Start(at as u64)).ok()?;
+        let skipped = file.by_ref().take(OVERLAP as u64).skip_until(b'\n').ok()?;
+        (skipped < OVERLAP).then_some(at + skipped)
+    };
+    [Some(0)].into_iter().chain((1..count).map(line_start)).collect()
+}
+
+struct Counted<'a, R> {
+    reader: R,
+    progress: &'a AtomicU64,
+}
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let count = self.reader.read(into)?;
+        self.progress.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}
+
+struct Counter<'a> {
+    path: &'a Path,
+    hide: &'a [Pattern],
+    tally: Tally,
+    /// Tracebacks that start here are counted.
+    own: Span,
+    /// Those that reach into the half-overlap before `own`, and into the one that ends it.
+    before: Vec<(Span, String)>,
+    after: Vec<(Span, String)>,
+    /// It holds stored places, whose line numbers are not this file's.
+    needs_one_pass: bool,
+}
+
+impl<'a> Counter<'a> {
+    fn new(path: &'a Path, hide: &'a [Pattern], own: Span) -> Self {
+        Self { path, hide, tally: Tally::default(), own, before: Vec::new(), after: Vec::new(), needs_one_pass: false }
+    }
+}
+
+impl Sink for Counter<'_> {
+    fn text(&mut self, bytes: &[u8]) -> Result<()> {
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        self.tally.has_text = self.tally.has_text || !bytes.trim_ascii().is_empty();
+        Ok(())
+    }
+
+    fn kept(&mut self, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    fn found(&mut self, find: Find) -> Result<()> {
+        let fingerprint = fingerprint::of(&find.document);
+        for (edge, seen) in [(self.own.start, &mut self.before), (self.own.end, &mut self.after)] {
+            if find.span.start < edge && find.span.end > edge - edge.min(OVERLAP / 2) {
+                seen.push((find.span.clone(), fingerprint.clone()));
+            }
+        }
+        if !self.own.contains(&find.span.start) {
+            return Ok(());
+        }
+        self.needs_one_pass |= find.stored;
+        self.tally.guessed_encoding |= find.guessed;
+        let line = find.document.origin.line.unwrap_or(1);
+        self.tally
+            .count(fingerprint, find.document, self.hide)
+            .map_err(|limit: Limit| Fault::input(self.path, line, limit))
+    }
+
+    fn problem(&mut self, line: u64, problem: Problem) -> Result<()> {
+        Err(Fault::input(self.path, line, problem))
+    }
+
+    fn summary_entry(&mut self, line: u64, entry: serde_json::Value) -> Result<()> {
+        self.needs_one_pass = true;
+        self.tally.add_stored(&entry).map_err(|problem| Fault::input(self.path, line, problem))
+    }
+}
