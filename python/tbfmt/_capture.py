@@ -10,7 +10,6 @@ if TYPE_CHECKING:
 
     Json = dict[str, Any]
 
-_BUILTINS = ("builtins", "exceptions", "__builtin__")
 
 
 def scoped_options(error):
@@ -32,7 +31,7 @@ def names(cls):
     """The module and the qualified name of a class."""
     module = getattr(cls, "__module__", None)
     module = text(module) if is_string(module) else "<unknown>"
-    return "builtins" if PY2 and module in _BUILTINS else module, text(class_field(cls, "__name__" if PY2 else "__qualname__"))
+    return "builtins" if PY2 and module == "exceptions" else module, text(class_field(cls, "__name__" if PY2 else "__qualname__"))
 
 
 def printed_name(cls):

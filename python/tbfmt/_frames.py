@@ -37,7 +37,7 @@ class Stacks(object):
             if code.co_filename.startswith(_OWN_FOLDER) and code.co_name == "call":
                 # The wrapper that our decorators add.
                 continue
-            here = (code.co_filename, current.tb_lineno, code.co_name)
+            here = (id(code), current.tb_lasti, current.tb_lineno)
             place, run = here, run + 1 if here == place else 1
             if run > _LISTED and (traceback is not None or not self._with_locals):
                 entries[-1]["repeated"] = entries[-1].get("repeated", 0) + 1

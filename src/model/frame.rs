@@ -61,6 +61,9 @@ pub struct Excerpt {
     pub carets: Vec<Caret>,
     #[serde(skip_serializing_if = "is_default")]
     pub gaps: Vec<Gap>,
+    /// The width of the blank line that 3.11 and 3.12 print for a range with nothing in it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub empty_range: Option<u8>,
 }
 
 impl Excerpt {

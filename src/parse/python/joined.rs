@@ -26,6 +26,14 @@ pub fn split(text: &str, flat: bool) -> Option<Vec<String>> {
     (pieces.len() > 1).then_some(pieces)
 }
 
+/// Whether a row of source has the next frame after it, as opposed to one in a string or a comment.
+pub fn ends_in_frame(row: &str) -> bool {
+    let Some((source, rest)) = lines::find_location(row).map(|at| row.split_at(at)) else { return false };
+    let is_code = !source.contains('#') && ['"', '\''].iter().all(|&quote| source.matches(quote).count() % 2 == 0);
+    let is_name = |function: &str| !function.contains(['"', '\'', '\\']);
+    is_code && !source.trim().is_empty() && lines::location(rest).and_then(|place| place.function).is_some_and(is_name)
+}
+
 /// Where a header, a link or a frame starts, other than at the start.
 fn next_start(text: &str) -> Option<usize> {
     let starts = |&at: &usize| {

@@ -28,7 +28,7 @@ impl Parser<'_, '_> {
             };
             let at = indent(text);
             let is_deeper = open.is_some_and(|frame| at > frame || text[at..].starts_with('\t'));
-            if !is_deeper
+            if (!is_deeper || joined::ends_in_frame(text))
                 && depth == 0
                 && let Some(pieces) = joined::split(text, self.flat)
             {
@@ -60,6 +60,11 @@ impl Parser<'_, '_> {
                 let cut = if text.starts_with('\t') { text.len() - text.trim_start().len() } else { at.min(base + 2) };
                 self.add_row(frame, &text[cut..], &mut rows);
             } else if self.step_over_foreign(exception, depth) {
+                if let Some(frame) =
+                    exception.frames.last_mut().filter(|_| open.is_some() && rows == 1 && text.len() == at && at < 4)
+                {
+                    frame.excerpt.empty_range = frame.excerpt.carets.is_empty().then_some(at as u8);
+                }
                 continue;
             } else {
                 break lines::error_line(self.error_text(text)).is_some();

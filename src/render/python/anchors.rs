@@ -173,6 +173,27 @@ pub fn outermost(source: &str) -> Option<Outermost> {
     }
 }
 
+/// Whether the operator at `at` is the `%` of `"%s and %r" % (a, b)`. The interpreter optimises that
+/// into an f-string before it looks for an operator.
+pub fn becomes_f_string(source: &str, at: usize) -> bool {
+    let side = |range| tokens(source, range).map(|tokens| peeled(source, tokens)).unwrap_or_default();
+    let (left, right) = (side(0..at), side(at + 1..source.len()));
+    let [Token { kind: Kind::Group, text: tuple, start }] = right[..] else { return false };
+    let items = tokens(source, start + 1..start + tuple.len() - 1).unwrap_or_default();
+    let items: Vec<&[Token]> = items.split(|token| token.text == ",").filter(|item| !item.is_empty()).collect();
+    let is_literal = |token: &Token| token.kind == Kind::Text && !token.text.starts_with(['b', 'B', 'f', 'F']);
+    let format = source[..at].replace("%%", "");
+    let is_plain = |field: &str| {
+        field.trim_start_matches(|c: char| "-+ #.".contains(c) || c.is_ascii_digit()).starts_with(['s', 'r', 'a'])
+    };
+    source[at..].starts_with('%')
+        && tuple.starts_with('(')
+        && left.iter().all(is_literal)
+        && items.iter().all(|item| item[0].text != "*")
+        && format.matches('%').count() == items.len()
+        && format.split('%').skip(1).all(is_plain)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::Dialect;
-use super::anchors::{Outermost, outermost};
+use super::anchors::{Outermost, becomes_f_string, outermost};
 use super::dialect::SourceStyle;
 use crate::model::{Caret, Code, Excerpt, Frame, Gap};
 use crate::text::{clip_bytes, first_line, is_blank, python_width};
@@ -34,7 +34,8 @@ fn simplified(excerpt: &Excerpt, style: SourceStyle) -> Cow<'_, Excerpt> {
         }
         (caret.start > 0 || caret.end < width(line)).then_some(Caret { focus: None, ..caret })
     });
-    Cow::Owned(Excerpt { carets: caret.into_iter().collect(), ..Excerpt::of(line) })
+    let empty_range = excerpt.empty_range.filter(|_| style != SourceStyle::OneLine);
+    Cow::Owned(Excerpt { carets: caret.into_iter().collect(), empty_range, ..Excerpt::of(line) })
 }
 
 fn width(text: &str) -> usize {
@@ -50,7 +51,7 @@ fn byte_at_column(text: &str, column: usize) -> usize {
     text.find(reaches).unwrap_or(text.len())
 }
 
-/// The column of a byte offset. In ASCII, Python lets it run past the end of a line that has changed.
+/// The column of a byte offset.
 fn column(line: &str, offset: usize) -> usize {
     width(clip_bytes(line, offset))
 }
@@ -76,7 +77,10 @@ fn one_line(code: &Code, native: bool, has_carets: bool) -> Excerpt {
         false => line.trim_end().len(),
     };
     let start = clip_bytes(line, start.min(end)).len();
-    let focus = is_one_line.then(|| old_focus(&line[start..end])).flatten();
+    let focus = is_one_line.then(|| old_focus(&line[start..end], native)).flatten();
+    if native && end == 0 {
+        return Excerpt { empty_range: Some(4_usize.saturating_sub(line.len() - shown.len()) as u8), ..excerpt };
+    }
     if focus.is_none() && line[start..end].chars().count() >= shown.chars().count() {
         return excerpt;
     }
@@ -88,17 +92,18 @@ fn one_line(code: &Code, native: bool, has_carets: bool) -> Excerpt {
     excerpt
 }
 
-/// 3.11 and 3.12 judge an operator's length from the first thing after the left operand, even
-/// when that is a closing parenthesis.
-fn old_focus(segment: &str) -> Option<Range<usize>> {
+/// Up to 3.12. The module judges an operator's length from the first thing after the left operand,
+/// even when that is a closing parenthesis.
+fn old_focus(segment: &str, native: bool) -> Option<Range<usize>> {
     match outermost(segment)? {
-        Outermost::Operator { left_end, at, right_start } => {
+        Outermost::Call { .. } => None,
+        Outermost::Operator { at, .. } if native && becomes_f_string(segment, at) => None,
+        Outermost::Operator { left_end, at, right_start } if !native => {
             let second = segment[left_end..right_start].trim_start().chars().nth(1);
             let length = if second.is_some_and(|c| !c.is_whitespace()) { 2 } else { 1 };
             Some(at..at + segment[at..].chars().take(length).map(char::len_utf8).sum::<usize>())
         }
-        Outermost::Subscript(brackets) => Some(brackets),
-        Outermost::Call { .. } => None,
+        other => Some(focus(segment, &other)),
     }
 }
 
@@ -124,14 +129,14 @@ fn common_indent<'a>(lines: impl Iterator<Item = &'a str>) -> usize {
 /// Whether the carets would say nothing: `return f(x)` or `name = a.f(x)` with the call marked.
 fn is_obvious(before: &str, outermost: Option<&Outermost>, after: &str) -> bool {
     let Some(Outermost::Call { of_name, .. }) = outermost else { return false };
-    let after = after.trim_start_matches([')', ' ', '\t']);
-    let statement = before.trim_end_matches(['(', ' ', '\t']);
-    let is_closed = before.matches('(').count() == 0 || !after.is_empty() || statement.len() < before.trim_end().len();
+    let (statement, rest) = (before.trim_end_matches(['(', ' ', '\t']), after.trim_start_matches([')', ' ', '\t']));
+    let is_closed =
+        before[statement.len()..].matches('(').count() == after[..after.len() - rest.len()].matches(')').count();
     let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
     let is_simple =
         (statement == "return" && *of_name) || statement.strip_suffix('=').is_some_and(|name| is_name(name.trim_end()));
     // Python compares a byte offset with a character offset here.
-    is_simple && is_closed && before.is_ascii() && (after.is_empty() || after.starts_with(['#', ';']))
+    is_simple && is_closed && before.is_ascii() && (rest.is_empty() || rest.starts_with(['#', ';']))
 }
 
 /// From 3.13: the first and last lines of the statement, and those around the operator or brackets.
@@ -142,7 +147,7 @@ pub fn many_lines(code: &Code) -> Excerpt {
     let Some((start, end)) = code.columns else { return Excerpt::of(first_line(&code.text).trim()) };
     let dedent = common_indent(code.text.split('\n'));
     let lines: Vec<&str> =
-        code.text.split('\n').map(|line| if is_blank(line) { "" } else { &line[dedent..] }).collect();
+        code.text.split('\n').map(|line| if is_blank(line) { "" } else { line[dedent..].trim_end() }).collect();
     let (text, last) = (lines.join("\n"), lines.len() - 1);
     let start = clip_bytes(lines[0], start.saturating_sub(dedent)).len();
     let end = (text.len() - lines[last].len() + clip_bytes(lines[last], end.saturating_sub(dedent)).len()).max(start);

@@ -241,6 +241,7 @@ impl<'a> Writer<'a> {
             }
             text.extend(["    ", &source, chars.as_str(), "\n    ", &marks, "\n"]);
         }
+        text.extend(excerpt.empty_range.map(|width| " ".repeat(width.into()) + "\n"));
         text
     }
 

@@ -14,13 +14,11 @@ pub fn name(exception: &Exception, dialect: &Dialect) -> Option<String> {
         None => split(printed, dialect),
     };
     let own = if dialect.naming == Naming::Qualified { qualname } else { names::bare(qualname) };
-    // Python 2 keeps its exceptions in `exceptions`.
-    let builtins = if dialect.chains { "builtins" } else { "exceptions" };
     Some(match module {
         _ if dialect.naming == Naming::Bare => own.to_owned(),
         "<unknown>" => format!("{}{own}", dialect.unknown_module),
         "__main__" if !dialect.names_main => own.to_owned(),
-        "builtins" | "exceptions" if module == builtins || names::is_builtin(own) => own.to_owned(),
+        "builtins" => own.to_owned(),
         "" if exception.class.is_none() => own.to_owned(),
         _ => format!("{module}.{own}"),
     })
