@@ -47,10 +47,14 @@ pub fn push_escaped(out: &mut String, c: char) {
     };
 }
 
+/// Without an early exit, so that it is vectorised.
+pub fn is_printable_ascii(text: &str) -> bool {
+    text.bytes().fold(true, |all, b| all & (b' '..=b'~').contains(&b))
+}
+
 /// `text` with control characters, newline included, written as escapes.
 pub fn visible(text: &str) -> Cow<'_, str> {
-    let printable_ascii = text.bytes().fold(true, |all, b| all & (b' '..=b'~').contains(&b));
-    if printable_ascii || !text.chars().any(is_active) {
+    if is_printable_ascii(text) || !text.chars().any(is_active) {
         return Cow::Borrowed(text);
     }
     let mut out = String::with_capacity(text.len() + 8);
@@ -77,7 +81,13 @@ pub fn counted(count: u64, noun: &str) -> String {
 
 /// The number of spaces that `text` starts with.
 pub fn indent(text: &str) -> usize {
-    text.bytes().take_while(|&b| b == b' ').count()
+    run_len(text.as_bytes(), b' ')
+}
+
+/// How many of `mark` there are at the start of `bytes`. Underlines are long, so it takes eight at a time.
+pub fn run_len(bytes: &[u8], mark: u8) -> usize {
+    let whole = 8 * bytes.chunks_exact(8).take_while(|chunk| **chunk == [mark; 8]).count();
+    whole + bytes[whole..].iter().take_while(|&&b| b == mark).count()
 }
 
 pub fn is_blank(text: &str) -> bool {

@@ -26,6 +26,8 @@ def _install(folder):
     # The folder is ours, so keeping bytecode in it is no side effect of the program's.
     setting, sys.dont_write_bytecode = sys.dont_write_bytecode, False
     try:
+        if setting and not os.path.exists(globals().get("__cached__") or __file__):
+            globals()["__loader__"].get_code(__name__)
         from tbfmt import _hooks
 
         _hooks.start_for_run()

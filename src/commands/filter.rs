@@ -10,7 +10,7 @@ use super::{TROUBLE, complain};
 use crate::decode::{Input, display_name};
 use crate::error::{Fault, Problem, Result};
 use crate::policy::OwnLimits;
-use crate::read::{Find, Sink, read};
+use crate::read::{Find, Sink, read_ahead};
 use crate::render::{Renderer, Style, html, markdown};
 use crate::settings::{Environment, Options, Settings};
 use crate::text::{is_blank, strip_colour};
@@ -78,7 +78,7 @@ impl<'s> Filter<'s> {
             super::outlive_first_interrupt();
         }
         self.path = path.to_owned();
-        read(path, input.into_live_feed(self.settings.charset), self.settings.charset, self)
+        read_ahead(path, input, self.settings.charset, self)
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -98,16 +98,17 @@ impl<'s> Filter<'s> {
 
     /// Writes `text` with the log's prefix before each line.
     fn write_in_margins(&mut self, text: &str, find: &Find) -> Result<()> {
-        let first = find.margins.first().cloned().unwrap_or_default();
+        let first = find.margins.each_line().next().cloned().unwrap_or_default();
         let is_exact = self.settings.look.style == Style::Python;
         let text = text.strip_suffix('\n').filter(|_| is_exact && find.unterminated).unwrap_or(text);
-        if find.lead.is_none() && find.margins.iter().all(|margin| *margin == Margin::default()) {
+        if find.lead.is_none() && find.margins.runs.iter().all(|(margin, _)| *margin == Margin::default()) {
             return self.write(text.as_bytes());
         }
         // Where each line is still there, it keeps its own time.
-        let is_line_for_line = is_exact && text.split_inclusive('\n').count() == find.margins.len();
+        let is_line_for_line = is_exact && text.split_inclusive('\n').count() == find.margins.each_line().count();
+        let mut margins = find.margins.each_line().take_while(|_| is_line_for_line);
         for (at, line) in text.split_inclusive('\n').enumerate() {
-            let margin = if is_line_for_line { &find.margins[at] } else { &first };
+            let margin = margins.next().unwrap_or(&first);
             let prefix = find.lead.as_ref().filter(|_| at == 0).unwrap_or(&margin.prefix);
             let own = line.strip_suffix('\n').unwrap_or(line);
             self.write(if own.is_empty() && !is_line_for_line { prefix.trim_ascii_end() } else { prefix })?;
@@ -137,7 +138,7 @@ impl Sink for Filter<'_> {
         self.text(bytes)
     }
 
-    fn found(&mut self, mut find: Find) -> Result<()> {
+    fn found(&mut self, find: &mut Find) -> Result<()> {
         if find.kept && !self.settings.only {
             return Ok(());
         }
@@ -154,14 +155,14 @@ impl Sink for Filter<'_> {
         if !is_shown {
             return Ok(());
         }
-        let prefix = find.margins.first().map(|margin| String::from_utf8_lossy(&margin.prefix)).unwrap_or_default();
+        let prefix = String::from_utf8_lossy(find.margins.first_prefix());
         let text = self.renderer.render(&find.document, strip_colour(&prefix).width());
         self.write_gathered()?;
         match self.settings.look.style {
             Style::Markdown => self.write((text + "\n").as_bytes()),
             Style::Html | Style::Json => self.write(text.as_bytes()),
             Style::Python if self.settings.only => self.write(text.as_bytes()),
-            _ => self.write_in_margins(&text, &find),
+            _ => self.write_in_margins(&text, find),
         }
     }
 

@@ -3,14 +3,16 @@
 use std::io::{self, BufWriter, Write};
 use std::time::Duration;
 
+const BUFFER: usize = 256 << 10;
+
 pub type Output = BufWriter<Patient>;
 
 pub fn stdout() -> Output {
     #[cfg(unix)]
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
-        return BufWriter::with_capacity(1 << 16, Patient(Box::new(std::fs::File::from(descriptor))));
+        return BufWriter::with_capacity(BUFFER, Patient(Box::new(std::fs::File::from(descriptor))));
     }
-    BufWriter::with_capacity(1 << 16, Patient(Box::new(io::stdout())))
+    BufWriter::with_capacity(BUFFER, Patient(Box::new(io::stdout())))
 }
 
 /// Another program may have left a shared pipe or terminal non-blocking.

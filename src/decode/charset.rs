@@ -25,8 +25,8 @@ impl Charset {
         if let Some(legacy) = self.legacy() {
             return legacy.decode_without_bom_handling(bytes).0;
         }
-        if let Ok(text) = str::from_utf8(bytes) {
-            return Cow::Borrowed(text);
+        if let Some(text) = UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
+            return text;
         }
         let mut text = String::with_capacity(bytes.len() + 8);
         for chunk in bytes.utf8_chunks() {
@@ -38,7 +38,7 @@ impl Charset {
 
     /// The bytes at the start of `raw` that [`Self::decode`] turned into `head`.
     pub fn raw_head(self, raw: &[u8], head: &str) -> Vec<u8> {
-        if raw.starts_with(head.as_bytes()) {
+        if head.is_empty() || raw.starts_with(head.as_bytes()) {
             return head.into();
         }
         if let Some(legacy) = self.legacy() {

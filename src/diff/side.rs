@@ -131,13 +131,13 @@ impl Sink for Splitter<'_> {
         Ok(())
     }
 
-    fn found(&mut self, mut find: Find) -> Result<()> {
-        if let Some(lead) = find.lead.filter(|lead| !lead.trim_ascii().is_empty()) {
+    fn found(&mut self, find: &mut Find) -> Result<()> {
+        if let Some(lead) = find.lead.take().filter(|lead| !lead.trim_ascii().is_empty()) {
             self.text(&[&lead[..], b"\n"].concat())?;
         }
         let printer = Dialect::of(&find.document, None, None).printer;
         if self.rules.policy.apply(&mut find.document, printer, &OwnLimits::default()) {
-            self.pieces.push(Piece::Traceback(Box::new(find.document)));
+            self.pieces.push(Piece::Traceback(Box::new(find.take().document)));
         }
         Ok(())
     }

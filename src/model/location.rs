@@ -1,5 +1,9 @@
 //! What a frame's path says: whose code it is, and the part that is the same on every machine.
 
+use std::sync::LazyLock;
+
+use memchr::memmem::Finder;
+
 use super::tree::Tree;
 use super::{Document, Frame};
 
@@ -17,10 +21,10 @@ impl<'a> Library<'a> {
     pub fn of(frame: &'a Frame) -> Option<Self> {
         Self::at(&frame.file).or_else(|| {
             // Cython names the file relative to the source tree and the function in full.
+            [".pyx", ".pxi", ".pxd"].iter().find(|end| frame.file.ends_with(**end))?;
             let package = frame.file.split_once(SEPARATORS)?.0;
-            let is_cython = [".pyx", ".pxi", ".pxd"].iter().any(|end| frame.file.ends_with(end));
             let qualified = frame.function.as_deref()?.strip_prefix(package)?.starts_with('.');
-            (is_cython && qualified).then_some(Self { path: &frame.file, standard: false })
+            qualified.then_some(Self { path: &frame.file, standard: false })
         })
     }
 
@@ -28,6 +32,17 @@ impl<'a> Library<'a> {
         if let Some(module) = file.strip_prefix("<frozen ") {
             return Some(Self { path: module.trim_end_matches('>'), standard: true });
         }
+        static PACKAGES: LazyLock<Finder> = LazyLock::new(|| Finder::new("-packages"));
+        static OTHERS: LazyLock<[Finder; 2]> = LazyLock::new(|| [Finder::new("ib"), Finder::new(".egg")]);
+        // Every frame is asked, so the two usual answers come before the walk through the folders.
+        if let Some(at) = PACKAGES.find_iter(file.as_bytes()).last()
+            && let Some(path) = file[at + "-packages".len()..].strip_prefix(SEPARATORS)
+            && matches!(file[..at].rsplit(SEPARATORS).next(), Some("site" | "dist"))
+            && OTHERS[1].find(path.as_bytes()).is_none()
+        {
+            return Some(Self { path, standard: false });
+        }
+        OTHERS.iter().find_map(|finder| finder.find(file.as_bytes()))?;
         let (mut found, mut parent, mut start) = (None, "", 0);
         for end in memchr::memchr2_iter(b'/', b'\\', file.as_bytes()) {
             let (folder, path) = (&file[start..end], &file[end + 1..]);

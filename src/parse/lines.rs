@@ -1,7 +1,7 @@
 //! What a single line of a Python traceback can be.
 
 use crate::model::{Caret, Exception, Frame, HEADER, Printer, Relation, Unprintable, names};
-use crate::text::indent;
+use crate::text::{indent, run_len};
 use crate::unwrap::record::is_level;
 
 pub const GROUP_HEADER: &str = "Exception Group Traceback (most recent call last):";
@@ -33,14 +33,13 @@ impl Location<'_> {
 
 /// Where the first `File "` is. Word processors curl the quote.
 pub fn find_location(text: &str) -> Option<usize> {
-    let starts = memchr::memchr_iter(b'F', text.as_bytes());
-    starts.into_iter().find(|&at| text[at..].strip_prefix("File ").is_some_and(|rest| rest.starts_with(['"', '“'])))
+    memchr::memchr_iter(b'F', text.as_bytes())
+        .find(|&at| text[at..].strip_prefix("File ").is_some_and(|rest| rest.starts_with(['"', '“'])))
 }
 
 pub fn location(text: &str) -> Option<Location<'_>> {
     let rest = text.trim_ascii_start().strip_prefix("File ")?.strip_prefix(['"', '“'])?;
-    let commas = memchr::memchr_iter(b',', rest.as_bytes());
-    let (file, rest) = commas.into_iter().find_map(|at| {
+    let (file, rest) = memchr::memchr_iter(b',', rest.as_bytes()).find_map(|at| {
         let after = rest[at..].strip_prefix(", line ")?;
         Some((rest[..at].strip_suffix(['"', '”'])?, after))
     })?;
@@ -68,7 +67,8 @@ pub fn gap(text: &str) -> Option<u64> {
 /// `  ~~~^^~~`, under the row numbered `row`.
 pub fn caret(text: &str, row: usize) -> Option<Caret> {
     let text = text.trim_ascii_end();
-    let run = |from: usize, mark: u8| from + text.bytes().skip(from).take_while(|&b| b == mark).count();
+    text.ends_with(['~', '^']).then_some(())?;
+    let run = |from: usize, mark: u8| from + run_len(&text.as_bytes()[from..], mark);
     let start = indent(text);
     let from = run(start, b'~');
     let to = run(from, b'^');

@@ -33,11 +33,11 @@ impl Sink for Collected {
         self.text(bytes)
     }
 
-    fn found(&mut self, mut find: Find) -> Result<()> {
+    fn found(&mut self, find: &mut Find) -> Result<()> {
         if !find.kept {
             self.rest.extend(find.lead.take().into_iter().flatten());
         }
-        self.finds.push(find);
+        self.finds.push(find.take());
         Ok(())
     }
 

@@ -73,8 +73,8 @@ fn text(window: &mut Window, whole: &Whole, header_required: bool) -> Option<Out
 
 fn found(window: &Window, parsed: Parsed, start: &Start) -> Outcome {
     let Parsed { mut document, taken, lead, kept, record } = parsed;
-    let head = lead.as_ref().or(taken.margins.first().map(|margin| &margin.prefix));
-    let head = strip_colour(&window.charset.decode(head.map_or(&[], Vec::as_slice))).into_owned();
+    let head = lead.as_deref().unwrap_or(taken.margins.first_prefix());
+    let head = strip_colour(&window.charset.decode(head)).into_owned();
     let (mut before, mut fields) = (Vec::new(), "");
     if let Some((tag, _)) = start.opened.split_once(crate::unwrap::TAG_END).filter(|_| start.envelope != Envelope::None)
     {

@@ -105,7 +105,10 @@ pub fn read(window: &mut Window, whole: &Whole) -> Option<Outcome> {
         find.unterminated = false;
         find.document.origin.timestamp = time.clone().or(find.document.origin.timestamp.take());
         // A prefix that was escaped in the log must not come alive now.
-        find.margins.iter_mut().for_each(|margin| margin.prefix.retain(|b| !b.is_ascii_control() || *b == b'\t'));
+        find.margins
+            .runs
+            .iter_mut()
+            .for_each(|(margin, _)| margin.prefix.retain(|b| !b.is_ascii_control() || *b == b'\t'));
     }
     let is_kept = finds.iter().all(|find| find.kept);
     let before = if is_kept || record.is_empty() { Vec::new() } else { [&record[..], b"\n"].concat() };

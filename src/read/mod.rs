@@ -6,6 +6,7 @@
 mod collected;
 mod examine;
 mod fields;
+mod relay;
 mod structures;
 
 use std::collections::BTreeMap;
@@ -19,10 +20,11 @@ use crate::decode::{Charset, Feed, display_name, is_stdin};
 use crate::error::{Fault, Problem, Result};
 use crate::limits::{self, Limit};
 use crate::model::{Document, HEADER};
-use crate::unwrap::{Claim, Margin, Span, Window};
+use crate::unwrap::{Claim, Margins, Span, Window};
 use examine::Outcome;
 
 pub use collected::Collected;
+pub use relay::read_ahead;
 
 /// Text is passed on once this much has been searched, or the pipe has been silent for a moment.
 const BATCH: usize = 128 << 10;
@@ -49,7 +51,7 @@ pub struct Find {
     /// From its first byte in the input to its last.
     pub span: Span,
     /// What was around each of its lines.
-    pub margins: Vec<Margin>,
+    pub margins: Margins,
     /// What its first line had before the header, where that is more than a prefix.
     pub lead: Option<Vec<u8>>,
     /// Its text goes to [`Sink::kept`] as well.
@@ -63,11 +65,16 @@ pub struct Find {
 }
 
 impl Find {
+    /// Moves it out, for a sink that keeps it.
+    pub fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::of(Document::new(Vec::new()), false))
+    }
+
     fn of(document: Document, kept: bool) -> Self {
         Self {
             document,
             span: 0..0,
-            margins: Vec::new(),
+            margins: Margins::default(),
             lead: None,
             kept,
             stored: false,
@@ -82,7 +89,8 @@ pub trait Sink {
     fn text(&mut self, bytes: &[u8]) -> Result<()>;
     /// The bytes of a traceback that says more than its document does.
     fn kept(&mut self, bytes: &[u8]) -> Result<()>;
-    fn found(&mut self, find: Find) -> Result<()>;
+    /// Lent rather than given, so that the thread that allocated it can free it, which is far quicker.
+    fn found(&mut self, find: &mut Find) -> Result<()>;
     /// The input at `line` could not be interpreted; its bytes go to [`Self::text`].
     fn problem(&mut self, line: u64, problem: Problem) -> Result<()>;
     /// A line that `summary` wrote; its bytes go to [`Self::text`].
@@ -275,7 +283,7 @@ impl<'a, 's> Reader<'a, 's> {
                 find.document.origin.line = Some(self.line);
                 find.document.origin.file.clone_from(&self.file);
             }
-            self.sink.found(find)?;
+            self.sink.found(&mut find)?;
         }
         if outcome.after.is_empty() { Ok(()) } else { self.sink.text(&outcome.after) }
     }

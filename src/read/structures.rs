@@ -11,7 +11,7 @@ use crate::limits::{self, Limit};
 use crate::model::Document;
 use crate::parse::json::{self, own};
 use crate::unwrap::record::timestamp;
-use crate::unwrap::{Claim, Margin, Span, Wait, Whole, Window};
+use crate::unwrap::{Claim, Margin, Margins, Span, Wait, Whole, Window};
 
 pub const SUMMARY_NEEDLE: &str = "\"fingerprint\"";
 /// Places on a line that are tried as the start of a value.
@@ -98,7 +98,7 @@ fn interpret(window: &Window, text: &[u8], start: usize, spans: Vec<Span>) -> Op
     if own::is_document(&value) {
         return Some(match own::read(value) {
             Ok(document) => {
-                let margins = vec![Margin { prefix: head.to_vec(), suffix: String::new() }];
+                let margins = Margins { runs: vec![(Margin { prefix: head.to_vec(), suffix: String::new() }, 1)] };
                 let stored = document.origin != Default::default();
                 let after = if tail.is_empty() { Vec::new() } else { format!("{tail}\n").into_bytes() };
                 Outcome { after, ..Outcome::found(spans, vec![Find { margins, stored, ..Find::of(document, false) }]) }

@@ -12,6 +12,10 @@ use crate::text::visible;
 const NARROWEST: usize = 24;
 const LONGEST_PROSE: usize = 4000;
 
+const SPACES: &str = "                                                                ";
+pub const TILDES: &str = "~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~~";
+pub const CARETS: &str = "^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^";
+
 #[derive(Clone, Copy)]
 pub enum Medium<'t> {
     Plain,
@@ -40,30 +44,38 @@ impl<'t> Canvas<'t> {
         if self.ascii { ascii } else { fancy }
     }
 
+    #[inline]
     fn start_line(&mut self) {
         if !std::mem::replace(&mut self.in_line, true) && !self.margin.is_empty() {
-            let margin = self.once.take().unwrap_or_else(|| self.margin.clone());
-            self.put(Role::Quiet, &margin);
+            self.put_margin();
         }
     }
 
+    #[cold]
+    fn put_margin(&mut self) {
+        let margin = self.once.take().unwrap_or_else(|| self.margin.clone());
+        self.put(Role::Quiet, &margin);
+    }
+
     pub fn put(&mut self, role: Role, text: &str) -> &mut Self {
+        self.put_inert(role, &visible(text))
+    }
+
+    /// For text that is known to have no control characters.
+    #[inline]
+    pub fn put_inert(&mut self, role: Role, text: &str) -> &mut Self {
         self.start_line();
         if text.is_empty() {
             return self;
         }
-        let text = visible(text);
         match self.medium {
-            Medium::Terminal(theme) if !theme.ansi(role).is_empty() => {
-                self.out.extend([theme.ansi(role), &text, "\x1b[0m"])
+            Medium::Terminal(theme) if role != Role::Plain && !theme.ansi(role).is_empty() => {
+                self.out.push_str(theme.ansi(role));
+                self.out.push_str(text);
+                self.out.push_str("\x1b[0m");
             }
-            Medium::Terminal(_) | Medium::Plain => self.out.push_str(&text),
-            Medium::Page if role == Role::Plain => push_html(&mut self.out, &text),
-            Medium::Page => {
-                let _ = write!(self.out, "<span class=\"{role:?}\">");
-                push_html(&mut self.out, &text);
-                self.out.push_str("</span>");
-            }
+            Medium::Terminal(_) | Medium::Plain => self.out.push_str(text),
+            Medium::Page => push_span(&mut self.out, role, text),
         }
         self
     }
@@ -73,9 +85,15 @@ impl<'t> Canvas<'t> {
     }
 
     pub fn spaces(&mut self, count: usize) -> &mut Self {
-        self.start_line();
-        self.out.extend(std::iter::repeat_n(' ', count));
-        self
+        self.run(Role::Plain, SPACES, count)
+    }
+
+    /// `count` of the character that `marks` is a run of.
+    pub fn run(&mut self, role: Role, marks: &'static str, count: usize) -> &mut Self {
+        match marks.get(..count) {
+            Some(run) => self.put_inert(role, run),
+            None => self.put_inert(role, &marks[..1].repeat(count)),
+        }
     }
 
     pub fn end(&mut self) {
@@ -110,6 +128,15 @@ impl<'t> Canvas<'t> {
             self.out.push_str(html);
         }
     }
+}
+
+fn push_span(out: &mut String, role: Role, text: &str) {
+    if role == Role::Plain {
+        return push_html(out, text);
+    }
+    let _ = write!(out, "<span class=\"{role:?}\">");
+    push_html(out, text);
+    out.push_str("</span>");
 }
 
 pub fn push_html(out: &mut String, text: &str) {

@@ -3,29 +3,30 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::rc::Rc;
 
-use syntect::parsing::{ParseState, Scope, ScopeStack, SyntaxSet};
+use syntect::parsing::{ParseState, Scope, ScopeStack, SyntaxDefinition, SyntaxSet, SyntaxSetBuilder};
 
 use super::Role;
 
-/// Longer lines stay plain: the grammar's time grows faster than their length.
-const LONGEST: usize = 300;
-const CACHED_LINES: usize = 16_384;
+/// Longer lines stay plain, which bounds the cache.
+const LONGEST: usize = 500;
+const CACHED_LINES: usize = 8192;
 
 type Pieces = Vec<(Role, Range<usize>)>;
 
 #[derive(Default)]
 pub struct Highlighter {
     grammar: Option<Grammar>,
-    cache: HashMap<String, Pieces>,
+    cache: HashMap<String, Rc<Pieces>>,
 }
 
 impl Highlighter {
     /// Consecutive pieces that cover `line`.
-    pub fn pieces(&mut self, line: &str) -> Pieces {
+    pub fn pieces(&mut self, line: &str) -> Rc<Pieces> {
         let plain = || vec![(Role::Plain, 0..line.len())];
         if line.len() > LONGEST {
-            return plain();
+            return plain().into();
         }
         if let Some(pieces) = self.cache.get(line) {
             return pieces.clone();
@@ -33,7 +34,7 @@ impl Highlighter {
         if self.cache.len() == CACHED_LINES {
             self.cache.clear();
         }
-        let pieces = self.grammar.get_or_insert_with(Grammar::load).pieces(line).unwrap_or_else(plain);
+        let pieces = Rc::new(self.grammar.get_or_insert_with(Grammar::load).pieces(line).unwrap_or_else(plain));
         self.cache.insert(line.to_owned(), pieces.clone());
         pieces
     }
@@ -49,19 +50,19 @@ impl Grammar {
         let roles = [
             ("comment", Role::Comment),
             ("string", Role::String),
-            ("constant.numeric", Role::Number),
-            ("constant.language", Role::Number),
-            ("keyword.control", Role::Keyword),
-            ("keyword.other", Role::Keyword),
-            ("storage.type", Role::Keyword),
-            ("storage.modifier", Role::Keyword),
+            ("constant", Role::Number),
+            ("keyword", Role::Keyword),
         ];
         let roles = roles.iter().filter_map(|&(scope, role)| Some((Scope::new(scope).ok()?, role))).collect();
-        Self { syntaxes: SyntaxSet::load_defaults_nonewlines(), roles }
+        let mut builder = SyntaxSetBuilder::new();
+        if let Ok(syntax) = SyntaxDefinition::load_from_str(include_str!("python-line.sublime-syntax"), true, None) {
+            builder.add(syntax);
+        }
+        Self { syntaxes: builder.build(), roles }
     }
 
     fn pieces(&self, line: &str) -> Option<Pieces> {
-        let mut state = ParseState::new(self.syntaxes.find_syntax_by_extension("py")?);
+        let mut state = ParseState::new(self.syntaxes.syntaxes().first()?);
         let (mut stack, mut pieces, mut start) = (ScopeStack::new(), Pieces::new(), 0);
         let changes = state.parse_line(line, &self.syntaxes).ok()?;
         for (end, change) in changes.iter().map(|(at, change)| (*at, Some(change))).chain([(line.len(), None)]) {
@@ -76,5 +77,23 @@ impl Grammar {
             change.map(|change| stack.apply(change)).transpose().ok()?;
         }
         Some(pieces)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keywords_are_not_found_in_names_strings_or_comments() {
+        let line = r#"if a.pass_ or inside(f"if \" #", 1.5): # or"#;
+        let pieces = Highlighter::default().pieces(line).to_vec();
+        let marked: Vec<_> =
+            pieces.into_iter().filter(|(role, _)| *role != Role::Plain).map(|(role, at)| (role, &line[at])).collect();
+        let (keyword, string) = (Role::Keyword, r#"f"if \" #""#);
+        assert_eq!(
+            marked,
+            [(keyword, "if"), (keyword, "or"), (Role::String, string), (Role::Number, "1.5"), (Role::Comment, "# or")]
+        );
     }
 }

@@ -160,7 +160,7 @@ impl Sink for Counter<'_> {
         Ok(())
     }
 
-    fn found(&mut self, find: Find) -> Result<()> {
+    fn found(&mut self, find: &mut Find) -> Result<()> {
         let fingerprint = fingerprint::of(&find.document);
         for (edge, seen) in [(self.own.start, &mut self.before), (self.own.end, &mut self.after)] {
             if find.span.start < edge && find.span.end > edge - edge.min(OVERLAP / 2) {
@@ -174,7 +174,7 @@ impl Sink for Counter<'_> {
         self.tally.guessed_encoding |= find.guessed;
         let line = find.document.origin.line.unwrap_or(1);
         self.tally
-            .count(fingerprint, find.document, self.hide)
+            .count(fingerprint, &mut find.document, self.hide)
             .map_err(|limit: Limit| Fault::input(self.path, line, limit))
     }
 

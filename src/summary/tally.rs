@@ -61,7 +61,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn count(&mut self, fingerprint: String, mut document: Document, hide: &[Pattern]) -> Result<(), Limit> {
+    pub fn count(&mut self, fingerprint: String, document: &mut Document, hide: &[Pattern]) -> Result<(), Limit> {
         let origin = std::mem::take(&mut document.origin);
         let (first, last) = (origin.clone(), origin);
         let mut entry = Entry {
@@ -76,12 +76,12 @@ impl Tally {
             example: None,
         };
         if self.entries.get(&entry.fingerprint).is_none_or(|known| is_earlier(&entry.first, &known.first)) {
-            entry.example = serde_json::value::to_raw_value(&document).ok();
+            entry.example = serde_json::value::to_raw_value(document).ok();
             for frame in document.exceptions.iter_mut().flat_map(|exception| &mut exception.frames) {
                 frame.hidden |= hide.iter().any(|pattern| pattern.matches_frame(frame));
             }
             let root = document.root();
-            (entry.name, entry.frame) = (root.name.clone(), own_frame(&document));
+            (entry.name, entry.frame) = (root.name.clone(), own_frame(document));
             entry.message = Some(root.shown_message().into_owned());
         }
         self.add(entry)

@@ -19,12 +19,36 @@ pub struct Margin {
     pub suffix: String,
 }
 
+/// The margin of each line. Neighbours mostly have the same one, which is then stored once.
+#[derive(Debug, Default)]
+pub struct Margins {
+    /// Each with its number of lines.
+    pub runs: Vec<(Margin, usize)>,
+}
+
+impl Margins {
+    pub fn add(&mut self, margin: &Margin) {
+        match self.runs.last_mut() {
+            Some((last, lines)) if last == margin => *lines += 1,
+            _ => self.runs.push((margin.clone(), 1)),
+        }
+    }
+
+    pub fn first_prefix(&self) -> &[u8] {
+        self.runs.first().map_or(&[], |(margin, _)| &margin.prefix)
+    }
+
+    pub fn each_line(&self) -> impl Iterator<Item = &Margin> {
+        self.runs.iter().flat_map(|(margin, lines)| std::iter::repeat_n(margin, *lines))
+    }
+}
+
 /// The lines that a parser used.
 #[derive(Debug, Default)]
 pub struct Taken {
     /// In order, with neighbours merged.
     pub spans: Vec<Span>,
-    pub margins: Vec<Margin>,
+    pub margins: Margins,
     /// Text that shared a line of the log with the traceback but is no part of it.
     pub leftover: Vec<u8>,
     pub unterminated: bool,
@@ -102,9 +126,11 @@ impl<'w, 'a> Cursor<'w, 'a> {
 
     /// Makes the next `count` lines part of the traceback.
     pub fn take(&mut self, count: usize) {
-        for line in self.ahead.drain(..count) {
-            line.whole.spans().for_each(|span| self.taken.add(span));
-            self.taken.margins.push(line.margin.clone());
+        for _ in 0..count {
+            let Some(line) = self.ahead.pop_front() else { break };
+            self.taken.add(line.span());
+            line.whole.rest.iter().for_each(|span| self.taken.add(span.clone()));
+            self.taken.margins.add(&line.margin);
             self.taken.unterminated = line.unterminated;
             self.taken.guessed |= line.guessed;
         }
@@ -182,6 +208,11 @@ impl<'w, 'a> Cursor<'w, 'a> {
             at = span.end;
             let claim = self.window.claim_at(span.start);
             if claim.is_none() && !self.joined.contains(&span.start) {
+                if let Some(line) = self.source.bare_line(span.clone(), self.window.bytes(span.clone())) {
+                    self.next = span.end;
+                    self.ahead.push_back(Rc::new(line));
+                    return Some(());
+                }
                 let whole = Whole::starting(self.window, span.clone());
                 match self.compare(&whole, gap < near) {
                     Some(0) => return self.accept(whole, gap),

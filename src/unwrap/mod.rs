@@ -12,7 +12,7 @@ mod source;
 mod split_records;
 mod window;
 
-pub use cursor::{Cursor, Margin, Taken};
+pub use cursor::{Cursor, Margin, Margins, Taken};
 pub use source::{Envelope, Line, Source, TAG_END};
 pub use split_records::Whole;
 pub use window::{Claim, Span, Wait, Window};

@@ -108,6 +108,17 @@ impl Source {
         self.non_breaking |= head.ends_with('\u{a0}') || own[marker.len().min(own.len())..].starts_with('\u{a0}');
     }
 
+    /// The line at `span`, if it needs no unwrapping: the usual case, and worth a short cut.
+    pub fn bare_line(&self, span: Span, raw: &[u8]) -> Option<Line> {
+        let is_bare = self.envelope == Envelope::None && self.prefix.is_blank() && self.prefix.pad == 0;
+        let is_clean = !self.coloured && !self.crlf && !self.non_breaking && self.suffix.is_none();
+        let text =
+            raw.strip_suffix(b"\n").filter(|text| is_bare && is_clean && text.starts_with(b" ") && text.is_ascii())?;
+        let (whole, text, margin) =
+            (Whole::single(span), Charset::default().decode(text).into_owned(), Margin::default());
+        Some(Line { whole, text, margin, outdented: false, shared: false, unterminated: false, guessed: false })
+    }
+
     /// How an opened line fits the prefix. An empty line fits any: collectors leave those bare.
     pub fn fit(&self, opened: &[u8], exact: bool) -> Option<Fit> {
         if matches!(opened, b"" | b"\r" | b"\n" | b"\r\n") {

@@ -7,6 +7,7 @@ use crate::text::{indent, is_blank};
 
 /// Rows of source that are believed without indentation to show for it.
 const FLAT_ROWS: usize = 12;
+const USUAL_FRAMES: usize = 16;
 
 impl Parser<'_, '_> {
     /// Reads frames. True if the next line is the error line, false if the traceback was cut off.
@@ -27,32 +28,38 @@ impl Parser<'_, '_> {
                 None => break false,
             };
             let at = indent(text);
-            let is_deeper = open.is_some_and(|frame| at > frame || text[at..].starts_with('\t'));
-            if (!is_deeper || joined::ends_in_frame(text))
+            let own = &text[at..];
+            let is_deeper = open.is_some_and(|frame| at > frame || own.starts_with('\t'));
+            // loguru marks the frame that caught the exception.
+            let marked = text.strip_prefix("> ").and_then(lines::location);
+            self.kept |= marked.is_some();
+            let location = marked.or_else(|| (!is_deeper || at <= 2).then(|| lines::location(text)).flatten());
+            let is_single =
+                location.as_ref().is_some_and(|location| !location.function.unwrap_or_default().contains(' '));
+            if !is_single
+                && (!is_deeper || joined::ends_in_frame(text))
                 && depth == 0
                 && let Some(pieces) = joined::split(text, self.flat)
             {
                 self.cursor.split(pieces);
                 continue;
             }
-            // loguru marks the frame that caught the exception.
-            let marked = text.strip_prefix("> ").and_then(lines::location);
-            self.kept |= marked.is_some();
-            if let Some(location) = marked.or_else(|| lines::location(text).filter(|_| !is_deeper || at <= 2)) {
+            if let Some(location) = location {
                 if !self.has_room() {
                     break false;
                 }
                 self.flat |= at == 0 && text.starts_with('F');
+                exception.frames.reserve(USUAL_FRAMES.saturating_sub(exception.frames.len()));
                 exception.frames.push(location.frame());
                 (open, rows) = (Some(if text.starts_with('>') { 2 } else { at }), 0);
-            } else if let (Some(frame), Some(count)) = (exception.frames.last_mut(), lines::repeats(text)) {
+            } else if let (Some(frame), Some(count)) = (exception.frames.last_mut(), lines::repeats(own)) {
                 frame.repeated = frame.repeated.saturating_add(count);
                 open = None;
-            } else if text.trim() == "..." && (!is_deeper || rows > 0 && at < 4) {
+            } else if own.trim_ascii_end() == "..." && (!is_deeper || rows > 0 && at < 4) {
                 exception.ellipses.push(exception.frames.len());
                 self.kept = true;
                 open = None;
-            } else if text.trim_start().starts_with("··· ") {
+            } else if own.starts_with("··· ") {
                 self.kept = true;
             } else if let (Some(frame), Some(base)) = (exception.frames.last_mut(), open)
                 && (is_deeper && (at >= base + 2 || !is_blank(text)) || self.is_flat_source(text, rows))
@@ -82,7 +89,7 @@ impl Parser<'_, '_> {
     }
 
     fn add_row(&mut self, frame: &mut Frame, text: &str, rows: &mut usize) {
-        let start = text.trim_start();
+        let start = text.trim_ascii_start();
         if start.starts_with(['│', '└']) {
             // Values that loguru and better-exceptions draw under the source.
             self.kept = true;
@@ -105,6 +112,7 @@ impl Parser<'_, '_> {
         let last = rows.checked_sub(1).filter(|&last| excerpt.carets.last().is_none_or(|caret| caret.row != last));
         if let Some(caret) = last.and_then(|last| lines::caret(text, last)) {
             // Without its indentation, an underline no longer says where it points.
+            excerpt.carets.reserve_exact(usize::from(excerpt.carets.is_empty()));
             excerpt.carets.extend((!self.flat || caret.start > 0).then_some(caret));
         } else if let Some(lines) = lines::gap(text)
             && *rows > 0

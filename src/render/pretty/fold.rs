@@ -8,17 +8,12 @@ const PERIOD: usize = 40;
 
 #[derive(Debug, PartialEq)]
 pub enum Entry<'a> {
-    Frame(&'a Frame),
+    /// A frame, and whether it is the user's own.
+    Frame(&'a Frame, bool),
     /// `calls` calls in these frames, which are not shown.
-    Folded {
-        frames: Vec<&'a Frame>,
-        calls: u64,
-    },
+    Folded { frames: Vec<&'a Frame>, calls: u64 },
     /// The `calls` calls above, `times` more times.
-    Repeat {
-        calls: u64,
-        times: u64,
-    },
+    Repeat { calls: u64, times: u64 },
 }
 
 /// Consecutive calls at one place.
@@ -26,6 +21,7 @@ pub enum Entry<'a> {
 struct Run<'a> {
     frame: &'a Frame,
     calls: u64,
+    own: bool,
 }
 
 impl PartialEq for Run<'_> {
@@ -37,7 +33,11 @@ impl PartialEq for Run<'_> {
 /// Every frame, with only the repeats that the input had already folded.
 pub fn unfolded(frames: &[Frame]) -> Vec<Entry<'_>> {
     let repeat = |times| (times > 0).then_some(Entry::Repeat { calls: 1, times });
-    frames.iter().flat_map(|frame| [Some(Entry::Frame(frame)), repeat(frame.repeated)]).flatten().collect()
+    frames
+        .iter()
+        .flat_map(|frame| [Some(Entry::Frame(frame, is_own(frame))), repeat(frame.repeated)])
+        .flatten()
+        .collect()
 }
 
 /// The last frame is always shown. Library frames are folded only beside the user's own, since
@@ -52,10 +52,10 @@ pub fn folded(frames: &[Frame], has_own_code: bool) -> Vec<Entry<'_>> {
             Some(run) if run.frame.same_place(frame) => {
                 run.calls = run.calls.saturating_add(calls);
             }
-            _ => runs.push(Run { frame, calls }),
+            _ => runs.push(Run { frame, calls, own: is_own(frame) }),
         }
     }
-    let is_folded = |run: &Run| run.frame.hidden || (has_own_code && !is_own(run.frame));
+    let is_folded = |run: &Run| run.frame.hidden || (has_own_code && !run.own);
     let mut entries = Vec::with_capacity(runs.len() + 1);
     let mut rest = &runs[..];
     while !rest.is_empty() {
@@ -66,7 +66,7 @@ pub fn folded(frames: &[Frame], has_own_code: bool) -> Vec<Entry<'_>> {
             let calls = run.calls.saturating_mul(if is_all_folded { times as u64 } else { 1 });
             match entries.last_mut() {
                 _ if !is_folded(run) => {
-                    entries.push(Entry::Frame(run.frame));
+                    entries.push(Entry::Frame(run.frame, run.own));
                     entries.extend((calls > 1).then(|| Entry::Repeat { calls: 1, times: calls - 1 }));
                 }
                 Some(Entry::Folded { frames, calls: sum })
@@ -84,7 +84,7 @@ pub fn folded(frames: &[Frame], has_own_code: bool) -> Vec<Entry<'_>> {
         }
         rest = &rest[period * times..];
     }
-    entries.push(Entry::Frame(last));
+    entries.push(Entry::Frame(last, is_own(last)));
     entries
 }
 

@@ -48,6 +48,15 @@ pub fn render(document: &Document, mut canvas: Canvas, all: bool, sources: &mut 
     painter.canvas.out
 }
 
+#[derive(Clone, Copy, Default)]
+struct Emphasis {
+    /// Its location is not dimmed.
+    own: bool,
+    /// It raised.
+    marked: bool,
+    has_context: bool,
+}
+
 struct Painter<'a> {
     tree: &'a Tree<'a>,
     canvas: Canvas<'a>,
@@ -105,14 +114,18 @@ impl Painter<'_> {
     /// `raised` says that the last frame is where the error came from.
     fn stack(&mut self, frames: &[Frame], indent: usize, raised: bool) {
         let entries = if self.all { fold::unfolded(frames) } else { fold::folded(frames, self.has_own_code) };
-        let position = |wanted: fn(&Frame) -> bool| {
-            let at = entries.iter().rposition(|entry| matches!(entry, Entry::Frame(frame) if wanted(frame)));
-            at.filter(|_| raised)
-        };
-        let (last, deepest_own) = (position(|_| true), position(is_own));
+        let last = entries.iter().rposition(|entry| raised && matches!(entry, Entry::Frame(..)));
+        let deepest_own = entries.iter().rposition(|entry| raised && matches!(entry, Entry::Frame(_, true)));
         for (at, entry) in entries.iter().enumerate() {
             match entry {
-                Entry::Frame(frame) => self.frame(frame, indent, Some(at) == last, Some(at) == deepest_own.or(last)),
+                Entry::Frame(frame, own) => {
+                    let (marked, has_context) = (Some(at) == last, Some(at) == deepest_own.or(last));
+                    self.frame(
+                        frame,
+                        indent,
+                        Emphasis { own: *own || marked || !self.has_own_code, marked, has_context },
+                    );
+                }
                 Entry::Repeat { calls: 1, times } => {
                     self.aside(&format!("the frame above, {}", counted(*times, "more time")), indent);
                 }
@@ -124,7 +137,7 @@ impl Painter<'_> {
                     self.aside(&format!("{} in {}", counted(*calls, "frame"), fold::owners(frames)), indent);
                     if matches!(self.canvas.medium, Medium::Page) {
                         self.canvas.markup("</summary>");
-                        frames.iter().for_each(|frame| self.frame(frame, indent, false, false));
+                        frames.iter().for_each(|frame| self.frame(frame, indent, Emphasis::default()));
                         self.canvas.markup("</details>");
                     }
                 }
@@ -137,19 +150,20 @@ impl Painter<'_> {
         // Tools that make links of locations expect the quotes to touch the path.
         self.canvas
             .spaces(indent + 2)
-            .put(role(Role::Plain), "File ")
+            .put_inert(role(Role::Plain), "File ")
             .put(role(Role::Path), &["\"", file, "\""].concat());
         if let Some(line) = line {
-            self.canvas.put(role(Role::Plain), ", line ").put(role(Role::Line), &line.to_string());
+            self.canvas
+                .put_inert(role(Role::Plain), ", line ")
+                .put_inert(role(Role::Line), itoa::Buffer::new().format(line));
         }
     }
 
-    fn frame(&mut self, frame: &Frame, indent: usize, marked: bool, has_context: bool) {
-        let own = marked || !self.has_own_code || is_own(frame);
+    fn frame(&mut self, frame: &Frame, indent: usize, Emphasis { own, marked, has_context }: Emphasis) {
         self.location(&frame.file, frame.line, indent, own);
         if let Some(function) = &frame.function {
             let (plain, bold) = if own { (Role::Plain, Role::Function) } else { (Role::Quiet, Role::Quiet) };
-            self.canvas.put(plain, ", in ").put(bold, function);
+            self.canvas.put_inert(plain, ", in ").put(bold, function);
         }
         self.canvas.end();
         let excerpt =

@@ -1,14 +1,12 @@
 //! Numbered, highlighted source, with the failing range underlined at its width on screen.
 
-use std::borrow::Cow;
-
 use unicode_width::UnicodeWidthChar;
 
 use super::Painter;
 use crate::model::{Caret, Excerpt};
 use crate::render::Role;
-use crate::render::canvas::Medium;
-use crate::text::{counted, is_active, is_blank, push_escaped, python_width};
+use crate::render::canvas::{CARETS, Medium, TILDES};
+use crate::text::{counted, is_active, is_blank, is_printable_ascii, push_escaped, python_width};
 
 /// Characters shown of a minified line, and how many of them come before the failing range.
 const LONGEST: usize = 400;
@@ -29,7 +27,7 @@ pub struct Listing<'a> {
 }
 
 /// A row as it will be on screen, with the bounds of its caret in columns.
-fn displayed(row: &str, caret: Option<&Caret>, by_character: bool) -> (Cow<'static, str>, Option<[usize; 4]>) {
+fn displayed(row: &str, caret: Option<&Caret>, by_character: bool) -> (String, Option<[usize; 4]>) {
     let bounds = caret.map(Caret::bounds);
     let count = row.chars().count();
     let skipped = if count > LONGEST {
@@ -64,12 +62,11 @@ fn displayed(row: &str, caret: Option<&Caret>, by_character: bool) -> (Cow<'stat
     for (bound, mapped) in bounds.iter().flatten().zip(&mut mapped).filter(|_| left == 0) {
         *mapped += bound.saturating_sub(theirs).min(LEAD);
     }
-    (text.into(), bounds.map(|_| mapped))
+    (text, bounds.map(|_| mapped))
 }
 
 fn is_simple(row: &str, caret: Option<&Caret>) -> bool {
-    let is_printable = row.bytes().fold(true, |all, b| all & (b' '..=b'~').contains(&b));
-    is_printable && row.len() <= LONGEST && caret.is_none_or(|caret| caret.start.max(caret.end) <= row.len())
+    is_printable_ascii(row) && row.len() <= LONGEST && caret.is_none_or(|caret| caret.start.max(caret.end) <= row.len())
 }
 
 fn leading(line: &str) -> &str {
@@ -80,10 +77,13 @@ impl Painter<'_> {
     pub(super) fn listing(&mut self, excerpt: &Excerpt, listing: Listing) {
         let Some(source) = excerpt.source.as_deref() else { return };
         let rows =
-            excerpt.gaps.iter().fold(source.matches('\n').count() as u64, |sum, gap| sum.saturating_add(gap.lines));
-        let digits = listing.line.map_or(0, |line| line.saturating_add_unsigned(rows).to_string().len().max(2));
+            excerpt.gaps.iter().fold(memchr::memchr_iter(b'\n', source.as_bytes()).count() as u64, |sum, gap| {
+                sum.saturating_add(gap.lines)
+            });
+        let digits =
+            listing.line.map_or(0, |line| itoa::Buffer::new().format(line.saturating_add_unsigned(rows)).len().max(2));
         let mut number = listing.line;
-        let mut inset = String::new();
+        let mut inset = 0;
         if let Some((own, before)) = listing.context.split_last() {
             let shared = listing.context.iter().map(|line| leading(line).chars().count()).min().unwrap_or(0);
             let dedented = |line: &str| line.chars().skip(shared).collect::<String>();
@@ -92,7 +92,7 @@ impl Painter<'_> {
                 self.canvas.put(Role::Quiet, displayed(&dedented(line), None, false).0.trim_end()).end();
             }
             let width = |space: &str| displayed(space, None, false).0.len();
-            inset = " ".repeat(width(leading(&dedented(own))).saturating_sub(width(leading(source))));
+            inset = width(leading(&dedented(own))).saturating_sub(width(leading(source)));
         }
         let focused = excerpt.carets.iter().find(|caret| caret.bounds()[1] < caret.bounds()[2]);
         for (at, (gap, row, caret)) in excerpt.rows().enumerate() {
@@ -104,23 +104,25 @@ impl Painter<'_> {
             }
             self.gutter(listing.indent, listing.marked && at == 0, number, digits);
             number = number.map(|number| number.saturating_add(1));
-            let (text, bounds) = match is_simple(row, caret) {
-                true => (Cow::Borrowed(row), caret.map(Caret::bounds)),
-                false => displayed(row, caret, listing.by_character),
-            };
-            self.canvas.plain(&inset);
+            let changed = (!is_simple(row, caret)).then(|| displayed(row, caret, listing.by_character));
+            let (text, bounds) =
+                changed.as_ref().map_or((row, caret.map(Caret::bounds)), |(text, bounds)| (text, *bounds));
+            self.canvas.spaces(inset);
             self.code(text.trim_end());
             // On the way down, an underline of all of a line says nothing; nor does one under each row.
-            let is_whole = |[start, .., end]: [usize; 4]| start <= leading(&text).len() && end >= text.trim_end().len();
+            let is_whole = |[start, .., end]: [usize; 4]| start <= leading(text).len() && end >= text.trim_end().len();
             let is_focused = focused.is_none_or(|focused| focused.row == at);
             let is_useful =
                 |&bounds: &[usize; 4]| !is_blank(row) && (!is_whole(bounds) || (listing.marked && is_focused));
             if let Some([start, from, to, end]) = bounds.filter(|bounds| bounds[0] < bounds[3]).filter(is_useful) {
-                self.canvas.spaces(listing.indent + digits + 6 + 2 * usize::from(digits > 0) + inset.len() + start);
+                self.canvas.spaces(listing.indent + digits + 6 + 2 * usize::from(digits > 0) + inset + start);
                 let (range, focus) =
                     if listing.marked { (Role::Range, Role::Focus) } else { (Role::Quiet, Role::Quiet) };
-                self.canvas.put(range, &"~".repeat(from - start)).put(focus, &"^".repeat(to - from));
-                self.canvas.put(range, &"~".repeat(end - to)).end();
+                self.canvas
+                    .run(range, TILDES, from - start)
+                    .run(focus, CARETS, to - from)
+                    .run(range, TILDES, end - to)
+                    .end();
             }
         }
     }
@@ -132,18 +134,20 @@ impl Painter<'_> {
             false => self.canvas.spaces(indent + 6),
         };
         if digits > 0 {
-            let number = number.map(|number| number.to_string()).unwrap_or_default();
+            let mut buffer = itoa::Buffer::new();
+            let number = number.map_or("", |number| buffer.format(number));
             self.canvas.spaces(digits.saturating_sub(number.len()));
-            self.canvas.put(if marked { Role::Marker } else { Role::Quiet }, &number).spaces(2);
+            self.canvas.put_inert(if marked { Role::Marker } else { Role::Quiet }, number).spaces(2);
         }
     }
 
+    /// `text` is as displayed.
     fn code(&mut self, text: &str) {
         if matches!(self.canvas.medium, Medium::Plain) {
-            return self.canvas.plain(text).end();
+            return self.canvas.put_inert(Role::Plain, text).end();
         }
-        for (role, range) in self.sources.highlighter.pieces(text) {
-            self.canvas.put(role, text.get(range).unwrap_or_default());
+        for (role, range) in self.sources.highlighter.pieces(text).iter().cloned() {
+            self.canvas.put_inert(role, text.get(range).unwrap_or_default());
         }
         self.canvas.end();
     }
