@@ -14,8 +14,14 @@ pub const EXPANDED_BYTES: usize = 96 << 20;
 pub const UNFOLDED_BYTES: usize = 64 << 20;
 /// Lines of other sources between two lines of one traceback.
 pub const INTERLEAVED_LINES: usize = 20_000;
-/// Lines of other sources that may be stepped over in all, beyond one per byte of input.
-pub const INTERLEAVING_WORK: usize = 60_000_000;
+/// Lines of other sources that may be examined in all, beyond one for every eight bytes of input.
+pub const INTERLEAVING_WORK: usize = 10_000_000;
+/// Bytes of a prefix that is repeated on each line. A longer one is written once.
+pub const PREFIX_BYTES: usize = 1024;
+/// Objects and arrays inside each other.
+pub const JSON_DEPTH: usize = 120;
+/// Values in one JSON structure, with an object or array counted as five.
+pub const JSON_VALUES: usize = 4_000_000;
 /// Fields inside fields, and worker tracebacks inside worker tracebacks.
 pub const FIELD_DEPTH: usize = 8;
 /// Bytes of examples that a summary holds, one for each distinct error.
@@ -39,8 +45,10 @@ pub enum Limit {
     Expansion,
     #[error("over the interleaving limit (too many sources are in mid-traceback at once)")]
     Interleaving,
-    #[error("over the JSON depth limit (128 levels)")]
+    #[error("over the JSON depth limit ({JSON_DEPTH} levels)")]
     JsonDepth,
+    #[error("over the JSON size limit ({JSON_VALUES} values)")]
+    JsonSize,
     #[error("over the diff size limit ({} MiB a side)", DIFF_BYTES >> 20)]
     DiffSize,
     #[error("over the summary size limit ({} MiB of distinct errors)", SUMMARY_BYTES >> 20)]

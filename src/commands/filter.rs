@@ -9,6 +9,7 @@ use super::output::{self, Output};
 use super::{TROUBLE, complain};
 use crate::decode::{Input, display_name};
 use crate::error::{Fault, Problem, Result};
+use crate::limits;
 use crate::policy::OwnLimits;
 use crate::read::{Find, Sink, read_ahead};
 use crate::render::{Renderer, Style, html, markdown};
@@ -110,6 +111,8 @@ impl<'s> Filter<'s> {
         for (at, line) in text.split_inclusive('\n').enumerate() {
             let margin = margins.next().unwrap_or(&first);
             let prefix = find.lead.as_ref().filter(|_| at == 0).unwrap_or(&margin.prefix);
+            let prefix =
+                if at > 0 && !is_line_for_line && prefix.len() > limits::PREFIX_BYTES { &[][..] } else { prefix };
             let own = line.strip_suffix('\n').unwrap_or(line);
             self.write(if own.is_empty() && !is_line_for_line { prefix.trim_ascii_end() } else { prefix })?;
             self.write(own.as_bytes())?;

@@ -31,6 +31,7 @@ const BATCH: usize = 128 << 10;
 const MOMENT: Duration = Duration::from_millis(15);
 /// The longest that a slow but steady pipe holds a line back.
 const TRICKLE: Duration = Duration::from_millis(60);
+const MUTED: usize = 1 << 20;
 /// How long half a line is held if it may be the start of a traceback.
 const HALF_LINE: Duration = Duration::from_secs(1);
 
@@ -146,6 +147,8 @@ struct Reader<'a, 's> {
     /// By the position where each takes effect.
     pending: BTreeMap<usize, Outcome>,
     header_required: bool,
+    /// Nothing before this is examined.
+    muted_until: usize,
     in_long_line: bool,
     /// When the sink was last flushed, and how much had been searched by then.
     flushed: (Instant, usize),
@@ -164,6 +167,7 @@ impl<'a, 's> Reader<'a, 's> {
             line: 1,
             pending: BTreeMap::new(),
             header_required: false,
+            muted_until: 0,
             in_long_line: false,
         }
     }
@@ -200,7 +204,7 @@ impl<'a, 's> Reader<'a, 's> {
             } else if let Some(hit) = find_needle(self.window.bytes(rest.clone())) {
                 let line = self.window.line_around(rest.start + hit, rest.start);
                 self.searched = line.end;
-                if self.window.claim_at(line.start).is_none() {
+                if line.start >= self.muted_until && self.window.claim_at(line.start).is_none() {
                     self.examine(line)?;
                 }
             } else {
@@ -227,6 +231,13 @@ impl<'a, 's> Reader<'a, 's> {
         let Some(outcome) = outcome else { return Ok(()) };
         if !outcome.finds.is_empty() || outcome.problem.is_some() {
             self.header_required = matches!(outcome.problem, Some(Problem::Limit(_)));
+        }
+        // Where the search itself was too much, the lines after this one would each repeat it.
+        if matches!(
+            (&outcome.problem, outcome.spans.len()),
+            (Some(Problem::Limit(Limit::Interleaving)), _) | (Some(Problem::Limit(Limit::TracebackSize)), 1)
+        ) {
+            self.muted_until = self.searched + MUTED;
         }
         for span in &outcome.spans {
             self.window.claim(span.clone(), outcome.claim);

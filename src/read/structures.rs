@@ -10,6 +10,7 @@ use crate::error::Problem;
 use crate::limits::{self, Limit};
 use crate::model::Document;
 use crate::parse::json::{self, own};
+use crate::unwrap::escapes::closing_quote;
 use crate::unwrap::record::timestamp;
 use crate::unwrap::{Claim, Margin, Margins, Span, Wait, Whole, Window};
 
@@ -67,7 +68,7 @@ fn enclosing(window: &mut Window, line: &Span, opens: bool) -> Option<Span> {
     let (mut at, since) = (line.end, Instant::now());
     loop {
         let span = window.line_at(at, Wait::Briefly, since).filter(|span| window.claim_at(span.start).is_none());
-        let span = span.filter(|_| window.may_step_over())?;
+        let span = span.filter(|_| window.may_step_over(0))?;
         let text = window.bytes(span.clone());
         at = span.end;
         if inset(text) <= depth && !text.trim_ascii().is_empty() {
@@ -78,6 +79,9 @@ fn enclosing(window: &mut Window, line: &Span, opens: bool) -> Option<Span> {
 
 /// What the JSON value at `start` in `text` holds.
 fn interpret(window: &Window, text: &[u8], start: usize, spans: Vec<Span>) -> Option<Outcome> {
+    if let Some(limit) = exceeded(&text[start..]) {
+        return Some(Outcome::problem(spans, limit));
+    }
     let json = window.charset.decode(&text[start..]);
     let json = without_lone_surrogates(&json);
     let is_own = json.trim_start_matches(['{', ' ', '\r', '\n', '\t']).starts_with("\"tbfmt\"")
@@ -85,9 +89,6 @@ fn interpret(window: &Window, text: &[u8], start: usize, spans: Vec<Span>) -> Op
     let mut values = serde_json::Deserializer::from_str(&json).into_iter::<Value>();
     let value = match values.next()? {
         Ok(value) => value,
-        Err(error) if error.to_string().starts_with("recursion limit") => {
-            return Some(Outcome::problem(spans, Limit::JsonDepth));
-        }
         Err(error) => {
             let is_whole_line = text[..start].trim_ascii().is_empty();
             return (is_own && is_whole_line).then(|| Outcome::problem(spans, Problem::Document(error.to_string())));
@@ -123,6 +124,25 @@ fn interpret(window: &Window, text: &[u8], start: usize, spans: Vec<Span>) -> Op
     });
     Some(Outcome::found(spans, finds.collect()))
         .filter(|outcome| outcome.claim == Claim::Kept && !outcome.finds.is_empty())
+}
+
+/// A parsed value can take a hundred times the memory of its text, so it is measured first.
+fn exceeded(json: &[u8]) -> Option<Limit> {
+    let (mut values, mut depth, mut at) = (0, 0_usize, 0);
+    while let Some(byte) = json.get(at) {
+        match byte {
+            b'"' => at = closing_quote(json, at + 1, b'"')?,
+            b',' => values += 1,
+            b'{' | b'[' => (values, depth) = (values + 4, depth + 1),
+            b'}' | b']' => depth = depth.checked_sub(1).filter(|&depth| depth > 0)?,
+            _ => {}
+        }
+        if depth > limits::JSON_DEPTH || values > limits::JSON_VALUES {
+            return Some(if depth > limits::JSON_DEPTH { Limit::JsonDepth } else { Limit::JsonSize });
+        }
+        at += 1;
+    }
+    None
 }
 
 fn documents_in(text: &str, depth: usize) -> Vec<Document> {

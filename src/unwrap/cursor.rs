@@ -146,8 +146,11 @@ impl<'w, 'a> Cursor<'w, 'a> {
     pub fn split(&mut self, pieces: Vec<String>) {
         let Some(line) = self.ahead.pop_front() else { return };
         let blank = Line { text: String::new(), shared: true, ..Line::clone(&line) };
-        for text in pieces.into_iter().rev() {
-            self.ahead.push_front(Rc::new(Line { text, ..blank.clone() }));
+        let margin =
+            if line.margin.prefix.len() > limits::PREFIX_BYTES { Margin::default() } else { line.margin.clone() };
+        let later = Line { margin, ..blank.clone() };
+        for (at, text) in pieces.into_iter().enumerate().rev() {
+            self.ahead.push_front(Rc::new(Line { text, ..if at == 0 { &blank } else { &later }.clone() }));
         }
     }
 
@@ -197,14 +200,13 @@ impl<'w, 'a> Cursor<'w, 'a> {
     fn find_next(&mut self, wait: Wait) -> Option<()> {
         let near = NEAR + 4 * self.widest_gap;
         let reach = if wait == Wait::Patiently { limits::INTERLEAVED_LINES } else { near };
+        // Ids that have held across a wide gap are no counters.
+        let loose = if self.widest_gap > NEAR { NEAR } else { near };
         let (mut at, mut gap) = (self.next, 0);
         let mut fallback: Option<(usize, Span)> = None;
         while gap < reach && (gap < near || fallback.is_none()) {
             let wait = if fallback.is_some() { Wait::Briefly } else { wait };
             let Some(span) = self.window.line_at(at, wait, self.since) else { break };
-            if gap >= NEAR && !self.window.may_step_over() {
-                break;
-            }
             at = span.end;
             let claim = self.window.claim_at(span.start);
             if claim.is_none() && !self.joined.contains(&span.start) {
@@ -214,10 +216,10 @@ impl<'w, 'a> Cursor<'w, 'a> {
                     return Some(());
                 }
                 let whole = Whole::starting(self.window, span.clone());
-                match self.compare(&whole, gap < near) {
+                match self.compare(&whole, gap < loose) {
                     Some(0) => return self.accept(whole, gap),
                     Some(changed) if fallback.as_ref().is_none_or(|best| changed < best.0) => {
-                        fallback = Some((changed, span));
+                        fallback = Some((changed, span.clone()));
                     }
                     _ => self.joined.extend(whole.rest.iter().map(|part| part.start)),
                 }
@@ -225,6 +227,15 @@ impl<'w, 'a> Cursor<'w, 'a> {
                 return None;
             }
             gap += 1;
+            if gap >= loose {
+                if let Some(word) = self.source.prefix.word_missing_from(self.window.bytes(span.clone())) {
+                    let (start, lines) = self.window.skip_to(word, at);
+                    (at, gap) = (start, gap + lines);
+                }
+                if !self.window.may_step_over(at - span.start) {
+                    break;
+                }
+            }
         }
         if self.window.exceeded == Some(Limit::TracebackSize) && gap > 0 {
             // It was other sources' lines that filled the window.

@@ -76,6 +76,15 @@ impl Prefix {
         Some(fit)
     }
 
+    /// A word that every line with this prefix has, and `line` lacks.
+    pub fn word_missing_from(&self, line: &[u8]) -> Option<&[u8]> {
+        let words = self
+            .tokens
+            .iter()
+            .filter(|(kind, text)| matches!(kind, Kind::Id | Kind::Fixed) && text[0].is_ascii_alphanumeric());
+        words.take(64).map(|(_, text)| &**text).find(|word| memchr::memmem::find(line, word).is_none())
+    }
+
     /// Lets the ids in which `line` differs change from now on.
     pub fn allow_changes(&mut self, line: &[u8]) {
         let mut at = 0;

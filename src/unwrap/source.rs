@@ -6,6 +6,7 @@ use super::escapes::{closing_quote, field_around, unescape};
 use super::prefix::{Fit, Prefix, skip_pad};
 use super::{Margin, Span, Whole};
 use crate::decode::Charset;
+use crate::limits;
 use crate::text::{colour_len, is_blank, strip_colour};
 
 /// Ends the part of an opened line that stands for the record's other fields.
@@ -57,6 +58,7 @@ impl Envelope {
         };
         let tag = if key.is_empty() { Vec::new() } else { [&line[..open], b"\"\"", after.trim_ascii_end()].concat() };
         let text = text.strip_suffix(b"\n").unwrap_or(&text);
+        (tag.len().saturating_mul(memchr::memchr_iter(b'\n', text).count()) < limits::LINE_BYTES).then_some(())?;
         let tag = format!("{}{TAG_END}", charset.decode(&tag));
         Some(Cow::Owned(format!("{tag}{}", charset.decode(text).replace('\n', &format!("\n{tag}")))))
     }

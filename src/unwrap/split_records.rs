@@ -83,6 +83,7 @@ impl Whole {
         while others < BETWEEN && (rest.len() < SHORT_PARTS || opening.text.len() > 1000) {
             let span = window.line_at(at, Wait::Briefly, since)?;
             at = span.end;
+            (rest.len() < SHORT_PARTS || window.may_step_over(4 * span.len())).then_some(())?;
             let line = window.bytes(span.clone());
             let is_free = window.claim_at(span.start).is_none();
             let Some(next) = part(line).filter(|next| is_free && next.is_stderr == opening.is_stderr) else {

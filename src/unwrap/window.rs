@@ -246,12 +246,21 @@ impl<'a> Window<'a> {
         claims.filter(move |(span, _)| span.end > at)
     }
 
-    /// Accounts for stepping over somebody else's line. The allowance grows with the input,
-    /// which keeps the total work linear.
-    pub fn may_step_over(&mut self) -> bool {
-        let allowed = self.stepped_over < limits::INTERLEAVING_WORK + self.anchor;
+    /// The start of the next line from `at` that has `word` in it, or else of the first that has not
+    /// been read; and the number of lines before that.
+    pub fn skip_to(&self, word: &[u8], at: usize) -> (usize, usize) {
+        let rest = self.bytes(at..self.whole.min(at + BLOCK));
+        let end = memchr::memmem::find(rest, word).unwrap_or(rest.len());
+        let skipped = &rest[..memchr::memrchr(b'\n', &rest[..end]).map_or(0, |newline| newline + 1)];
+        (at + skipped.len(), memchr::memchr_iter(b'\n', skipped).count())
+    }
+
+    /// Accounts for stepping over somebody else's line, and `bytes` more. The allowance grows with
+    /// the input, which keeps the total work linear.
+    pub fn may_step_over(&mut self, bytes: usize) -> bool {
+        let allowed = self.stepped_over < limits::INTERLEAVING_WORK + self.anchor / 8;
         if allowed {
-            self.stepped_over += 1;
+            self.stepped_over += 1 + bytes / 1024;
         } else {
             self.exceeded = Some(Limit::Interleaving);
         }

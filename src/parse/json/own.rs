@@ -20,6 +20,9 @@ pub fn read(mut value: Value) -> Result<Document, Problem> {
             "it has format {version}, and this tbfmt reads format {FORMAT_VERSION}"
         )));
     }
+    if value["exceptions"].as_array().is_some_and(|exceptions| exceptions.len() > limits::TRACEBACK_PARTS) {
+        return Err(Limit::TracebackSize.into());
+    }
     drop_nulls(&mut value);
     let mut document: Document = serde_json::from_value(value).map_err(|error| Problem::Document(error.to_string()))?;
     check_links(&mut document)?;
@@ -77,11 +80,12 @@ fn check_nesting(document: &Document) -> Result<(), Problem> {
 }
 
 fn check_expansion(document: &Document) -> Result<(), Problem> {
-    let sizes: Vec<usize> = document.exceptions.iter().map(size).collect();
+    let sizes: Vec<(usize, usize)> = document.exceptions.iter().map(size).collect();
     for last_member_first in [false, true] {
         let (mut total, mut nodes, mut exceeded) = (0_usize, 0, None);
         Tree::within(document, 0, Walk { last_member_first, ..Walk::of(document) }, |node| {
-            total = total.saturating_add(sizes[node.index]);
+            let (bytes, lines) = sizes[node.index];
+            total = total.saturating_add(bytes).saturating_add(lines * node.depth * 8);
             nodes += 1 + node.exception.members.len();
             if node.depth > limits::GROUP_DEPTH {
                 exceeded = Some(Limit::GroupDepth);
@@ -95,8 +99,8 @@ fn check_expansion(document: &Document) -> Result<(), Problem> {
     Ok(())
 }
 
-/// Roughly the bytes that one exception takes to print.
-fn size(exception: &Exception) -> usize {
+/// Roughly the bytes and the lines that one exception takes to print.
+fn size(exception: &Exception) -> (usize, usize) {
     let excerpt = |excerpt: &Excerpt| {
         let marks = excerpt.carets.iter().fold(0_usize, |sum, caret| sum.saturating_add(caret.start.max(caret.end)));
         marks.saturating_add(excerpt.source.as_ref().map_or(0, String::len))
@@ -109,7 +113,8 @@ fn size(exception: &Exception) -> usize {
         .chain(why)
         .map(frame)
         .chain(exception.syntax.iter().map(|syntax| excerpt(&syntax.excerpt)));
-    marks.fold(serde_json::to_vec(exception).map_or(0, |json| json.len()), usize::saturating_add)
+    let json = serde_json::to_vec(exception).unwrap_or_default();
+    (marks.fold(json.len(), usize::saturating_add), memchr::memchr2_iter(b'\\', b',', &json).count())
 }
 
 /// Puts each worker traceback that a live exception quotes in the place of that exception.

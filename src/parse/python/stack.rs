@@ -49,7 +49,10 @@ impl Parser<'_, '_> {
                     break false;
                 }
                 self.flat |= at == 0 && text.starts_with('F');
-                exception.frames.reserve(USUAL_FRAMES.saturating_sub(exception.frames.len()));
+                if exception.frames.is_empty() {
+                    // A long chain is many short stacks.
+                    exception.frames.reserve_exact(if self.exceptions.len() < 4 { USUAL_FRAMES } else { 1 });
+                }
                 exception.frames.push(location.frame());
                 (open, rows) = (Some(if text.starts_with('>') { 2 } else { at }), 0);
             } else if let (Some(frame), Some(count)) = (exception.frames.last_mut(), lines::repeats(own)) {

@@ -52,10 +52,10 @@ fn from_header(window: &mut Window, start: &Start, at: usize) -> Option<Attempt>
         own.suffix = Some(tail[..end.unwrap_or(tail.len())].to_owned());
     }
     let first_frame = match at {
- _ if is_joined => Some(0),
- 0 if window.bytes(start.whole.first.end..window.whole_lines_end()).starts_with(b"  File \"") => Some(2),
- _ => first_frame(start.cursor(window, own.clone()), inset),
- };
+        _ if is_joined => Some(0),
+        0 if window.bytes(start.whole.first.end..window.whole_lines_end()).starts_with(b"  File \"") => Some(2),
+        _ => first_frame(start.cursor(window, own.clone()), inset),
+    };
     let other = if first_frame.is_some_and(|at| at <= 2) { None } else { frames_source(window, start, &own, inset) };
     let lead = other.is_some().then(|| {
         let head = &start.opened[..start.opened.find(marker).unwrap_or(0)];
