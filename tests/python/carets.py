@@ -58,7 +58,7 @@ def main(binary, *modules):
         output = subprocess.run(command, input=documents, capture_output=True, encoding="utf-8", check=True).stdout
         texts = output.split("\nKeyError\n")[:-1]
         assert len(texts) == len(cases) > 0
-        for error, text in zip(cases, texts):
+        for error, text in zip(cases, texts, strict=True):
             if expected(error) != text + "\nKeyError\n":
                 differing += 1
                 print("%s:\n%stbfmt:\n%s\n" % (printer, expected(error), text))

@@ -1,0 +1,229 @@
+//! A place to run the binary where nothing of the machine's can change its output.
+
+use std::ffi::OsStr;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::LazyLock;
+
+use serde_json::Value;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_tbfmt");
+pub const HEADER: &str = "Traceback (most recent call last):\n";
+pub const CAUSE: &str = "\nThe above exception was the direct cause of the following exception:\n\n";
+pub const CONTEXT: &str = "\nDuring handling of the above exception, another exception occurred:\n\n";
+pub const PLAIN: &str = "Traceback (most recent call last):
+  File \"/srv/app/cli.py\", line 31, in main
+    total(order)
+  File \"/srv/app/report.py\", line 18, in total
+    return order[\"price\"]
+KeyError: 'price'
+";
+pub const PLAIN_SHORT: &str = "KeyError: 'price' (/srv/app/report.py:18 in total)\n";
+
+pub fn frame(file: &str, line: usize, function: &str) -> String {
+    format!("  File \"{file}\", line {line}, in {function}\n    {function}()\n")
+}
+
+pub fn prefixed(text: &str, prefix: &str) -> String {
+    text.lines().map(|line| format!("{prefix}{line}\n")).collect()
+}
+
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn fixture(path: &str) -> String {
+    std::fs::read_to_string(project("fixtures").join(path)).unwrap()
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Run {
+    pub bytes: Vec<u8>,
+    pub out: String,
+    pub err: String,
+    /// The exit status, or the negated signal.
+    pub status: i32,
+}
+
+pub struct Sandbox {
+    folder: tempfile::TempDir,
+    variables: Vec<(String, String)>,
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self { folder: tempfile::tempdir().unwrap(), variables: Vec::new() }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().canonicalize().unwrap().join(name)
+    }
+
+    pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn set(&mut self, name: &str, value: impl AsRef<OsStr>) -> &mut Self {
+        self.variables.push((name.to_owned(), value.as_ref().to_str().unwrap().to_owned()));
+        self
+    }
+
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.path("")).env_clear().env("PATH", "/usr/bin:/bin").env("LC_ALL", "C.UTF-8");
+        command.env("HOME", self.path("home")).envs(self.variables.iter().cloned());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Runs tbfmt with `arguments`, which are split at spaces.
+    pub fn tbfmt(&self, arguments: &str, input: impl AsRef<[u8]>) -> Run {
+        finish(self.command(BINARY).args(arguments.split_whitespace()), input.as_ref())
+    }
+
+    /// Runs `app.py` under `tbfmt run` with `flags`.
+    pub fn hooked(&self, python: &Python, flags: &str) -> Run {
+        let mut command = self.command(BINARY);
+        finish(
+            command.arg("run").args(flags.split_whitespace()).arg("--").arg(&python.path).arg(self.path("app.py")),
+            b"",
+        )
+    }
+
+    pub fn stock(&self, python: &Python) -> Run {
+        finish(self.command(&python.path).arg(self.path("app.py")), b"")
+    }
+
+    /// Runs `source`, which can import the package but starts without the hook.
+    pub fn with_package(&self, python: &Python, source: &str) -> Run {
+        let mut command = self.file("app.py", source).command(&python.path);
+        if !self.variables.iter().any(|(name, _)| name == "TBFMT_BINARY") {
+            command.env("TBFMT_BINARY", BINARY);
+        }
+        finish(
+            command.env("PYTHONPATH", project("python")).env("PYTHONDONTWRITEBYTECODE", "1").arg(self.path("app.py")),
+            b"",
+        )
+    }
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Run {
+    let mut child = command.spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        // A command that refuses its input need not read all of it.
+        scope.spawn(move || stdin.write_all(input).is_ok());
+        child.wait_with_output().unwrap()
+    });
+    let signal = std::os::unix::process::ExitStatusExt::signal(&output.status);
+    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+    let status = output.status.code().unwrap_or_else(|| -signal.unwrap());
+    Run { out: text(&output.stdout), err: text(&output.stderr), status, bytes: output.stdout }
+}
+
+/// The output of a run that must succeed without a word. It reads a file, so timing plays no part.
+pub fn output(arguments: &str, input: impl AsRef<[u8]>) -> String {
+    let run = Sandbox::new().file("input", input).tbfmt(&format!("{arguments} input"), "");
+    assert_eq!((run.status, run.err.as_str()), (0, ""));
+    run.out
+}
+
+pub fn json_lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+pub fn documents(input: impl AsRef<[u8]>) -> Vec<Value> {
+    json_lines(&output("--style json", input))
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+}
+
+#[track_caller]
+pub fn assert_lacks(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(!text.contains(part), "{part:?} is in:\n{text}");
+    }
+}
+
+#[derive(Debug)]
+pub struct Python {
+    pub path: PathBuf,
+    pub version: (u32, u32),
+    pub is_pypy: bool,
+}
+
+/// Each supported interpreter under pyenv or on PATH that is at least `since`.
+pub fn pythons(since: (u32, u32)) -> impl Iterator<Item = &'static Python> {
+    static FOUND: LazyLock<Vec<Python>> = LazyLock::new(find_pythons);
+    // A failing test shows what it printed, so this names the interpreter that failed.
+    FOUND.iter().filter(move |python| python.version >= since).inspect(|python| println!("on {python:?}"))
+}
+
+pub fn newest() -> &'static Python {
+    pythons((3, 6)).filter(|python| !python.is_pypy).last().unwrap()
+}
+
+fn find_pythons() -> Vec<Python> {
+    let root =
+        std::env::var_os("PYENV_ROOT").map(PathBuf::from).or(std::env::home_dir().map(|home| home.join(".pyenv")));
+    let installed = root.and_then(|root| root.join("versions").read_dir().ok()).into_iter().flatten().flatten();
+    let candidates = installed
+        .map(|entry| entry.path().join("bin/python"))
+        .chain(["python3", "python2", "pypy3"].map(PathBuf::from));
+    let ask = "import sys; print('%d %d %d %s' % (sys.version_info[:2] + (hasattr(sys, 'pypy_version_info'), sys.executable)))";
+    let describe = |candidate: PathBuf| {
+        let answer = String::from_utf8(Command::new(candidate).args(["-c", ask]).output().ok()?.stdout).ok()?;
+        let [major, minor, is_pypy, path] = answer.trim().splitn(4, ' ').collect::<Vec<_>>()[..] else { return None };
+        let version = (major.parse().ok()?, minor.parse().ok()?);
+        (version == (2, 7) || version >= (3, 6)).then(|| Python { path: path.into(), version, is_pypy: is_pypy == "1" })
+    };
+    let mut found: Vec<Python> = candidates.filter_map(describe).collect();
+    found.sort_by_key(|python| (python.version, python.is_pypy));
+    found.dedup_by_key(|python| (python.version, python.is_pypy));
+    assert!(!found.is_empty(), "these tests need a Python, and none was found");
+    let name = |python: &Python| {
+        format!("{} {}.{}", if python.is_pypy { "PyPy" } else { "CPython" }, python.version.0, python.version.1)
+    };
+    // Past the harness, which hides what a passing test prints.
+    let line = format!("\ninterpreters found: {}\n", found.iter().map(name).collect::<Vec<_>>().join(", "));
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
+    found
+}
+
+pub struct Program {
+    pub name: String,
+    pub source: String,
+    pub since: (u32, u32),
+    /// It has the same frames and message on every version.
+    pub is_portable: bool,
+    /// It prints more than a traceback.
+    pub is_live_only: bool,
+}
+
+pub fn programs() -> Vec<Program> {
+    let read = |entry: std::fs::DirEntry| {
+        let source = std::fs::read_to_string(entry.path()).unwrap();
+        let header = source.split_once("# since: ").unwrap().1.lines().next().unwrap().to_owned();
+        let (major, minor) = header.split(' ').next().unwrap().split_once('.').unwrap();
+        Program {
+            name: entry.path().file_stem().unwrap().to_str().unwrap().to_owned(),
+            since: (major.parse().unwrap(), minor.parse().unwrap()),
+            is_portable: header.contains("portable"),
+            is_live_only: header.contains("live-only"),
+            source,
+        }
+    };
+    project("fixtures/programs").read_dir().unwrap().map(|entry| read(entry.unwrap())).collect()
+}

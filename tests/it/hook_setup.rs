@@ -1,0 +1,86 @@
+//! `tbfmt run` and `tbfmt hook`.
+
+use std::os::unix::fs::PermissionsExt;
+
+use crate::common::*;
+
+#[test]
+fn the_program_keeps_its_input_arguments_and_sitecustomize_and_children_are_covered() {
+    let source = "
+import subprocess, sys, sitecustomize
+print('%s %s %s' % (sitecustomize.mark, sys.argv[1:], sys.stdin.read()))
+sys.stdout.flush()
+sys.exit(subprocess.call([sys.executable, '-c', 'raise KeyError(1)']))";
+    let mut sandbox = Sandbox::new();
+    let own = sandbox.file("app.py", source).file("own/sitecustomize.py", "mark = 'mine'").path("own");
+    sandbox.set("PYTHONPATH", own);
+    for python in pythons((2, 7)) {
+        let run = sandbox.tbfmt(&format!("run --limit 0 -- {} app.py --limit x", python.path.display()), "typed");
+        assert_eq!(
+            (run.status, run.out.as_str(), run.err.as_str()),
+            (1, "mine ['--limit', 'x'] typed\n", "KeyError: 1\n")
+        );
+    }
+}
+
+#[test]
+fn nothing_heavy_is_imported_before_a_crash() {
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", "import sys\nprint(' '.join(name for name in sys.modules if sys.modules[name]))");
+    for python in pythons((2, 7)) {
+        let (stock, hooked) = (sandbox.stock(python).out, sandbox.hooked(python, "").out);
+        let is_added = |name: &&str| !stock.split_whitespace().any(|known| known == *name) && *name != "sitecustomize";
+        let added: Vec<&str> = hooked.split_whitespace().filter(is_added).collect();
+        assert!(added.contains(&"tbfmt") && added.iter().all(|name| name.starts_with("tbfmt")), "{added:?}");
+    }
+}
+
+#[test]
+fn a_command_that_cannot_start_has_a_shells_status() {
+    assert_eq!(Sandbox::new().tbfmt("run -- no-such-command", "").status, 127);
+    assert_eq!(Sandbox::new().file("text", "").tbfmt("run -- ./text", "").status, 126);
+}
+
+#[test]
+fn first_runs_at_once_and_a_damaged_cache_all_work() {
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", "raise KeyError(1)");
+    let is_hooked = || assert_eq!(sandbox.hooked(newest(), "--limit 0").err, "KeyError: 1\n");
+    std::thread::scope(|scope| (0..6).for_each(|_| drop(scope.spawn(is_hooked))));
+    let folder = sandbox.path("home/.cache/tbfmt").read_dir().unwrap().next().unwrap().unwrap().path();
+    assert_eq!(folder.metadata().unwrap().permissions().mode() & 0o077, 0);
+    std::fs::write(folder.join("sitecustomize.py"), "").unwrap();
+    is_hooked();
+}
+
+#[test]
+fn a_home_that_is_unusable_or_open_to_others_is_not_used() {
+    let (mut unusable, mut open) = (Sandbox::new(), Sandbox::new());
+    unusable.file("home", "a file, so nothing can be made in it");
+    open.file("home/.cache/tbfmt/planted", "");
+    std::fs::set_permissions(open.path("home/.cache/tbfmt"), std::fs::Permissions::from_mode(0o777)).unwrap();
+    for sandbox in [&mut unusable, &mut open] {
+        let temporary = sandbox.file("app.py", "import os\nraise KeyError(os.environ['PYTHONPATH'])").path("temporary");
+        assert_has(&sandbox.set("TMPDIR", temporary).hooked(newest(), "").err, &["❯", "/temporary/tbfmt-"]);
+    }
+}
+
+#[test]
+fn an_environment_hook_changes_a_log_only_when_asked_to() {
+    let mut sandbox = Sandbox::new();
+    assert_eq!(finish(sandbox.command(&newest().path).args(["-m", "venv", "--without-pip", "venv"]), b"").status, 0);
+    let python = Python { path: sandbox.file("app.py", "raise KeyError(1)").path("venv/bin/python"), ..*newest() };
+    let (venv, stock) = (sandbox.path("venv"), sandbox.stock(&python));
+    sandbox.set("VIRTUAL_ENV", venv);
+    assert_has(&sandbox.tbfmt("hook status", "").out, &["is off"]);
+    let installed = sandbox.tbfmt("hook install", "").out;
+    let site = std::path::PathBuf::from(installed.strip_prefix("The hook is on in ").unwrap().trim());
+    assert!(site.join("tbfmt-hook.start").exists());
+    assert_eq!(sandbox.stock(&python), stock);
+    assert_has(&sandbox.set("TBFMT_STYLE", "pretty").stock(&python).err, &["❯"]);
+
+    std::fs::remove_dir_all(site.join("_tbfmt_carried")).unwrap();
+    assert_eq!(sandbox.stock(&python), stock);
+    assert_has(&sandbox.tbfmt("hook uninstall", "").out, &["is off in"]);
+    assert!(site.read_dir().unwrap().all(|entry| entry.unwrap().file_name() == "__pycache__"));
+}

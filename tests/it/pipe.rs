@@ -1,0 +1,68 @@
+//! Behaviour while the input is still open. Nothing is timed: what does not come at all fails.
+
+use std::io::{Read, Write};
+use std::process::Child;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use crate::common::*;
+
+struct Pipe {
+    child: Child,
+    bytes: Receiver<u8>,
+}
+
+impl Pipe {
+    fn open(sandbox: &Sandbox) -> Self {
+        let mut child = sandbox.command(BINARY).args(["--style", "short"]).spawn().unwrap();
+        let (stdout, (sender, bytes)) = (child.stdout.take().unwrap(), channel());
+        std::thread::spawn(move || {
+            std::io::BufReader::new(stdout).bytes().try_for_each(|byte| sender.send(byte.unwrap()))
+        });
+        Self { child, bytes }
+    }
+
+    #[track_caller]
+    fn exchange(&mut self, input: &str, expected: &str) {
+        self.child.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
+        let received = (0..expected.len()).map_while(|_| self.bytes.recv_timeout(Duration::from_secs(30)).ok());
+        assert_eq!(String::from_utf8(received.collect()).unwrap(), expected);
+    }
+
+    fn interrupt(&self) {
+        rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), rustix::process::Signal::INT)
+            .unwrap();
+    }
+}
+
+#[test]
+fn lines_prompts_and_tracebacks_come_out_before_the_input_ends() {
+    let sandbox = Sandbox::new();
+    let mut pipe = Pipe::open(&sandbox);
+    pipe.exchange("one\n", "one\n");
+    pipe.exchange(PLAIN, PLAIN_SHORT);
+    pipe.exchange(">>> ", ">>> ");
+    pipe.exchange(PLAIN, PLAIN_SHORT);
+    pipe.exchange(HEADER, HEADER);
+    assert!(pipe.child.wait().unwrap().success());
+}
+
+#[test]
+fn the_first_interrupt_waits_for_the_producers_last_traceback() {
+    let sandbox = Sandbox::new();
+    let mut pipe = Pipe::open(&sandbox);
+    pipe.exchange("working\n", "working\n");
+    pipe.interrupt();
+    pipe.exchange(PLAIN, PLAIN_SHORT);
+    pipe.interrupt();
+    let _open = pipe.child.stdin.take();
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&pipe.child.wait().unwrap()), Some(2));
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let run = finish(Sandbox::new().command(BINARY).current_dir("/").stdout(writer), PLAIN.repeat(1000).as_bytes());
+    assert_eq!((run.status, run.err.as_str()), (0, ""));
+}

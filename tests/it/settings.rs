@@ -1,0 +1,86 @@
+use crate::common::*;
+
+#[test]
+fn flags_beat_variables_which_beat_the_project_which_beats_the_user() {
+    let mut sandbox = Sandbox::new();
+    sandbox.file("home/.config/tbfmt/tbfmt.toml", "style = 'short'\n");
+    assert_eq!(sandbox.tbfmt("", PLAIN).out, PLAIN_SHORT);
+    sandbox.file("pyproject.toml", "[tool.tbfmt]\nstyle = 'python'\n");
+    assert_eq!(sandbox.tbfmt("", PLAIN).out, PLAIN);
+    sandbox.file("tbfmt.toml", "\u{feff}style = 'json'\r\n");
+    assert!(sandbox.tbfmt("", PLAIN).out.starts_with("{\"tbfmt\":1,"));
+    sandbox.set("TBFMT_STYLE", "python");
+    assert_eq!(sandbox.tbfmt("", PLAIN).out, PLAIN);
+    assert_eq!(sandbox.tbfmt("--style short", PLAIN).out, PLAIN_SHORT);
+}
+
+#[test]
+fn the_search_passes_a_pyproject_that_is_not_about_tbfmt() {
+    let sandbox = Sandbox::new();
+    sandbox.file("tbfmt.toml", "style = 'short'").file("inner/pyproject.toml", "[broken");
+    assert_eq!(finish(sandbox.command(BINARY).current_dir(sandbox.path("inner")), PLAIN.as_bytes()).out, PLAIN_SHORT);
+}
+
+#[test]
+fn rules_show_limit_or_drop_by_type() {
+    let with_rule = |rule: &str, flags: &str| {
+        let config =
+            format!("style = 'python'\n[[rule]]\ntype = 'Other'\nshow = 'nothing'\n[[rule]]\ntype = 'Key*'\n{rule}");
+        Sandbox::new().file("tbfmt.toml", config).tbfmt(flags, format!("before\n{PLAIN}")).out
+    };
+    assert_eq!(with_rule("show = 'message'", ""), "before\nKeyError: 'price'\n");
+    assert_eq!(with_rule("show = 'nothing'", ""), "before\n");
+    assert_lacks(&with_rule("limit = 1", ""), &["cli.py"]);
+    assert_has(&with_rule("limit = 1", "--limit 5"), &["cli.py"]);
+}
+
+#[test]
+fn a_wrong_key_or_value_names_the_place_and_what_is_allowed() {
+    for (name, config, parts) in [
+        ("tbfmt.toml", "\nlimt = 1", &["tbfmt.toml:2:", "unknown key `limt`", "`limit`"][..]),
+        ("tbfmt.toml", "limit = 'few'", &["tbfmt.toml:1:", "a whole number"]),
+        ("tbfmt.toml", "hide = ['[a']", &["tbfmt.toml:1:", "not a valid glob"]),
+        ("tbfmt.toml", "theme = 'neon'", &["tbfmt.toml:1:", "colour-blind"]),
+        ("tbfmt.toml", "[[rule]]\ntype = 'A'\nshow = 'some'", &["tbfmt.toml:3:", "`full`, `message`, `nothing`"]),
+        ("pyproject.toml", "[project]\n[tool.tbfmt]\nstyle = 'x'", &["pyproject.toml:3:", "`pretty`"]),
+    ] {
+        let run = Sandbox::new().file(name, config).tbfmt("", "");
+        assert_eq!(run.status, 2);
+        assert_has(&run.err, parts);
+    }
+    assert_has(
+        &Sandbox::new().set("TBFMT_LIMIT", "few").tbfmt("", "").err,
+        &["TBFMT_LIMIT", "\"few\"", "a whole number"],
+    );
+}
+
+#[test]
+fn a_wrong_setting_does_not_cost_a_piped_log() {
+    let run = Sandbox::new().file("tbfmt.toml", "limt = 1").tbfmt("", PLAIN);
+    assert_eq!((run.status, run.out.as_str()), (2, PLAIN));
+}
+
+#[test]
+fn colour_follows_the_flag_then_the_conventional_variables() {
+    let is_coloured = |flags: &str, variables: &[&str]| {
+        let mut sandbox = Sandbox::new();
+        for name in variables {
+            sandbox.set(name, "1");
+        }
+        sandbox.tbfmt(flags, PLAIN).out.contains('\x1b')
+    };
+    assert!(!is_coloured("", &[]));
+    assert!(is_coloured("", &["FORCE_COLOR"]));
+    assert!(!is_coloured("", &["FORCE_COLOR", "NO_COLOR"]));
+    assert!(is_coloured("--color always", &["NO_COLOR"]));
+    assert!(!is_coloured("--color never", &["FORCE_COLOR"]));
+}
+
+#[test]
+fn a_users_theme_changes_the_roles_that_it_names() {
+    let sandbox = Sandbox::new();
+    sandbox.file("mine.toml", "type = '#010203'").file("bad.toml", "\ntype = 'blink'");
+    let out = sandbox.tbfmt("--color always --theme mine.toml", PLAIN).out;
+    assert_has(&out, &["\x1b[38;2;1;2;3mKeyError", "\x1b[35mreturn"]);
+    assert_has(&sandbox.tbfmt("--theme bad.toml", "").err, &["bad.toml:2:", "unknown style `blink`"]);
+}
