@@ -6,7 +6,7 @@ unless exactly one function fits, since a wrong signature is worse than none.
 
 import sys
 
-from tbfmt._compat import PY2, VERSION, class_field, class_member, is_string, own_fields, text
+from tbfmt._compat import PY2, VERSION, class_field, class_member, is_python_function, is_string, own_fields, text
 from tbfmt._values import Describer
 
 TYPE_CHECKING = False
@@ -19,17 +19,19 @@ _VARIADIC, _KEYWORDS = 0x04, 0x08
 _Function = type(text)
 
 
-def find(message, traceback):
-    # type: (str, Any) -> dict[str, str] | None
+def find(message, traceback, source):
+    # type: (str, Any, str | None) -> dict[str, str] | None
     name, _, complaint = message.partition("() ")
     if not complaint.startswith(_COMPLAINTS):
         return None
     while traceback.tb_next is not None:
         traceback = traceback.tb_next
-    found = {}  # type: dict[int, tuple[Any, Any]]
-    for value, owner in _reachable(traceback.tb_frame):
-        if type(value) in (_Function, type(len)) and _is_named(value, name):
-            found.setdefault(id(getattr(value, "__code__", value)), (value, owner))
+    code = traceback.tb_frame.f_code
+    names = code.co_names + code.co_varnames + code.co_freevars + code.co_cellvars
+    found = _named(name, traceback.tb_frame, names)
+    if len(found) > 1 and source:
+        words = "".join(c if c.isalnum() or c == "_" else " " for c in source[:10000]).split()
+        found = _named(name, traceback.tb_frame, tuple(used for used in names if used in words))
     if len(found) != 1:
         return None
     ((function, owner),) = found.values()
@@ -47,25 +49,29 @@ def find(message, traceback):
     return callee
 
 
-def _is_named(function, name):
-    # type: (Any, str) -> bool
-    """From 3.10 the message has the qualified name."""
-    return name in (getattr(function, "__qualname__", None), function.__name__ if VERSION < (3, 10) else None)
+def _named(name, frame, names):
+    # type: (str, Any, tuple[str, ...]) -> dict[int, tuple[Any, Any]]
+    found = {}  # type: dict[int, tuple[Any, Any]]
+    for value, owner in _reachable(frame, names):
+        if not (is_python_function(value) or type(value) is type(len)):
+            continue
+        # From 3.10 the message has the qualified name.
+        if name in (getattr(value, "__qualname__", None), value.__name__ if VERSION < (3, 10) else None):
+            found.setdefault(id(getattr(value, "__code__", value)), (value, owner))
+    return found
 
 
-def _reachable(frame):
-    # type: (Any) -> list[tuple[Any, Any]]
-    """Values that the frame's names lead to, each with the class that it was found in."""
-    code = frame.f_code
-    names = code.co_names + code.co_varnames + code.co_freevars + code.co_cellvars
-    scopes = [scope for scope in (frame.f_locals, frame.f_globals, frame.f_builtins) if hasattr(type(scope), "keys")]
+def _reachable(frame, names):
+    # type: (Any, tuple[str, ...]) -> list[tuple[Any, Any]]
+    """Values that `names` lead to from the frame, each with the class that it was found in."""
+    scopes = [frame.f_locals, frame.f_globals, frame.f_builtins]
     scopes = [scope for scope in scopes if type(scope).__name__ in ("dict", "FrameLocalsProxy")]
     level = [(next(s[name] for s in scopes if name in s), None) for name in names if any(name in s for s in scopes)]  # type: list[tuple[Any, Any]]
     reached = {}  # type: dict[int, tuple[Any, Any]]
     for _ in range(_HOPS):
         fresh = [(value, owner) for value, owner in level[:_OBJECTS] if id(value) not in reached]
         reached.update((id(value), (value, owner)) for value, owner in fresh)
-        level = [step for value, owner in fresh for step in _steps(value, owner, code.co_names)]
+        level = [step for value, owner in fresh for step in _steps(value, owner, names)]
     return list(reached.values())
 
 
@@ -80,7 +86,9 @@ def _steps(value, owner, names):
     is_class = issubclass(kind, type) or (PY2 and kind.__name__ == "classobj")
     cls = value if is_class else kind
     members = names + (("__init__", "__new__") if is_class else ("__call__",))
-    return [(fields[name], None) for name in names if name in fields] + [(class_member(cls, name), cls) for name in members]
+    return [(fields[name], None) for name in names if name in fields] + [
+        (class_member(cls, name), cls) for name in members
+    ]
 
 
 def _parameters(function):

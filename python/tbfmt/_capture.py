@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     Json = dict[str, Any]
 
 
-
 def scoped_options(error):
     # type: (object) -> list[dict[str, Any]]
     """The options of the `tbfmt.options` blocks that `error` escaped, innermost first."""
@@ -31,7 +30,9 @@ def names(cls):
     """The module and the qualified name of a class."""
     module = getattr(cls, "__module__", None)
     module = text(module) if is_string(module) else "<unknown>"
-    return "builtins" if PY2 and module == "exceptions" else module, text(class_field(cls, "__name__" if PY2 else "__qualname__"))
+    return "builtins" if PY2 and module == "exceptions" else module, text(
+        class_field(cls, "__name__" if PY2 else "__qualname__")
+    )
 
 
 def printed_name(cls):
@@ -93,7 +94,7 @@ class Capture(object):
         limits = [options["limit"] for options in scoped_options(error) if "limit" in options]
         self.scoped_limits += [(self._indexes[id(error)], limit) for limit in limits[:1]]
         if module != "builtins" or own_fields(error) or cls is TypeError:
-            entry.update(_explain().extras(error, traceback, entry["message"] or ""))
+            entry.update(_explain().extras(error, traceback, entry))
         return entry
 
     def _add_message(self, entry, error, traceback):
@@ -102,7 +103,8 @@ class Capture(object):
         if issubclass(type(error), SyntaxError):
             entry["syntax"] = self._syntax(error)
             subject = "" if error.msg is None else error.msg
-            self._is_odd |= error.msg is None
+            # From 3.14 the printer itself looks for a mistyped keyword.
+            self._is_odd |= error.msg is None or VERSION >= (3, 14)
         try:
             entry["message"] = self._text(str(subject))
         except BaseException:

@@ -67,7 +67,7 @@ def _stock_lines(error, traceback):
     # type: (Any, Any) -> set[str]
     """What either of Python's printers says about `error`."""
     recorder, stream = _Recorder(), sys.stderr
-    sys.stderr = recorder  # type: ignore[assignment]
+    sys.stderr = recorder
     try:
         sys.__excepthook__(type(error), error, traceback)
     finally:

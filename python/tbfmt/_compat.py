@@ -39,6 +39,12 @@ def is_string(value):
     return issubclass(type(value), (str, Unicode))
 
 
+def is_python_function(value):
+    # type: (Any) -> bool
+    """On PyPy a built-in method is a function too, but it has no real code."""
+    return type(value) is type(text) and type(value.__code__) is type(text.__code__)
+
+
 def class_field(cls, name):
     # type: (Any, str) -> Any
     """`cls.__name__`, `__mro__` or `__dict__`, past any metaclass."""

@@ -3,7 +3,7 @@
 import sys
 
 from tbfmt._capture import printed_name
-from tbfmt._compat import PY2, Unicode, class_field, class_member, is_string, own_fields, text
+from tbfmt._compat import PY2, Unicode, class_field, class_member, is_python_function, is_string, own_fields, text
 from tbfmt._values import Describer
 
 TYPE_CHECKING = False
@@ -29,7 +29,7 @@ def failure(subject, method, stacks):
     kind, error, traceback = sys.exc_info()  # type: Any, Any, Any
     frames = stacks.frames(traceback.tb_next)[:_FAILURE_FRAMES]
     function = class_member(type(subject), method)
-    if not frames and type(function) is _Function:
+    if not frames and is_python_function(function):
         # It returned the wrong thing, and has left the stack.
         frames = [stacks.at(function.__code__, function.__globals__, function.__code__.co_firstlineno)]
     try:
@@ -44,8 +44,9 @@ def failure(subject, method, stacks):
 def unprintable(error, stacks):
     # type: (Any, Stacks) -> Json
     """Called while the error from `str(error)` is being handled."""
-    arguments = BaseException.args.__get__(error) if issubclass(type(error), BaseException) else ()  # type: ignore[attr-defined]
-    is_own = type(class_member(type(error), "__str__")) is _Function or not arguments
+    is_new_style = issubclass(type(error), BaseException)
+    arguments = class_member(BaseException, "args").__get__(error) if is_new_style else ()  # type: Any
+    is_own = is_python_function(class_member(type(error), "__str__")) or not arguments
     if is_own or len(arguments) == 1:
         why = failure(error if is_own else arguments[0], "__str__", stacks)
         culprit = None if is_own else 0
@@ -63,22 +64,23 @@ def unprintable(error, stacks):
     if PY2:
         try:
             facts["unicode"] = Unicode(error).encode("ascii", "backslashreplace")
-        except Exception:
+        except BaseException:
             # Then the traceback module has nothing to print either.
             pass
     return facts
 
 
-def extras(error, traceback, message):
-    # type: (Any, Any, str) -> Json
+def extras(error, traceback, entry):
+    # type: (Any, Any, Json) -> Json
+    message = entry["message"] or ""
     facts = {}  # type: Json
     attributes = _attributes(error, message)
     if attributes:
         facts["attributes"] = attributes
-    if type(error) is TypeError and traceback is not None and "argument" in message:
+    if type(error) is TypeError and entry["frames"] and "argument" in message:
         from tbfmt import _callee
 
-        callee = _callee.find(message, traceback)
+        callee = _callee.find(message, traceback, entry["frames"][-1].get("code", {}).get("text"))
         if callee:
             facts["callee"] = callee
     return facts

@@ -54,7 +54,9 @@ class Stacks(object):
         frame, line = traceback.tb_frame, traceback.tb_lineno
         key = (id(frame.f_code), traceback.tb_lasti, line)
         if key not in self._places:
-            self._places[key] = self.at(frame.f_code, frame.f_globals, line, _position(frame.f_code, traceback.tb_lasti))
+            self._places[key] = self.at(
+                frame.f_code, frame.f_globals, line, _position(frame.f_code, traceback.tb_lasti)
+            )
         return self._places[key]
 
     def at(self, code, namespace, line, position=(None, None, None, None)):

@@ -39,7 +39,11 @@ def _show(shell, exc_tuple):
     kind, error, traceback = shell._get_exc_info(exc_tuple)
     if kind.__name__ == "UsageError" or hasattr(kind, "_render_traceback_") or not _report.run_callbacks(error):
         return False
-    while traceback is not None and traceback.tb_next and traceback.tb_frame.f_globals.get("__name__", "").startswith("IPython."):
+    while (
+        traceback is not None
+        and traceback.tb_next
+        and traceback.tb_frame.f_globals.get("__name__", "").startswith("IPython.")
+    ):
         traceback = traceback.tb_next
     # A notebook is no terminal, but it shows colour.
     wants_colour = str(shell.colors).lower() != "nocolor" and (hasattr(shell, "kernel") or sys.stdout.isatty())

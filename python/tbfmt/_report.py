@@ -31,7 +31,8 @@ def in_thread(previous, event):
         return previous
     stock = getattr(sys.modules["_thread"], "_excepthook", getattr(sys.modules["threading"], "__excepthook__", None))
     heading = "Exception in thread %s:" % event.thread.name
-    return _replace(previous, stock, event.exc_value, event.exc_traceback, heading=heading)
+    printer = "traceback" if PYPY else "interpreter"
+    return _replace(previous, stock, event.exc_value, event.exc_traceback, heading=heading, printer=printer)
 
 
 def unraisable(previous, event):
@@ -136,12 +137,14 @@ def write(rendered):
     if PY2:
         # Python 2 does this before a traceback, and its streams take bytes or Unicode, but not both.
         _flush(sys.stdout)
-    try:
-        stream.write(native(rendered))
-    except UnicodeError:
+    for form in (native(rendered), rendered):
+        try:
+            stream.write(form)
+            break
+        except (UnicodeError, TypeError):
+            continue
+    else:
         stream.write(rendered.encode("ascii", "backslashreplace").decode("ascii"))
-    except TypeError:
-        stream.write(text(rendered))
     _flush(stream)
 
 

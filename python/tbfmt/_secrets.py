@@ -28,7 +28,9 @@ def is_secret_name(name):
     spaced = [(" " if c.isupper() and before.islower() else "") + c for before, c in zip(" " + name, name)]
     words = "".join(c if c.isalpha() else " " for c in "".join(spaced).lower()).split()
     joined = "".join(words)
-    is_token = any(word.endswith("token") for word in words) or ("tokens" in words and len(words) > 1 and words[0] != "max")
+    is_token = any(word.endswith("token") for word in words) or (
+        "tokens" in words and len(words) > 1 and words[0] != "max"
+    )
     return is_token or any(fragment in joined for fragment in _FRAGMENTS) or any(word in _WORDS for word in words)
 
 
@@ -82,6 +84,8 @@ def _after_words(shown):
         elif word and rest.lstrip("\"'\\ ").startswith((":", "=")) and is_secret_name(word):
             quote = shown[value - 1]
             is_header = rest.startswith(": ") and word.lower().endswith(("authorization", "cookie"))
-            spans.append((value, _end_of(shown, value, quote if quote in "\"'" else "\r\n" if is_header else _VALUE_ENDS)))
+            spans.append(
+                (value, _end_of(shown, value, quote if quote in "\"'" else "\r\n" if is_header else _VALUE_ENDS))
+            )
         start = end + 1
     return spans

@@ -107,7 +107,11 @@ class Describer(object):
         shown = clean[:_CHARACTERS]
         written = text(repr(shown if is_text else shown.encode("latin-1")))
         is_whole = len(value) <= _SEARCHED and len(clean) <= _CHARACTERS
-        return written if is_whole else "%s... (%d %s)" % (written, len(value), "characters" if is_text or PY2 else "bytes")
+        return (
+            written
+            if is_whole
+            else "%s... (%d %s)" % (written, len(value), "characters" if is_text or PY2 else "bytes")
+        )
 
     def _container(self, container, form, around):
         # type: (Any, str, tuple[int, ...]) -> str
@@ -125,7 +129,9 @@ class Describer(object):
             key = item[0] if is_mapping else item
             is_secret = (is_string(key) or type(key) is bytes) and len(key) < 100 and _secrets.is_secret_name(key)
             if is_mapping:
-                parts.append("%s: %s" % (self._shown(key, inside), _secrets.MASK if is_secret else self._shown(item[1], inside)))
+                parts.append(
+                    "%s: %s" % (self._shown(key, inside), _secrets.MASK if is_secret else self._shown(item[1], inside))
+                )
             else:
                 parts.append(_secrets.MASK if follows_secret_name else self._shown(item, inside))
                 follows_secret_name = is_secret and (len(container) == 2 or text(key).startswith("-"))

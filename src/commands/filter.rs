@@ -21,7 +21,18 @@ use crate::unwrap::Margin;
 const GATHERED: usize = 1 << 20;
 
 pub fn run(files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
-    let settings = Settings::load(vec![options], environment, super::destination())?;
+    let may_copy = files.is_empty()
+        && options.only.is_none()
+        && options.style.is_none_or(|style| matches!(style, Style::Pretty | Style::Python | Style::Short));
+    let settings = match Settings::load(vec![options], environment, super::destination()) {
+        // A pipe cannot be read again, and closing it would stop the program that writes to it.
+        Err(fault) if may_copy => {
+            complain(&fault);
+            let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::stdout());
+            return Ok(TROUBLE);
+        }
+        settings => settings?,
+    };
     let mut filter = Filter::new(&settings);
     if settings.look.style == Style::Html {
         filter.write(html::page_start("Tracebacks", settings.look.theme.as_ref()).as_bytes())?;

@@ -47,7 +47,7 @@ impl Document {
         Self::new(exceptions)
     }
 
-    pub fn from_tool(mut self, name: &str) -> Self {
+    pub fn produced_by(mut self, name: &str) -> Self {
         self.producer.name = Some(name.to_owned());
         self
     }

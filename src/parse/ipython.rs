@@ -41,7 +41,7 @@ pub fn read(window: &mut Window, start: &Start) -> Option<Attempt> {
         exceptions.push(newer);
     }
     let root = exceptions.len() - 1;
-    Some(Parsed::kept(Document::rooted(exceptions, root).from_tool("ipython"), cursor))
+    Some(Parsed::kept(Document::rooted(exceptions, root).produced_by("ipython"), cursor))
 }
 
 /// The sentence between two exceptions, and the number of lines before the next title.
@@ -139,5 +139,5 @@ fn syntax_error(window: &mut Window, start: &Start) -> Option<Attempt> {
     let mut exception = Exception { syntax, ..Exception::default() };
     error.describe(&mut exception, &[]);
     cursor.take(rows.len() + 2);
-    Some(Parsed::kept(Document::new(vec![exception]).from_tool("ipython"), cursor))
+    Some(Parsed::kept(Document::new(vec![exception]).produced_by("ipython"), cursor))
 }

@@ -47,7 +47,7 @@ pub fn read(window: &mut Window, start: &Start) -> Option<Attempt> {
     reader.read(&mut cursor);
     let root = reader.done.len().checked_sub(1);
     Some(match root {
-        Some(root) => Parsed::kept(Document::rooted(reader.done, root).from_tool("pytest"), cursor),
+        Some(root) => Parsed::kept(Document::rooted(reader.done, root).produced_by("pytest"), cursor),
         None => Attempt::Text(cursor.finish().spans),
     })
 }

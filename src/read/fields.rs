@@ -7,6 +7,7 @@ use super::examine::Outcome;
 use super::{Collected, Find, find_needle};
 use crate::decode::Charset;
 use crate::limits;
+use crate::model::HEADER;
 use crate::unwrap::escapes::{escape, escape_syslog, field_around, unescape, unescape_syslog};
 use crate::unwrap::record::timestamp;
 use crate::unwrap::{Span, Whole, Window};
@@ -60,13 +61,12 @@ fn packed(line: &[u8], hit: usize) -> Option<(Span, Packing)> {
             return Some((field, Packing::Quoted(quote)));
         }
     }
-    let kinds = [
-        (&b"):#012"[..], Packing::Syslog),
-        (b"):#015#012", Packing::Syslog),
-        (b"):\r", Packing::Returns),
-        (b"):\\n  ", Packing::Backslashes),
-    ];
-    let (_, packing) = kinds.into_iter().find(|(after_header, _)| has(&line[hit..], after_header))?;
+    let packing = match line[hit..].strip_prefix(HEADER.as_bytes())? {
+        [b'#', b'0', b'1', b'2' | b'5', ..] => Packing::Syslog,
+        [b'\r', ..] => Packing::Returns,
+        [b'\\', b'n', b' ', ..] => Packing::Backslashes,
+        _ => return None,
+    };
     Some((0..line.len(), packing))
 }
 

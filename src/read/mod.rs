@@ -345,3 +345,6 @@ fn may_start_traceback(half: &[u8]) -> bool {
     let begins = |word: &str| (1..=word.len()).any(|len| half.ends_with(&word.as_bytes()[..len]));
     half.starts_with(b"{") || half.starts_with(b"  ") || begins(HEADER) || find_needle(half).is_some()
 }
+
+#[cfg(test)]
+mod tests;

@@ -33,17 +33,15 @@ pub fn read(window: &mut Window, whole: &Whole) -> Option<Outcome> {
     }
     let raw = raw.to_vec();
     let is_key_line = raw.trim_ascii_start().starts_with(b"\"");
-    let starts = memchr::memchr2_iter(b'{', b'[', &raw).take(if is_key_line { 0 } else { OPENINGS });
-    for start in starts {
-        if let Some(outcome) = interpret(window, &raw, start, whole.spans().collect()) {
-            return Some(outcome);
-        }
-    }
     let opens = raw.trim_ascii().starts_with(b"{") && !raw.trim_ascii().ends_with(b"}");
-    let span = enclosing(window, &whole.first, opens).filter(|_| is_key_line || opens)?;
-    let text = window.bytes(span.clone()).to_vec();
-    let start = memchr::memrchr2(b'{', b'[', &text[..memchr::memchr(b'\n', &text)?])?;
-    interpret(window, &text, start, vec![span])
+    if let Some(span) = (is_key_line || opens).then(|| enclosing(window, &whole.first, opens)).flatten() {
+        let text = window.bytes(span.clone());
+        let mut openings = memchr::memchr2_iter(b'{', b'[', &text[..memchr::memchr(b'\n', text)?]);
+        let start = if opens { openings.next() } else { openings.next_back() }?;
+        return interpret(window, text, start, vec![span]);
+    }
+    let mut openings = memchr::memchr2_iter(b'{', b'[', &raw).take(if is_key_line { 0 } else { OPENINGS });
+    openings.find_map(|start| interpret(window, &raw, start, whole.spans().collect()))
 }
 
 fn inset(line: &[u8]) -> usize {
@@ -55,7 +53,7 @@ fn inset(line: &[u8]) -> usize {
 fn enclosing(window: &mut Window, line: &Span, opens: bool) -> Option<Span> {
     let raw = window.bytes(line.clone());
     // Sentry's needles are inside the `exception` field, and structlog's inside an item of the list.
-    let levels = if has(raw, "\"values\"") || has(raw, "\"exc_type\"") { 2 } else { usize::from(!opens) };
+    let levels = if !opens && (has(raw, "\"values\"") || has(raw, "\"exc_type\"")) { 2 } else { usize::from(!opens) };
     let (mut first, mut depth) = (line.clone(), inset(raw));
     let is_free = |span: &Span| span.start >= window.passed && window.claim_at(span.start).is_none();
     let mut before = window.lines_before(line.start).take_while(is_free);

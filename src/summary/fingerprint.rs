@@ -59,7 +59,7 @@ fn masked(message: &str) -> String {
         for c in piece.chars() {
             let c = if c.is_ascii_digit() || (is_id && is_word(c)) { '#' } else { c };
             // A sign, a decimal point and a UUID's dashes are part of the number.
-            while c == '#' && out.ends_with(['#', '-']) || c == '#' && out.ends_with("#.") {
+            while c == '#' && ["#", "-", "#."].iter().any(|end| out.ends_with(end)) {
                 out.pop();
             }
             out.push(c);

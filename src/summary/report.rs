@@ -58,7 +58,7 @@ pub fn report(entries: &[Entry], look: &Look, policy: &Policy, with_examples: bo
 fn totals(entries: &[Entry]) -> String {
     let all = entries.iter().fold(0, |sum: u64, entry| sum.saturating_add(entry.count));
     let new = entries.iter().filter(|entry| entry.new == Some(true)).count();
-    let new = entries.iter().any(|entry| entry.new.is_some()).then(|| format!(", {new} new")).unwrap_or_default();
+    let new = if entries.iter().any(|entry| entry.new.is_some()) { format!(", {new} new") } else { String::new() };
     match all {
         0 => "No tracebacks".to_owned(),
         _ => format!("{}, {}{new}", counted(all, "traceback"), counted(entries.len() as u64, "distinct error")),

@@ -6,6 +6,7 @@ use std::collections::{HashSet, VecDeque};
 use std::rc::Rc;
 use std::time::Instant;
 
+use super::prefix::skip_pad;
 use super::{Claim, Envelope, Line, Source, Span, Wait, Whole, Window};
 use crate::limits::{self, Limit};
 
@@ -76,6 +77,7 @@ pub struct Cursor<'w, 'a> {
     widest_gap: usize,
     /// Sources with the same shape of prefix that are in a traceback of their own.
     rivals: HashSet<u64>,
+    unexamined_before: Option<usize>,
     /// The search that last found nothing, which need not be repeated.
     exhausted: Option<Wait>,
     since: Instant,
@@ -97,6 +99,7 @@ impl<'w, 'a> Cursor<'w, 'a> {
             joined: HashSet::new(),
             widest_gap: 0,
             rivals: HashSet::new(),
+            unexamined_before: Some(start),
             exhausted: None,
             taken: Taken::default(),
             skipped: Vec::new(),
@@ -258,10 +261,28 @@ impl<'w, 'a> Cursor<'w, 'a> {
         let opened = if is_direct { None } else { Some(self.source.envelope.open(raw, self.window.charset)?) };
         let line = opened.as_ref().map_or(raw, |opened| opened.as_bytes());
         let fit = self.source.fit(line, !loosely)?;
-        if fit.changed > 0 && memchr::memmem::find(&line[fit.end..], b"Traceback").is_some() {
+        if fit.changed == 0 {
+            return Some(0);
+        }
+        let own = &line[fit.end..];
+        if memchr::memmem::find(own, b"Traceback").is_some() {
             self.rivals.insert(fit.identity);
         }
-        (fit.changed == 0 || !self.rivals.contains(&fit.identity)).then_some(fit.changed)
+        if !could_be_layout(own, self.source.prefix.pad) {
+            return None;
+        }
+        self.note_earlier_rivals();
+        (!self.rivals.contains(&fit.identity)).then_some(fit.changed)
+    }
+
+    /// A counter never goes back, so an id from before the traceback is another source's.
+    fn note_earlier_rivals(&mut self) {
+        let Some(start) = self.unexamined_before.take() else { return };
+        for span in self.window.lines_before(start) {
+            let opened = self.source.envelope.open(self.window.bytes(span), self.window.charset);
+            self.rivals
+                .extend(opened.and_then(|opened| self.source.fit(opened.as_bytes(), false)).map(|fit| fit.identity));
+        }
     }
 
     fn accept(&mut self, whole: Whole, gap: usize) -> Option<()> {
@@ -282,4 +303,15 @@ impl<'w, 'a> Cursor<'w, 'a> {
         self.ahead.extend(lines.into_iter().map(|line| Rc::new(Line { shared, ..line })));
         Some(())
     }
+}
+
+/// Whether a line is indented, blank, a link or `Name: …`, as all of a traceback's own lines are.
+fn could_be_layout(line: &[u8], pad: usize) -> bool {
+    let text = line[skip_pad(line, 0, pad).0..].trim_ascii_end();
+    let first_word = text.split(|&b| b == b' ').next().unwrap_or_default();
+    first_word.is_empty()
+        || first_word.len() == text.len()
+        || first_word.ends_with(b":")
+        || text.ends_with(b":")
+        || text.starts_with(b"File ")
 }

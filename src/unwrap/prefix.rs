@@ -135,7 +135,9 @@ fn next_token(line: &[u8], from: usize) -> Option<(Kind, usize, usize)> {
     let start = skip_pad(line, from, usize::MAX).0;
     let rest = &line[start..];
     let first = *rest.first()?;
-    if let Some(len) = time_len(rest) {
+    // The end of an address or a version would pass for one.
+    let is_dotted = matches!(line[..start], [.., b'0'..=b'9', b'.']);
+    if let Some(len) = time_len(rest).filter(|_| !is_dotted) {
         return Some((Kind::Time, start, start + len));
     }
     if !first.is_ascii_alphanumeric() {

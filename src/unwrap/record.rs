@@ -1,7 +1,7 @@
 //! What the start of an ordinary log record looks like.
 
 use super::prefix::{DAYS, MONTHS};
-use crate::text::clip_bytes;
+use crate::text::{clip_bytes, strip_colour};
 
 pub fn is_level(word: &str) -> bool {
     matches!(
@@ -25,6 +25,7 @@ pub fn starts_record(line: &str) -> bool {
     if line.starts_with(' ') {
         return false;
     }
+    let line = &*strip_colour(line);
     let head = clip_bytes(line, 72);
     let opening = head.trim_start_matches(['[', '(', '<']);
     let word = opening.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();

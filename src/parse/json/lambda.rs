@@ -20,5 +20,5 @@ pub fn read(error: &Value, read_text: ReadText) -> Option<Document> {
     }
     let exception =
         Exception { name: Some(name), message: string(&error["errorMessage"]), frames, ..Exception::default() };
-    Some(Document::new(vec![exception]).from_tool("lambda"))
+    Some(Document::new(vec![exception]).produced_by("lambda"))
 }

@@ -16,5 +16,5 @@ pub fn read(output: &Value, read_text: ReadText) -> Option<Document> {
     if let Some(message) = message.filter(|message| message.starts_with(root.message.as_deref().unwrap_or_default())) {
         root.message = Some(message);
     }
-    Some(document.from_tool("ipython"))
+    Some(document.produced_by("ipython"))
 }

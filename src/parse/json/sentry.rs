@@ -31,7 +31,7 @@ pub fn read(event: &Value, _: ReadText) -> Option<Document> {
             _ => parent.link(Relation::Context, at),
         }
     }
-    Some(Document::rooted(exceptions, root).from_tool("sentry"))
+    Some(Document::rooted(exceptions, root).produced_by("sentry"))
 }
 
 fn exception(value: &Value) -> Option<Exception> {

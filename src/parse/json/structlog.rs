@@ -8,7 +8,7 @@ use crate::model::{Document, Exception, Excerpt, Note, Relation, Syntax};
 pub fn read(stacks: &Value, _: ReadText) -> Option<Document> {
     let mut exceptions = Vec::new();
     chain(stacks, &mut exceptions)?;
-    Some(Document::new(exceptions).from_tool("structlog"))
+    Some(Document::new(exceptions).produced_by("structlog"))
 }
 
 /// Adds a list of stacks and returns the index of its first.

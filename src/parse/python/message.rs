@@ -37,7 +37,10 @@ impl Parser<'_, '_> {
         }
         let (mut block, end) = self.block();
         let blanks = block.iter().rev().take_while(|line| is_blank(&line.text)).count();
+        let is_spaced_out = exception.frames.last().is_some_and(|frame| frame.excerpt.empty_range.is_some());
         let count = match (end, self.opening) {
+            // Other layouts space their lines out; in Python's, further blank lines are the message's.
+            (End::Traceback, _) if self.kept || is_spaced_out => block.len() - blanks,
             (End::Traceback, _) => block.len() - blanks.min(usize::from(self.quotes == 0 || self.is_link(block.len()))),
             (End::Input | End::Record, Opening::Input | Opening::Record) => block.len() - blanks,
             _ => evident(&block[..block.len() - blanks], exception, error.message),

@@ -3,7 +3,7 @@
 use super::{FOREIGN, Parser, joined};
 use crate::model::{Exception, Excerpt, Frame, Gap, Syntax, names};
 use crate::parse::lines::{self, Likeness};
-use crate::text::{indent, is_blank};
+use crate::text::{indent, is_blank, strip_colour};
 
 /// Rows of source that are believed without indentation to show for it.
 const FLAT_ROWS: usize = 12;
@@ -33,6 +33,10 @@ impl Parser<'_, '_> {
             // loguru marks the frame that caught the exception.
             let marked = text.strip_prefix("> ").and_then(lines::location);
             self.kept |= marked.is_some();
+            if depth == 0 && at <= 2 && has_coloured_layout(text) {
+                self.cursor.split(vec![strip_colour(text).into_owned()]);
+                continue;
+            }
             let location = marked.or_else(|| (!is_deeper || at <= 2).then(|| lines::location(text)).flatten());
             let is_single =
                 location.as_ref().is_some_and(|location| !location.function.unwrap_or_default().contains(' '));
@@ -186,6 +190,16 @@ impl Parser<'_, '_> {
         }
         false
     }
+}
+
+/// Some tools colour a location or the error line but not the header. Colour in a message alone is the program's own.
+fn has_coloured_layout(text: &str) -> bool {
+    let plain = strip_colour(text);
+    let is_error = || {
+        lines::error_line(text).is_none()
+            && lines::error_line(&plain).is_some_and(|error| error.likeness() > Likeness::Weak)
+    };
+    plain.len() < text.len() && (lines::location(&plain).is_some() || is_error())
 }
 
 fn is_syntax_location(frame: &mut Frame) -> bool {

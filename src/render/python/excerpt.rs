@@ -154,8 +154,10 @@ pub fn many_lines(code: &Code) -> Excerpt {
     let outermost = outermost(&text[start..end]);
     let is_ascii_end = lines[last].is_ascii()
         || !lines[last][..end + lines[last].len() - text.len()].contains(|c: char| !c.is_ascii());
-    let has_carets = !(is_ascii_end && is_obvious(&text[..start], outermost.as_ref(), &text[end..]))
-        && (outermost.is_some() || !is_blank(&text[..start]) || !is_blank(&text[end..]));
+    let says_nothing = match outermost {
+        Some(_) => is_ascii_end && is_obvious(&text[..start], outermost.as_ref(), &text[end..]),
+        None => is_blank(&text[..start]) && is_blank(&text[end..]),
+    };
 
     let place = |offset: usize| {
         let before = &text[..offset];
@@ -188,7 +190,7 @@ pub fn many_lines(code: &Code) -> Excerpt {
         };
         let (from, to) = if from < to { (from, to) } else { (0, 0) };
         let focus = focus.map(|(left, right)| (within(left).clamp(from, to), within(right).clamp(from, to)));
-        excerpt.carets.extend(has_carets.then_some(Caret { row: at, start: from, end: to, focus }));
+        excerpt.carets.extend((!says_nothing).then_some(Caret { row: at, start: from, end: to, focus }));
     }
     let rows: Vec<&str> = shown.iter().map(|&row| lines[row]).collect();
     excerpt.source = Some(rows.join("\n"));
