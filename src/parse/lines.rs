@@ -14,7 +14,9 @@ pub fn is_header(text: &str) -> bool {
 
 pub fn link(text: &str) -> Option<Relation> {
     let text = text.trim();
-    [Relation::Cause, Relation::Context].into_iter().find(|relation| text == relation.sentence())
+    [Relation::Cause, Relation::Context]
+        .into_iter()
+        .find(|relation| text.chars().map(|c| if c == '\u{a0}' { ' ' } else { c }).eq(relation.sentence().chars()))
 }
 
 /// `File "app.py", line 3, in main`

@@ -21,7 +21,7 @@ const LAYOUTS: [Layout; 3] = [python::read, ipython::read, pytest::read];
 pub struct Start<'s> {
     pub whole: &'s Whole,
     pub envelope: Envelope,
-    /// The line without its envelope, and that again without colour.
+    /// The line without its envelope, and that again without colour or non-breaking spaces.
     pub opened: &'s str,
     pub plain: &'s str,
     /// Frames without a header are more of a traceback that was over a limit.

@@ -53,7 +53,7 @@ impl Policy {
             match rules.iter().find_map(|rule| rule.show) {
                 Some(Show::Nothing) if index == 0 => return false,
                 Some(Show::Message | Show::Nothing) => {
-                    reduce_to_message(exception);
+                    reduce_to_message(exception, document.producer.live);
                     unlinked = true;
                 }
                 Some(Show::Full) | None => {}
@@ -92,9 +92,12 @@ fn quoted(document: &Document) -> Vec<bool> {
     quoted
 }
 
-fn reduce_to_message(exception: &mut Exception) {
+fn reduce_to_message(exception: &mut Exception, is_live: bool) {
+    // In text, what passes for a note may be the program's next line of output.
+    let notes = if is_live { Vec::new() } else { std::mem::take(&mut exception.notes) };
     let Exception { name, message, class, unprintable, quoted_by, max_group_depth, .. } = std::mem::take(exception);
-    *exception = Exception { name, message, class, unprintable, quoted_by, max_group_depth, ..Exception::default() };
+    *exception =
+        Exception { name, message, notes, class, unprintable, quoted_by, max_group_depth, ..Exception::default() };
 }
 
 /// Keeps `limit` calls: the newest for the interpreter, the oldest for the traceback module.

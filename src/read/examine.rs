@@ -61,7 +61,9 @@ fn text(window: &mut Window, whole: &Whole, header_required: bool) -> Option<Out
     for envelope in field.into_iter().chain([Envelope::None]) {
         let Some(opened) = envelope.open(&raw, window.charset) else { continue };
         let opened = opened.split('\n').next().unwrap_or_default();
-        let start = Start { whole, envelope, opened, plain: &strip_colour(opened), header_required };
+        let plain = strip_colour(opened);
+        let plain = if plain.is_ascii() { plain } else { plain.replace('\u{a0}', " ").into() };
+        let start = Start { whole, envelope, opened, plain: &plain, header_required };
         match parse::read(window, &start) {
             Some(Attempt::Found(parsed)) => return Some(found(window, *parsed, &start)),
             Some(Attempt::Text(spans)) => rejected = rejected.or(Some(Outcome::text(spans))),

@@ -10,6 +10,7 @@ use crate::error::Problem;
 use crate::limits::{self, Limit};
 use crate::model::Document;
 use crate::parse::json::{self, own};
+use crate::text::clip_bytes;
 use crate::unwrap::escapes::closing_quote;
 use crate::unwrap::record::timestamp;
 use crate::unwrap::{Claim, Margin, Margins, Span, Wait, Whole, Window};
@@ -84,12 +85,15 @@ fn interpret(window: &Window, text: &[u8], start: usize, spans: Vec<Span>) -> Op
     let json = without_lone_surrogates(&json);
     let is_own = json.trim_start_matches(['{', ' ', '\r', '\n', '\t']).starts_with("\"tbfmt\"")
         && json.contains("\"exceptions\"");
+    let is_summary = clip_bytes(&json, 24).replace(' ', "").starts_with("{\"fingerprint\":\"v1:");
     let mut values = serde_json::Deserializer::from_str(&json).into_iter::<Value>();
     let value = match values.next()? {
         Ok(value) => value,
         Err(error) => {
             let is_whole_line = text[..start].trim_ascii().is_empty();
-            return (is_own && is_whole_line).then(|| Outcome::problem(spans, Problem::Document(error.to_string())));
+            let problem = if is_own { Problem::Document } else { Problem::Summary };
+            return ((is_own || is_summary) && is_whole_line)
+                .then(|| Outcome::problem(spans, problem(error.to_string())));
         }
     };
     let head = text[..start].strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text[..start]);
@@ -105,7 +109,7 @@ fn interpret(window: &Window, text: &[u8], start: usize, spans: Vec<Span>) -> Op
             Err(problem) => Outcome::problem(spans, problem),
         });
     }
-    if value["fingerprint"].is_string() && value.get("count").is_some() && value.get("type").is_some() {
+    if is_summary || (value["fingerprint"].is_string() && value.get("count").is_some() && value.get("type").is_some()) {
         return Some(Outcome { summary_entry: Some(value), ..Outcome::text(spans) });
     }
     let read_text = |text: &str| documents_in(text, window.depth);

@@ -106,8 +106,10 @@ impl Source {
         let (head, own) = line.split_at(line.find(marker).unwrap_or(0));
         let leaves_colour_on = head.rfind('\x1b').is_some_and(|at| reset_len(&head.as_bytes()[at..]).is_none());
         self.coloured |= own.contains("\x1b[") || leaves_colour_on;
+        self.non_breaking |= !line.is_ascii() && !line.contains(marker) && line.replace('\u{a0}', " ").contains(marker);
         self.crlf |= line.ends_with('\r');
-        self.non_breaking |= head.ends_with('\u{a0}') || own[marker.len().min(own.len())..].starts_with('\u{a0}');
+        self.non_breaking |=
+            head.ends_with('\u{a0}') || own.strip_prefix(marker).is_some_and(|rest| rest.starts_with('\u{a0}'));
     }
 
     /// The line at `span`, if it needs no unwrapping: the usual case, and worth a short cut.

@@ -70,6 +70,8 @@ fn a_message_goes_on_only_where_the_text_shows_that_it_does() {
     assert_eq!(message(format!("starting\n{traceback}  two\ndone\n")), "one\n  two");
     assert_eq!(message(format!("starting\n{traceback}done\n")), "one");
     assert_eq!(message(format!("{traceback}>>> 1 + 1\n")), "one");
+    assert_eq!(message(format!("{traceback}\x1b[32mdone\x1b[0m\n")), "one");
+    assert_eq!(output("--suppress KeyError", format!("{PLAIN}next\n")), "KeyError: 'price'\nnext\n");
 }
 
 #[test]

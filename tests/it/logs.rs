@@ -35,6 +35,7 @@ fn every_wrapping_gives_the_same_traceback() {
             let (start, end) = line.split_at(line.len() / 2);
             format!("2026-03-01T10:00:00Z stderr P {start}\n2026-03-01T10:00:00Z stderr F {end}\n")
         }),
+        text.replace(' ', "\u{a0}"),
         text.replace('\n', " "),
         format!("ERROR:root:failed: {text}"),
         format!("{record}\n"),

@@ -56,6 +56,17 @@ fn the_underline_follows_the_width_on_screen() {
 }
 
 #[test]
+fn on_a_row_that_the_terminal_will_wrap_the_range_is_coloured_in_place() {
+    let source = format!("{} + b[0]", "a".repeat(60));
+    let text =
+        format!("{HEADER}  File \"a.py\", line 1, in f\n    {source}\n    {}~^^^\nKeyError: 0\n", " ".repeat(63));
+    let out = output("--width 60 --color always", &text);
+    assert_has(&out, &["\x1b[31mb[0]\x1b[0m\n"]);
+    assert_lacks(&out, &["^"]);
+    assert_has(&output("--width 60", &text), &["~^^^"]);
+}
+
+#[test]
 fn only_prose_is_wrapped() {
     let (path, source) = (format!("/{}a.py", "long folder/".repeat(8)), "call(a, b) + ".repeat(8) + "1");
     let text = format!(

@@ -118,6 +118,18 @@ fn a_large_file_read_in_parts_gives_what_one_pass_does() {
 }
 
 #[test]
+fn a_damaged_summary_line_is_an_error_and_not_a_smaller_count() {
+    let line = output("summary --style json", PLAIN);
+    for damaged in
+        [line.replace("\"count\":1", "\"count\":NaN"), line.replace("\"count\":1,", ""), line[..60].to_owned()]
+    {
+        let run = Sandbox::new().tbfmt("summary", damaged);
+        assert_eq!(run.status, 2);
+        assert_has(&run.err, &["<stdin>:1: not a valid tbfmt summary"]);
+    }
+}
+
+#[test]
 fn an_unreadable_file_is_named_and_the_rest_are_counted() {
     let run = Sandbox::new().file("a", PLAIN).tbfmt("summary missing a", "");
     assert_eq!(run.status, 2);

@@ -8,9 +8,9 @@ use crate::model::tree::{Tree, Walk};
 use crate::model::{Document, Exception, Excerpt, FORMAT_VERSION, Frame};
 use crate::parse::parse_quote;
 
-/// Whether `value` claims to be a document. A summary line and a config may have the key too.
+/// Whether `value` claims to be a document. A config may have the key too.
 pub fn is_document(value: &Value) -> bool {
-    value.get("tbfmt").is_some_and(Value::is_number) && value.get("exceptions").is_some()
+    value.get("tbfmt").is_some_and(|version| !version.is_object()) && value.get("exceptions").is_some()
 }
 
 pub fn read(mut value: Value) -> Result<Document, Problem> {

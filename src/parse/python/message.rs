@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::{Opening, Parser, group};
 use crate::model::{Exception, HEADER, Note};
 use crate::parse::lines::{self, QUOTES};
-use crate::text::is_blank;
+use crate::text::{is_blank, strip_colour};
 use crate::unwrap::Line;
 use crate::unwrap::record::starts_record;
 
@@ -69,11 +69,14 @@ impl Parser<'_, '_> {
             if lines::link(text).is_some() || (self.quotes > 0 && text.trim_end() == QUOTES) {
                 return (block, End::Traceback);
             }
-            if text.contains(HEADER) || self.is_surely_output(&line) {
+            if text.contains(HEADER) {
                 return (block, End::Other);
             }
             if starts_record(text) || is_rule(text) {
                 return (block, End::Record);
+            }
+            if self.is_surely_output(&line) {
+                return (block, End::Other);
             }
             block.push(line);
         }
@@ -101,12 +104,15 @@ impl Parser<'_, '_> {
         let is_process = text.starts_with("Process ") && (text.ends_with(':') || text.contains("exit code"));
         let is_syntax_error = lines::location(text).is_some_and(|location| location.function.is_none());
         let is_damaged = text.contains('\0') || line.guessed || (line.unterminated && self.cursor.window.depth == 0);
+        let plain = strip_colour(text);
+        let is_coloured = plain.len() < text.len() && !text.starts_with(' ') && !plain.contains(char::is_control);
         HEADINGS.iter().any(|heading| text.starts_with(heading))
             || text.trim_end().ends_with("RemoteTraceback:")
             || text.starts_with("  | ExceptionGroup: ")
             || is_process
             || is_syntax_error
             || is_damaged
+            || is_coloured
             || line.outdented
     }
 

@@ -1,6 +1,6 @@
 //! Numbered, highlighted source, with the failing range underlined at its width on screen.
 
-use unicode_width::UnicodeWidthChar;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::Painter;
 use crate::model::{Caret, Excerpt};
@@ -82,10 +82,15 @@ impl Painter<'_> {
             });
         let digits =
             listing.line.map_or(0, |line| itoa::Buffer::new().format(line.saturating_add_unsigned(rows)).len().max(2));
+        let gutter = listing.indent + digits + 6 + 2 * usize::from(digits > 0);
         let mut number = listing.line;
         let mut inset = 0;
-        if let Some((own, before)) = listing.context.split_last() {
-            let shared = listing.context.iter().map(|line| leading(line).chars().count()).min().unwrap_or(0);
+        // Context is optional, so none of it is allowed to wrap.
+        let outer = listing.context.iter().map(|line| leading(line).len()).min().unwrap_or(0);
+        let too_wide = listing.context.iter().rposition(|line| !self.fits(gutter.saturating_sub(outer), line));
+        let context = &listing.context[too_wide.map_or(0, |at| at + 1)..];
+        if let Some((own, before)) = context.split_last() {
+            let shared = context.iter().map(|line| leading(line).chars().count()).min().unwrap_or(0);
             let dedented = |line: &str| line.chars().skip(shared).collect::<String>();
             for (at, line) in before.iter().enumerate() {
                 self.gutter(listing.indent, false, number.map(|own| own - (before.len() - at) as i64), digits);
@@ -107,15 +112,23 @@ impl Painter<'_> {
             let changed = (!is_simple(row, caret)).then(|| displayed(row, caret, listing.by_character));
             let (text, bounds) =
                 changed.as_ref().map_or((row, caret.map(Caret::bounds)), |(text, bounds)| (text, *bounds));
-            self.canvas.spaces(inset);
-            self.code(text.trim_end());
             // On the way down, an underline of all of a line says nothing; nor does one under each row.
             let is_whole = |[start, .., end]: [usize; 4]| start <= leading(text).len() && end >= text.trim_end().len();
             let is_focused = focused.is_none_or(|focused| focused.row == at);
             let is_useful =
                 |&bounds: &[usize; 4]| !is_blank(row) && (!is_whole(bounds) || (listing.marked && is_focused));
-            if let Some([start, from, to, end]) = bounds.filter(|bounds| bounds[0] < bounds[3]).filter(is_useful) {
-                self.canvas.spaces(listing.indent + digits + 6 + 2 * usize::from(digits > 0) + inset + start);
+            let bounds = bounds.filter(|bounds| bounds[0] < bounds[3]).filter(is_useful);
+            self.canvas.spaces(inset);
+            // The terminal will wrap this row, and marks on the next one would point elsewhere.
+            let wraps = matches!(self.canvas.medium, Medium::Terminal(_)) && !self.fits(gutter + inset, text);
+            if let Some([start, .., end]) = bounds.filter(|bounds| wraps && text.is_ascii() && bounds[3] <= text.len())
+            {
+                self.canvas.plain(&text[..start]).put(Role::Range, &text[start..end]).plain(&text[end..]).end();
+                continue;
+            }
+            self.code(text.trim_end());
+            if let Some([start, from, to, end]) = bounds {
+                self.canvas.spaces(gutter + inset + start);
                 let (range, focus) =
                     if listing.marked { (Role::Range, Role::Focus) } else { (Role::Quiet, Role::Quiet) };
                 self.canvas
@@ -125,6 +138,10 @@ impl Painter<'_> {
                     .end();
             }
         }
+    }
+
+    fn fits(&self, used: usize, text: &str) -> bool {
+        self.canvas.width.is_none_or(|width| self.canvas.margin.width() + used + text.trim_end().width() <= width)
     }
 
     fn gutter(&mut self, indent: usize, marked: bool, number: Option<i64>, digits: usize) {
