@@ -26,13 +26,14 @@ def render(error, traceback, options=None, stream=None, printer="interpreter", *
         options=layers,
         tracebacklimit=max(0, min(limit, 2**62)) if isinstance(limit, (int, type(2**64))) else None,
         folder=_hooks.folder,
+        can_print=stream is not None,
         destination=dict(_destination(stream), **request.get("destination", {})),
         has_locals=next((layer["locals"] is True for layer in layers if "locals" in layer), False),
     )
     while True:
         capture = Capture(error, traceback, request["has_locals"], printer)
         request.update(document=capture.document, scoped_limits=capture.scoped_limits)
-        request["prefers_native"] = request.get("prefers_native", False) or (capture.is_inexact and stream is not None)
+        request["prefers_native"] = request.get("prefers_native", False) or capture.is_inexact
         status, text = _binary.ask(encode(request))
         if status in ("text", "native"):
             return text if status == "text" else None

@@ -13,7 +13,7 @@ use crate::model::Document;
 use crate::parse::json::own;
 use crate::policy::OwnLimits;
 use crate::render::{Renderer, Style, html};
-use crate::settings::{Destination, Environment, Options, Settings};
+use crate::settings::{Colour, Destination, Environment, Options, Settings};
 use crate::text::visible;
 
 #[derive(Default, Deserialize)]
@@ -34,6 +34,8 @@ struct Request {
     unobtrusive: bool,
     /// Python can print this itself, and would know things that the document does not.
     prefers_native: bool,
+    /// The text is for a stream, and not for a caller of `tbfmt.format`.
+    can_print: bool,
 }
 
 enum Reply {
@@ -75,15 +77,18 @@ fn answer(mut environment: Environment) -> Result<Reply> {
     let mut document: Document = own::read(request.document).map_err(|problem| Fault::Usage(problem.to_string()))?;
     let is_stock = look.style == Style::Python && look.python.is_none() && look.printer.is_none();
     let mut renderer = Renderer::new(look.clone());
-    let stock = (is_stock && (is_unobtrusive || request.prefers_native)).then(|| {
-        let mut stock = document.clone();
-        renderer.prepare(
-            &mut stock,
-            &Default::default(),
-            OwnLimits { fallback: request.tracebacklimit, scoped: Vec::new() },
-        );
-        renderer.render(&stock, 0)
-    });
+    // Patch releases differ in what they colour, so where Python would use colour, it knows best.
+    let would_colour = look.colour && (request.destination.terminal || environment.colour() == Some(Colour::Always));
+    let stock =
+        (is_stock && request.can_print && (is_unobtrusive || request.prefers_native || would_colour)).then(|| {
+            let mut stock = document.clone();
+            renderer.prepare(
+                &mut stock,
+                &Default::default(),
+                OwnLimits { fallback: request.tracebacklimit, scoped: Vec::new() },
+            );
+            renderer.render(&stock, 0)
+        });
     if !renderer.prepare(
         &mut document,
         &settings.policy,

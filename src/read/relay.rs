@@ -97,7 +97,8 @@ impl Sink for Relay {
     }
 
     fn found(&mut self, find: &mut Find) -> Result<()> {
-        let size = find.span.len();
+        // A document takes several times the memory of its text, and a batch should stay in cache.
+        let size = 4 * find.span.len();
         self.add(Event::Found(Box::new(find.take())), size)
     }
 

@@ -83,6 +83,7 @@ pub struct Cursor<'w, 'a> {
     since: Instant,
     taken: Taken,
     skipped: Vec<Rc<Line>>,
+    spare: Option<Rc<Line>>,
     /// A header was seen, so missing lines are worth a long wait and a long search.
     pub sure: bool,
 }
@@ -103,6 +104,7 @@ impl<'w, 'a> Cursor<'w, 'a> {
             exhausted: None,
             taken: Taken::default(),
             skipped: Vec::new(),
+            spare: None,
             sure: false,
         }
     }
@@ -136,6 +138,7 @@ impl<'w, 'a> Cursor<'w, 'a> {
             self.taken.margins.add(&line.margin);
             self.taken.unterminated = line.unterminated;
             self.taken.guessed |= line.guessed;
+            self.spare = Some(line);
         }
         self.since = self.window.arrival();
     }
@@ -213,9 +216,9 @@ impl<'w, 'a> Cursor<'w, 'a> {
             at = span.end;
             let claim = self.window.claim_at(span.start);
             if claim.is_none() && !self.joined.contains(&span.start) {
-                if let Some(line) = self.source.bare_line(span.clone(), self.window.bytes(span.clone())) {
+                if let Some(text) = self.source.bare_text(self.window.bytes(span.clone()), self.window.charset) {
                     self.next = span.end;
-                    self.ahead.push_back(Rc::new(line));
+                    self.ahead.push_back(Line::bare(span, text, self.spare.take()));
                     return Some(());
                 }
                 let whole = Whole::starting(self.window, span.clone());

@@ -1,6 +1,7 @@
 //! How one program's lines are wrapped in a log, and how to take the wrapping off.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use super::escapes::{closing_quote, field_around, unescape};
 use super::prefix::{Fit, Prefix, skip_pad};
@@ -94,6 +95,19 @@ pub struct Line {
 }
 
 impl Line {
+    /// A line that had no wrapping, in the memory of `spare` if nobody uses that any more.
+    pub fn bare(span: Span, text: &str, spare: Option<Rc<Self>>) -> Rc<Self> {
+        let (whole, margin) = (Whole::single(span), Margin::default());
+        let new =
+            |text| Self { whole, text, margin, outdented: false, shared: false, unterminated: false, guessed: false };
+        let Some(mut spare) = spare else { return Rc::new(new(text.to_owned())) };
+        let line = Rc::make_mut(&mut spare);
+        let mut buffer = std::mem::take(&mut line.text);
+        text.clone_into(&mut buffer);
+        *line = new(buffer);
+        spare
+    }
+
     pub fn span(&self) -> Span {
         self.whole.first.clone()
     }
@@ -112,15 +126,12 @@ impl Source {
             head.ends_with('\u{a0}') || own.strip_prefix(marker).is_some_and(|rest| rest.starts_with('\u{a0}'));
     }
 
-    /// The line at `span`, if it needs no unwrapping: the usual case, and worth a short cut.
-    pub fn bare_line(&self, span: Span, raw: &[u8]) -> Option<Line> {
+    /// The text of `raw`, if it needs no unwrapping: the usual case, and worth a short cut.
+    pub fn bare_text<'a>(&self, raw: &'a [u8], charset: Charset) -> Option<&'a str> {
         let is_bare = self.envelope == Envelope::None && self.prefix.is_blank() && self.prefix.pad == 0;
         let is_clean = !self.coloured && !self.crlf && !self.non_breaking && self.suffix.is_none();
-        let text =
-            raw.strip_suffix(b"\n").filter(|text| is_bare && is_clean && text.starts_with(b" ") && text.is_ascii())?;
-        let (whole, text, margin) =
-            (Whole::single(span), Charset::default().decode(text).into_owned(), Margin::default());
-        Some(Line { whole, text, margin, outdented: false, shared: false, unterminated: false, guessed: false })
+        let text = raw.strip_suffix(b"\n").filter(|text| is_bare && is_clean && text.starts_with(b" "))?;
+        str::from_utf8(text).ok().filter(|_| charset.named().is_none())
     }
 
     /// How an opened line fits the prefix. An empty line fits any: collectors leave those bare.

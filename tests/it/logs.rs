@@ -149,6 +149,9 @@ fn what_only_resembles_a_traceback_passes_byte_for_byte() {
         "Current thread 0x7f (most recent call first):\n  File \"a.py\", line 1 in f\nValueError: x\n".to_owned(),
         "File \"a.ml\", line 3, characters 4-9:\nError: Unbound value x\n".to_owned(),
         format!("{frames}done\n"),
+        format!(
+            "{HEADER}\tFile \"BUILD\", line 1, column 5, in <toplevel>\n\t\tfail()\nTimeoutError: of another tool\n"
+        ),
         "{\"errorType\":\"TypeError\",\"stackTrace\":[\"at f (a.js:1:2)\"]}\n".to_owned(),
         "NoneType: None\n    quoted\n>   mail\n".to_owned(),
     ] {

@@ -68,6 +68,19 @@ fn a_document_from_the_newest_python_renders_as_each_older_one() {
 }
 
 #[test]
+fn colour_is_the_interpreters_own_too() {
+    let mut sandbox = Sandbox::new();
+    sandbox.set("FORCE_COLOR", "1").file("app.py", fixture("programs/group.py"));
+    for python in pythons((3, 11)) {
+        assert_eq!(sandbox.hooked(python, "--style python"), sandbox.stock(python));
+    }
+    for python in pythons((3, 13)) {
+        let coloured = sandbox.file("app.py", fixture("programs/carets.py")).stock(python).err;
+        assert_eq!(output("--style python --color always", &coloured), coloured);
+    }
+}
+
+#[test]
 fn carets_agree_at_every_instruction_of_real_modules() {
     for python in pythons((3, 11)).filter(|python| !python.is_pypy) {
         let sandbox = Sandbox::new();

@@ -169,7 +169,9 @@ impl Parser<'_, '_> {
         if own.is_some_and(|(likeness, _)| likeness == Likeness::Strong) || is_boundary(&first.text) {
             return false;
         }
-        let is_error = own.is_some_and(|own| own >= (Likeness::Plausible, true) || exception.frames.is_empty());
+        let is_error = own.is_some_and(|own| own >= (Likeness::Plausible, true));
+        // Other languages use the same header, so without a frame only a frame can show that it goes on.
+        let has_stack = !exception.frames.is_empty() || !exception.ellipses.is_empty();
         let lacks_source = source.is_none() && !exception.frames.is_empty() && own.is_none();
         let mut only_blanks = is_blank(&first.text);
         for at in 1..=FOREIGN {
@@ -179,7 +181,9 @@ impl Parser<'_, '_> {
             let wanted = if only_blanks { (Likeness::Plausible, true) } else { (Likeness::Strong, false) };
             let resumes = lines::location(text.strip_prefix('>').unwrap_or(text))
                 .is_some_and(|location| location.function.is_some() || only_blanks)
-                || (!is_error && (lines::repeats(text).is_some() || likeness(text).is_some_and(|own| own >= wanted)))
+                || (!is_error
+                    && (has_stack || only_blanks)
+                    && (lines::repeats(text).is_some() || likeness(text).is_some_and(|own| own >= wanted)))
                 || (own.is_none() && source.is_some() && indent(text) >= 4 && lines::caret(text, 0).is_some())
                 || (lacks_source && indent(text) == 4 && !is_blank(text));
             if resumes {
@@ -194,6 +198,9 @@ impl Parser<'_, '_> {
 
 /// Some tools colour a location or the error line but not the header. Colour in a message alone is the program's own.
 fn has_coloured_layout(text: &str) -> bool {
+    if memchr::memchr(0x1b, text.as_bytes()).is_none() {
+        return false;
+    }
     let plain = strip_colour(text);
     let is_error = || {
         lines::error_line(text).is_none()
