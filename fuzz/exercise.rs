@@ -1,4 +1,4 @@
-//! What must hold for any input. `tests/findings.rs` runs this on each input that once broke it.
+//! What must hold for any input. `tests/it/invariants.rs` runs this too.
 
 use tbfmt::{Match, Style};
 

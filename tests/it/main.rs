@@ -3,11 +3,11 @@
 mod common;
 mod diff;
 mod filter;
-mod findings;
 mod hook;
 mod hook_facts;
 mod hook_failures;
 mod hook_setup;
+mod invariants;
 mod limits;
 mod logs;
 mod oracle;
