@@ -65,7 +65,10 @@ impl Prefix {
             fit.end = end;
             match wanted {
                 _ if **text == *token => {}
-                Kind::Time | Kind::Counter if kind != Kind::Fixed || is_hex(token) => {}
+                Kind::Time if kind == Kind::Time => {}
+                // Seconds can lose their fraction, but a number alone on a line is somebody's output.
+                Kind::Time if token.iter().all(u8::is_ascii_digit) && !line[end..].trim_ascii().is_empty() => {}
+                Kind::Counter if could_be_id(kind, token) => {}
                 Kind::Id | Kind::Fixed if !exact && could_be_id(*wanted, text) && could_be_id(kind, token) => {
                     fit.changed += 1;
                     fit.identity = twox_hash::XxHash3_64::oneshot_with_seed(fit.identity, token);

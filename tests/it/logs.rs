@@ -73,6 +73,10 @@ fn output_keeps_the_prefix_or_the_records_other_fields() {
 fn a_line_in_the_middle_of_a_traceback_is_not_lost() {
     let log = PLAIN.replace("    total(order)\n", "    total(order)\nheartbeat ok\n");
     assert_eq!(output("--style short", log), format!("{PLAIN_SHORT}heartbeat ok\n"));
+    for foreign in ["job42", "42"] {
+        let log = prefixed(PLAIN, "10:00:00 ").replace("total(order)\n", &format!("total(order)\n{foreign}\n"));
+        assert_eq!(output("--style short", log), format!("10:00:00 {PLAIN_SHORT}{foreign}\n"));
+    }
 }
 
 #[test]
