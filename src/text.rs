@@ -90,6 +90,14 @@ pub fn run_len(bytes: &[u8], mark: u8) -> usize {
     whole + bytes[whole..].iter().take_while(|&&b| b == mark).count()
 }
 
+pub fn has(bytes: &[u8], part: impl AsRef<[u8]>) -> bool {
+    memchr::memmem::find(bytes, part.as_ref()).is_some()
+}
+
+pub fn without_bom(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)
+}
+
 pub fn is_blank(text: &str) -> bool {
     text.trim_start().is_empty()
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use unicode_width::UnicodeWidthStr;
 
 use super::output::{self, Output};
-use super::{TROUBLE, complain};
+use super::{GUESSED_ENCODING, TROUBLE, complain};
 use crate::decode::{Input, display_name};
 use crate::error::{Fault, Problem, Result};
 use crate::limits;
@@ -158,9 +158,7 @@ impl Sink for Filter<'_> {
         }
         if find.guessed && !std::mem::replace(&mut self.warned_of_encoding, true) {
             let name = display_name(&self.path);
-            complain(&format!(
-                "{name}: a traceback is not UTF-8 and was read as Windows-1252; name its encoding with --encoding"
-            ));
+            complain(&format!("{name}: {GUESSED_ENCODING}"));
         }
         let is_shown = self.renderer.prepare(&mut find.document, &self.settings.policy, OwnLimits::default());
         if let Some(lead) = find.lead.take_if(|_| !is_shown || self.gathered.is_some()) {

@@ -19,6 +19,8 @@ use crate::text::visible;
 
 pub const DIFFERENT: u8 = 1;
 pub const TROUBLE: u8 = 2;
+const GUESSED_ENCODING: &str =
+    "a traceback is not UTF-8 and was read as Windows-1252; name its encoding with --encoding";
 
 /// Tells the user on stderr. A message may quote their input, so it is made inert.
 pub fn complain(message: &dyn std::fmt::Display) {

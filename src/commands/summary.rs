@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicU64;
 
-use super::{DIFFERENT, TROUBLE, complain, progress};
+use super::{DIFFERENT, GUESSED_ENCODING, TROUBLE, complain, progress};
 use crate::decode::{Charset, is_stdin};
 use crate::error::{Fault, Result};
 use crate::settings::{Environment, Options, Settings};
@@ -46,7 +46,7 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
     // Counts that left a traceback out would be wrong without showing it.
     refused.into_iter().next().map_or(Ok(()), Err)?;
     if tally.guessed_encoding {
-        complain(&"a traceback is not UTF-8 and was read as Windows-1252; name its encoding with --encoding");
+        complain(&GUESSED_ENCODING);
     }
     let mut entries = tally.into_entries();
     for entry in &mut entries {

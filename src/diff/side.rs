@@ -12,6 +12,7 @@ use crate::model::{Document, HEADER};
 use crate::policy::OwnLimits;
 use crate::read::{Find, Sink, read};
 use crate::render::python::{self, Dialect};
+use crate::text::without_bom;
 
 pub enum Piece {
     Text(String),
@@ -34,7 +35,7 @@ impl Side {
             return Err(Fault::input(path, 1, Limit::DiffSize));
         }
         let mut splitter = Splitter { path, rules, pieces: Vec::new() };
-        let text = raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&raw);
+        let text = without_bom(&raw);
         read(path, Feed::blocking(text), rules.charset, &mut splitter)?;
         Ok(Self { name, pieces: splitter.pieces, raw })
     }
@@ -44,12 +45,12 @@ impl Side {
     }
 
     pub fn is_blank(&self) -> bool {
-        self.raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.raw).trim_ascii().is_empty()
+        without_bom(&self.raw).trim_ascii().is_empty()
     }
 
     /// The same text read as an exception without frames.
     pub fn as_error_line(&self, rules: &Rules) -> Option<Self> {
-        let text = self.raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.raw);
+        let text = without_bom(&self.raw);
         let text = [HEADER.as_bytes(), b"\n", text.trim_ascii_start()].concat();
         Self::read(Path::new(&self.name), &text[..], rules).ok().filter(Self::has_traceback)
     }

@@ -181,7 +181,7 @@ impl Exception {
         match (&self.name, self.max_group_depth) {
             (Some(name), _) => name,
             (None, Some(_)) => "(a group nested too deep to be printed)",
-            (None, None) => "(cut off before the error)",
+            (None, None) => CUT_OFF,
         }
     }
 }
@@ -209,6 +209,8 @@ impl Relation {
     }
 }
 
+/// Stands for the name of an exception whose text ended before it.
+pub const CUT_OFF: &str = "(cut off before the error)";
 pub const HEADER: &str = "Traceback (most recent call last):";
 
 /// What only the live class can tell.

@@ -68,14 +68,18 @@ impl Policy {
             if let Some(limit) = limit.or(own.fallback.filter(|_| !is_quoted)) {
                 cut(exception, limit.try_into().unwrap_or(0), if is_quoted { Printer::Traceback } else { printer });
             }
-            for frame in &mut exception.frames {
-                frame.hidden = frame.hidden || self.hide.iter().any(|pattern| pattern.matches_frame(frame));
-            }
+            mark_hidden(exception, &self.hide);
         }
         if unlinked {
             document.prune();
         }
         true
+    }
+}
+
+pub fn mark_hidden(exception: &mut Exception, hide: &[Pattern]) {
+    for frame in &mut exception.frames {
+        frame.hidden = frame.hidden || hide.iter().any(|pattern| pattern.matches_frame(frame));
     }
 }
 

@@ -8,6 +8,7 @@ use super::{Collected, Find, find_needle};
 use crate::decode::Charset;
 use crate::limits;
 use crate::model::HEADER;
+use crate::text::has;
 use crate::unwrap::escapes::{escape, escape_syslog, field_around, unescape, unescape_syslog};
 use crate::unwrap::record::timestamp;
 use crate::unwrap::{Span, Whole, Window};
@@ -44,10 +45,6 @@ impl Packing {
     }
 }
 
-fn has(text: &[u8], part: &[u8]) -> bool {
-    memchr::memmem::find(text, part).is_some()
-}
-
 /// The packed text around the needle at `hit`.
 fn packed(line: &[u8], hit: usize) -> Option<(Span, Packing)> {
     for quote in [b'"', b'\''] {
@@ -76,6 +73,8 @@ pub fn read(window: &mut Window, whole: &Whole) -> Option<Outcome> {
     if window.depth >= limits::FIELD_DEPTH || memchr::memchr3(b'\\', b'#', b'\r', line).is_none() {
         return None;
     }
+    // JSON is UTF-8 whatever the rest of the log is.
+    let charset = if str::from_utf8(line).is_ok() { Charset::default() } else { window.charset };
     let (mut record, mut finds) = (Vec::new(), Vec::<Find>::new());
     let (mut copied, mut at, mut strays) = (0, 0, 0);
     while let Some(hit) = find_needle(&line[at..]).map(|hit| at + hit).filter(|_| strays < STRAY_NEEDLES) {
@@ -84,8 +83,6 @@ pub fn read(window: &mut Window, whole: &Whole) -> Option<Outcome> {
             continue;
         };
         at = field.end;
-        // JSON is UTF-8 whatever the rest of the log is.
-        let charset = if str::from_utf8(line).is_ok() { Charset::default() } else { window.charset };
         let inner = Collected::from(packing.unpack(&line[field.clone()]), charset, window.depth + 1);
         if let Some((_, problem)) = inner.problem {
             return Some(Outcome::problem(whole.spans().collect(), problem));

@@ -10,7 +10,7 @@ use crate::error::Problem;
 use crate::limits::{self, Limit};
 use crate::model::Document;
 use crate::parse::json::{self, own};
-use crate::text::clip_bytes;
+use crate::text::{clip_bytes, has, without_bom};
 use crate::unwrap::escapes::closing_quote;
 use crate::unwrap::record::timestamp;
 use crate::unwrap::{Claim, Margin, Margins, Span, Wait, Whole, Window};
@@ -18,10 +18,6 @@ use crate::unwrap::{Claim, Margin, Margins, Span, Wait, Whole, Window};
 pub const SUMMARY_NEEDLE: &str = "\"fingerprint\"";
 /// Places on a line that are tried as the start of a value.
 const OPENINGS: usize = 4;
-
-fn has(text: &[u8], part: &str) -> bool {
-    memchr::memmem::find(text, part.as_bytes()).is_some()
-}
 
 pub fn read(window: &mut Window, whole: &Whole) -> Option<Outcome> {
     let raw = whole.bytes(window);
@@ -46,7 +42,7 @@ pub fn read(window: &mut Window, whole: &Whole) -> Option<Outcome> {
 }
 
 fn inset(line: &[u8]) -> usize {
-    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+    let line = without_bom(line);
     line.len() - line.trim_ascii_start().len()
 }
 
@@ -56,8 +52,7 @@ fn enclosing(window: &mut Window, line: &Span, opens: bool) -> Option<Span> {
     // Sentry's needles are inside the `exception` field, and structlog's inside an item of the list.
     let levels = if !opens && (has(raw, "\"values\"") || has(raw, "\"exc_type\"")) { 2 } else { usize::from(!opens) };
     let (mut first, mut depth) = (line.clone(), inset(raw));
-    let is_free = |span: &Span| span.start >= window.passed && window.claim_at(span.start).is_none();
-    let mut before = window.lines_before(line.start).take_while(is_free);
+    let mut before = window.lines_before(line.start).take_while(|span| window.is_free(span.start));
     for _ in 0..levels {
         first = before.find(|span| inset(window.bytes(span.clone())) < depth)?;
         depth = inset(window.bytes(first.clone()));
@@ -96,7 +91,7 @@ fn interpret(window: &Window, text: &[u8], start: usize, spans: Vec<Span>) -> Op
                 .then(|| Outcome::problem(spans, problem(error.to_string())));
         }
     };
-    let head = text[..start].strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text[..start]);
+    let head = without_bom(&text[..start]);
     let tail = json[values.byte_offset()..].trim();
     if own::is_document(&value) {
         return Some(match own::read(value) {

@@ -16,6 +16,7 @@ use crate::error::{Fault, Problem, Result};
 use crate::limits::Limit;
 use crate::policy::Pattern;
 use crate::read::{Find, Sink, Stretch, read, read_stretch};
+use crate::text::without_bom;
 use crate::unwrap::Span;
 
 const SMALLEST_PART: usize = 8 << 20;
@@ -151,7 +152,7 @@ impl<'a> Counter<'a> {
 
 impl Sink for Counter<'_> {
     fn text(&mut self, bytes: &[u8]) -> Result<()> {
-        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        let bytes = without_bom(bytes);
         self.tally.has_text = self.tally.has_text || !bytes.trim_ascii().is_empty();
         Ok(())
     }

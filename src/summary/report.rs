@@ -1,7 +1,7 @@
 //! A summary in each style.
 
 use super::tally::Entry;
-use crate::model::Origin;
+use crate::model::{CUT_OFF, Origin};
 use crate::parse::json::own;
 use crate::policy::{OwnLimits, Policy};
 use crate::render::canvas::Canvas;
@@ -66,7 +66,7 @@ fn totals(entries: &[Entry]) -> String {
 }
 
 fn name(entry: &Entry) -> &str {
-    entry.name.as_deref().unwrap_or("(cut off before the error)")
+    entry.name.as_deref().unwrap_or(CUT_OFF)
 }
 
 /// The start of the message, and how much more there is.

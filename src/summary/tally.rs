@@ -10,7 +10,7 @@ use crate::error::Problem;
 use crate::limits::{self, Limit};
 use crate::model::location::own_frame;
 use crate::model::{Document, Frame, Origin};
-use crate::policy::Pattern;
+use crate::policy::{Pattern, mark_hidden};
 use crate::unwrap::record::instant;
 
 /// One distinct error, and one line of `summary --style json`. Fields are only ever added.
@@ -77,9 +77,7 @@ impl Tally {
         };
         if self.entries.get(&entry.fingerprint).is_none_or(|known| is_earlier(&entry.first, &known.first)) {
             entry.example = serde_json::value::to_raw_value(document).ok();
-            for frame in document.exceptions.iter_mut().flat_map(|exception| &mut exception.frames) {
-                frame.hidden |= hide.iter().any(|pattern| pattern.matches_frame(frame));
-            }
+            document.exceptions.iter_mut().for_each(|exception| mark_hidden(exception, hide));
             let root = document.root();
             (entry.name, entry.frame) = (root.name.clone(), own_frame(document));
             entry.message = Some(root.shown_message().into_owned());

@@ -9,6 +9,7 @@ use std::time::Instant;
 use super::prefix::skip_pad;
 use super::{Claim, Envelope, Line, Source, Span, Wait, Whole, Window};
 use crate::limits::{self, Limit};
+use crate::text::has;
 
 /// Other sources' lines that are always looked past.
 const NEAR: usize = 24;
@@ -173,7 +174,7 @@ impl<'w, 'a> Cursor<'w, 'a> {
 
     /// Whether a line behind can still become part of a traceback.
     pub fn is_free(&self, line: &Line) -> bool {
-        line.span().start >= self.window.passed && self.window.claim_at(line.span().start).is_none()
+        self.window.is_free(line.span().start)
     }
 
     /// Starts again from the line at `start`. Nothing may have been taken.
@@ -268,7 +269,7 @@ impl<'w, 'a> Cursor<'w, 'a> {
             return Some(0);
         }
         let own = &line[fit.end..];
-        if memchr::memmem::find(own, b"Traceback").is_some() {
+        if has(own, "Traceback") {
             self.rivals.insert(fit.identity);
         }
         if !could_be_layout(own, self.source.prefix.pad) {

@@ -8,7 +8,7 @@ use super::prefix::{Fit, Prefix, skip_pad};
 use super::{Margin, Span, Whole};
 use crate::decode::Charset;
 use crate::limits;
-use crate::text::{colour_len, is_blank, strip_colour};
+use crate::text::{colour_len, is_blank, strip_colour, without_bom};
 
 /// Ends the part of an opened line that stands for the record's other fields.
 pub const TAG_END: char = '\u{1f}';
@@ -40,7 +40,7 @@ impl Envelope {
     /// The text of a line, without its ending. A record's other fields come first, closed by
     /// [`TAG_END`], so that they tell sources apart as any prefix does.
     pub fn open<'a>(&self, line: &'a [u8], charset: Charset) -> Option<Cow<'a, str>> {
-        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+        let line = without_bom(line);
         let line = line.strip_suffix(b"\n").unwrap_or(line);
         let Self::Field(key) = self else { return Some(charset.decode(line)) };
         let open = match key.as_slice() {

@@ -60,7 +60,7 @@ impl Whole {
         let mut first = line.clone();
         if let Some(own) = part(window.bytes(line.clone())) {
             for earlier in window.lines_before(line.start) {
-                let is_free = earlier.start >= window.passed && window.claim_at(earlier.start).is_none();
+                let is_free = window.is_free(earlier.start);
                 match part(window.bytes(earlier.clone())) {
                     Some(other) if other.is_stderr != own.is_stderr => {}
                     Some(Part { is_last: false, .. }) if is_free => first = earlier,

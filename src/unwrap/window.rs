@@ -239,6 +239,11 @@ impl<'a> Window<'a> {
         self.claims.range(..=at).next_back().map(|(_, &claim)| claim).filter(|&(end, _)| at < end)
     }
 
+    /// Whether the line at `at` can still become part of a traceback.
+    pub fn is_free(&self, at: usize) -> bool {
+        at >= self.passed && self.claim_at(at).is_none()
+    }
+
     /// The claims that reach past `at`, in order.
     pub fn claims_from(&self, at: usize) -> impl Iterator<Item = (Span, Claim)> {
         let first = self.claims.range(..=at).next_back().map_or(at, |(&start, _)| start);
