@@ -33,9 +33,11 @@ mod parse;
 mod policy;
 mod read;
 mod render;
+mod secrets;
 mod settings;
 mod summary;
 mod text;
+mod time;
 mod unwrap;
 
 pub use api::{Difference, Document, Error, diff, parse};

@@ -77,17 +77,18 @@ def on(*types):
 def format(error, **options):
     # type: (BaseException, **Any) -> str
     """The text of `error`'s traceback. If the binary cannot be run, it is Python's own."""
-    from tbfmt import _options, _render
+    from tbfmt import _options
+    from tbfmt._binary import render
 
-    return _render.format_error(error, _options.checked(options))
+    return render.format_error(error, _options.checked(options))
 
 
 def capture(error, locals=False):
     # type: (BaseException, bool) -> dict[str, Any]
     """The document of `error`, as `--style json` writes it."""
-    from tbfmt import _render
+    from tbfmt._binary import render
 
-    return _render.document_of(error, locals)
+    return render.document_of(error, locals)
 
 
 def load_ipython_extension(shell):

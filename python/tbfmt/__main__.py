@@ -3,7 +3,7 @@
 import os
 import sys
 
-from tbfmt import _binary
+from tbfmt._binary import locate
 
 
 def main():
@@ -18,13 +18,13 @@ def main():
         flags = [word for word in arguments[:at] if word != "--"]
         arguments = ["run"] + flags + ["--", sys.executable] + arguments[at:]
     try:
-        binary = _binary.find()
+        binary = locate.find()
         if os.name == "nt":
             import subprocess
 
             return subprocess.call([binary] + arguments)
         os.execv(binary, [binary] + arguments)
-    except (_binary.Unavailable, OSError) as error:
+    except (locate.Unavailable, OSError) as error:
         sys.stderr.write("tbfmt: %s\n" % error)
         return 2
 

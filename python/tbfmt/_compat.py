@@ -1,4 +1,4 @@
-"""What differs between Python 2 and 3, and ways to look at an object without running its code."""
+"""What differs between Python 2 and 3."""
 
 import os
 import sys
@@ -37,38 +37,6 @@ def native(value):
 def is_string(value):
     # type: (object) -> bool
     return issubclass(type(value), (str, Unicode))
-
-
-def is_python_function(value):
-    # type: (Any) -> bool
-    """On PyPy a built-in method is a function too, but it has no real code."""
-    return type(value) is type(text) and type(value.__code__) is type(text.__code__)
-
-
-def class_field(cls, name):
-    # type: (Any, str) -> Any
-    """`cls.__name__`, `__mro__` or `__dict__`, past any metaclass."""
-    return vars(type)[name].__get__(cls) if issubclass(type(cls), type) else getattr(cls, name, ())
-
-
-def class_member(cls, name):
-    # type: (Any, str) -> Any
-    """What `cls` or a base defines as `name`, unbound; None if nothing."""
-    for base in class_field(cls, "__mro__") or (cls,):
-        if name in class_field(base, "__dict__"):
-            return class_field(base, "__dict__")[name]
-    return None
-
-
-def own_fields(value):
-    # type: (object) -> dict[Any, Any]
-    """An object's `__dict__`, unless a class computes that."""
-    slot = class_member(type(value), "__dict__")
-    if type(slot).__name__ in ("getset_descriptor", "member_descriptor"):
-        fields = slot.__get__(value)
-        if type(fields) is dict:
-            return fields
-    return {}
 
 
 def standard(name):

@@ -2,7 +2,8 @@
 
 import logging
 
-from tbfmt import _binary, _options, _render
+from tbfmt import _options
+from tbfmt._binary import locate, render
 from tbfmt._compat import native
 
 TYPE_CHECKING = False
@@ -38,9 +39,9 @@ class Formatter(logging.Formatter):
         note = ""
         try:
             if ei[1] is not None:
-                rendered = native(_render.render(ei[1], ei[2], self._options, printer="traceback"))
+                rendered = native(render.render(ei[1], ei[2], self._options, printer="traceback"))
                 return rendered[:-1] if rendered.endswith("\n") else rendered
-        except (_binary.Unavailable, _render.BadSetting) as failure:
+        except (locate.Unavailable, render.BadSetting) as failure:
             note = "tbfmt: %s; the traceback is Python's own\n" % failure
         except Exception:
             # The record must still be written.

@@ -33,7 +33,8 @@ def unload(shell):
 
 def _show(shell, exc_tuple):
     # type: (Any, Any) -> bool
-    from tbfmt import _render, _report
+    from tbfmt import _report
+    from tbfmt._binary import render
 
     # This also stores the exception for %debug.
     kind, error, traceback = shell._get_exc_info(exc_tuple)
@@ -47,7 +48,7 @@ def _show(shell, exc_tuple):
         traceback = traceback.tb_next
     # A notebook is no terminal, but it shows colour.
     wants_colour = str(shell.colors).lower() != "nocolor" and (hasattr(shell, "kernel") or sys.stdout.isatty())
-    rendered = _render.render(error, traceback, None, sys.stdout, destination={"terminal": wants_colour})
+    rendered = render.render(error, traceback, None, sys.stdout, destination={"terminal": wants_colour})
     if rendered is None:
         return False
     shell._showtraceback(kind, error, rendered.splitlines())

@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-_NAMES = "style python printer limit no_chain hide all suppress only locals color theme width encoding rule"
+_NAMES = "style python printer limit no_chain hide all suppress only locals redact no_clues logged color theme width encoding rule"
 
 
 def checked(options):
@@ -23,7 +23,7 @@ def checked(options):
 
 def _plain(name, value):
     # type: (str, Any) -> Any
-    if name in ("hide", "suppress", "rule"):
+    if name in ("hide", "suppress", "redact", "rule"):
         items = value if isinstance(value, (list, tuple, set, frozenset)) else [value]
         if name == "rule":
             return [{key: _pattern(item) if key == "type" else item for key, item in rule.items()} for rule in items]

@@ -6,8 +6,9 @@ with those arguments: that same hook if we printed nothing, or something that do
 
 import sys
 
-from tbfmt import _binary, _hooks, _render
-from tbfmt._capture import scoped_options
+from tbfmt import _hooks
+from tbfmt._binary import locate, render
+from tbfmt._capture.document import scoped_options
 from tbfmt._compat import PY2, PYPY, native, text
 
 TYPE_CHECKING = False
@@ -102,8 +103,8 @@ def _text(error, traceback, options=None, is_uncaught=True, **facts):
     if not is_asked_for and _hooks.installed is None and not scoped_options(error):
         return None
     try:
-        return _render.render(error, traceback, options, sys.stderr, unobtrusive=not is_asked_for, **facts)
-    except (_binary.Unavailable, _render.BadSetting) as failure:
+        return render.render(error, traceback, options, sys.stderr, unobtrusive=not is_asked_for, **facts)
+    except (locate.Unavailable, render.BadSetting) as failure:
         # A log must not change because of a hook that its program never asked for.
         if is_asked_for or sys.stderr.isatty():
             write("tbfmt: %s; the traceback is Python's own\n" % text(str(failure)))

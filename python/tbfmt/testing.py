@@ -5,9 +5,9 @@ import shutil
 import subprocess
 import tempfile
 
-from tbfmt import _binary, _render
+from tbfmt._binary import locate, render
+from tbfmt._binary.encode import encode
 from tbfmt._compat import Unicode, is_string, native
-from tbfmt._encode import encode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def _bytes(value):
         return bytes(value.encode("utf-8", "backslashreplace"))
     # pytest's ExceptionInfo holds the exception.
     error = value.value if type(value).__name__ == "ExceptionInfo" else value
-    return encode(_render.document_of(error, False)) + b"\n"
+    return encode(render.document_of(error, False)) + b"\n"
 
 
 def _compare(actual, path, match, mask, only, folder=None, update=False):
@@ -60,7 +60,7 @@ def _compare(actual, path, match, mask, only, folder=None, update=False):
     masks = [mask] if is_string(mask) or hasattr(mask, "pattern") else mask
     flags = ["--match=" + match] + ["--mask=" + getattr(item, "pattern", item) for item in masks]
     flags += ["--only"] * only + ["--update"] * update
-    command = [_binary.find(), "diff", "--style=pretty", "--color=never"] + flags + ["--", path, "-"]
+    command = [locate.find(), "diff", "--style=pretty", "--color=never"] + flags + ["--", path, "-"]
     data = _bytes(actual)
     pipe = subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, cwd=folder)

@@ -36,7 +36,6 @@ pub fn unpacked(environment: &Environment) -> Result<PathBuf> {
 /// Writes the package as `folder/tbfmt`.
 pub fn write_package(folder: &Path) -> io::Result<()> {
     let folder = folder.join("tbfmt");
-    create_folder(&folder, 0o755)?;
     PACKAGE.iter().try_for_each(|(name, text)| write_if_changed(&folder.join(name), text))
 }
 
@@ -46,6 +45,7 @@ pub fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
     if fs::read(path).is_ok_and(|stored| stored == text.as_bytes()) {
         return Ok(());
     }
+    path.parent().map_or(Ok(()), |folder| create_folder(folder, 0o755))?;
     super::write_atomically(path, text.as_bytes())
 }
 

@@ -29,7 +29,8 @@ struct Request {
     destination: Destination,
     /// What Python prints above the traceback, such as `Exception in thread …`.
     heading: Option<String>,
-    has_locals: bool,
+    /// What the document was captured with.
+    wanted: Wanted,
     /// Without a terminal or a style, the text must be Python's own.
     unobtrusive: bool,
     /// Python can print this itself, and would know things that the document does not.
@@ -38,19 +39,29 @@ struct Request {
     can_print: bool,
 }
 
+/// The settings that decide what Python captures.
+#[derive(Default, PartialEq, Deserialize)]
+struct Wanted {
+    locals: bool,
+    clues: bool,
+    redact: Vec<String>,
+}
+
 enum Reply {
     Text(String),
     /// Let Python print it.
     Native,
-    /// Send it again with variables.
-    Locals,
+    /// Capture it again.
+    Again(Wanted),
 }
 
 pub fn run(environment: Environment) -> Result<u8> {
     let (status, text) = match answer(environment) {
         Ok(Reply::Text(text)) => ("text", text),
         Ok(Reply::Native) => ("native", String::new()),
-        Ok(Reply::Locals) => ("locals", String::new()),
+        Ok(Reply::Again(Wanted { locals, clues, redact })) => {
+            ("again", format!("{locals}\0{clues}{}", redact.iter().flat_map(|glob| ["\0", glob]).collect::<String>()))
+        }
         Err(fault @ Fault::Setting { .. }) => ("setting", visible(&fault.to_string()).into_owned()),
         Err(fault) => ("failed", visible(&fault.to_string()).into_owned()),
     };
@@ -71,8 +82,13 @@ fn answer(mut environment: Environment) -> Result<Reply> {
         settings.look.style = Style::Python;
     }
     let look = &settings.look;
-    if settings.locals && !request.has_locals && !matches!(look.style, Style::Python | Style::Short) {
-        return Ok(Reply::Locals);
+    let wanted = Wanted {
+        locals: settings.locals && !matches!(look.style, Style::Python | Style::Short),
+        clues: !settings.policy.no_clues,
+        redact: settings.policy.redact.iter().cloned().map(String::from).collect(),
+    };
+    if wanted != request.wanted {
+        return Ok(Reply::Again(wanted));
     }
     let mut document: Document = own::read(request.document).map_err(|problem| Fault::Usage(problem.to_string()))?;
     let is_stock = look.style == Style::Python && look.python.is_none() && look.printer.is_none();

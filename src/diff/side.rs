@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::{Match, Rules, normal};
 use crate::decode::{Feed, decoded, display_name};
@@ -106,7 +107,7 @@ fn make_portable(document: &mut Document, level: Match, folder: &Path) {
     for exception in &mut document.exceptions {
         // Text cannot say that a frame is hidden, and below `all` it does not count.
         exception.frames.retain(|frame| !frame.hidden || level == Match::All);
-        let files = exception.frames.iter_mut().map(|frame| &mut frame.file);
+        let files = exception.frames.iter_mut().map(|frame| &mut Arc::make_mut(frame).file);
         for file in files.chain(exception.syntax.iter_mut().flat_map(|syntax| &mut syntax.file)) {
             *file = portable(file).replace('\\', "/");
         }

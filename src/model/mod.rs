@@ -2,15 +2,22 @@
 //!
 //! These types are also the JSON format (`docs/format.md`), so fields are only ever added.
 
+mod clue;
 mod frame;
+pub mod hints;
 pub mod location;
 pub mod names;
+mod source;
 pub mod tree;
 mod version;
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-pub use frame::{Caret, Code, Excerpt, Frame, Gap, Syntax, SyntaxText, Variable, refold};
+pub use clue::Clue;
+pub use frame::{Frame, Variable, refold};
+pub use source::{Caret, Code, Doubt, Excerpt, Gap, Syntax, SyntaxText};
 pub use version::{Printer, Version};
 
 pub const FORMAT_VERSION: u32 = 1;
@@ -137,7 +144,7 @@ pub struct Exception {
     /// The type of the exception whose message quoted this one and its chain.
     #[serde(skip_serializing_if = "is_default")]
     pub quoted_by: Option<String>,
-    pub frames: Vec<Frame>,
+    pub frames: Vec<Arc<Frame>>,
     /// Frames that a limit removed before, and after, those in `frames`.
     #[serde(skip_serializing_if = "is_default")]
     pub earlier_frames: u64,
@@ -148,6 +155,8 @@ pub struct Exception {
     pub ellipses: Vec<usize>,
     #[serde(skip_serializing_if = "is_default")]
     pub syntax: Option<Box<Syntax>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub clues: Vec<Clue>,
     #[serde(skip_serializing_if = "is_default")]
     pub attributes: Vec<Variable>,
     #[serde(skip_serializing_if = "is_default")]
@@ -256,7 +265,7 @@ pub struct Failure {
     pub name: String,
     pub message: String,
     #[serde(skip_serializing_if = "is_default")]
-    pub frames: Vec<Frame>,
+    pub frames: Vec<Arc<Frame>>,
 }
 
 impl Failure {

@@ -8,6 +8,8 @@
 //! KeyError: 'user'
 //! ```
 
+use std::sync::Arc;
+
 use super::lines::{self, Likeness};
 use super::{Attempt, Parsed, Start};
 use crate::limits::{self, Limit};
@@ -75,8 +77,10 @@ fn exception(cursor: &mut Cursor) -> Option<Exception> {
             return Some(exception);
         }
         if let Some(frame) = frame(text) {
-            exception.frames.push(frame);
-        } else if let (Some((number, source)), Some(frame)) = (arrow(text), exception.frames.last_mut()) {
+            exception.frames.push(frame.into());
+        } else if let (Some((number, source)), Some(frame)) =
+            (arrow(text), exception.frames.last_mut().map(Arc::make_mut))
+        {
             frame.line = frame.line.or(Some(number));
             frame.excerpt = Excerpt::of(source);
         } else {

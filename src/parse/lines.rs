@@ -1,5 +1,6 @@
 //! What a single line of a Python traceback can be.
 
+use crate::model::hints::split_suggestion;
 use crate::model::{Caret, Exception, Frame, HEADER, Printer, Relation, Unprintable, names};
 use crate::text::{indent, run_len};
 use crate::unwrap::record::is_level;
@@ -190,16 +191,6 @@ impl ErrorLine<'_> {
 
 fn ends_group_message(text: &str) -> bool {
     text.ends_with(" sub-exceptions)") || text.ends_with(" sub-exception)")
-}
-
-/// Separates what Python added to a message from what the program raised.
-fn split_suggestion<'a>(name: &str, message: &'a str) -> (&'a str, Option<&'a str>) {
-    let is_suggested = matches!(name, "NameError" | "AttributeError" | "ImportError" | "UnboundLocalError");
-    let starts = [". Did you mean: ", ". Did you forget to import '"];
-    match starts.iter().filter(|_| is_suggested).find_map(|start| message.find(start)) {
-        Some(at) => (&message[..at], Some(&message[at + 2..])),
-        None => (message, None),
-    }
 }
 
 #[cfg(test)]

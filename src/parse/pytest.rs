@@ -8,6 +8,8 @@
 //! tests/test_cart.py:7: AssertionError
 //! ```
 
+use std::sync::Arc;
+
 use super::lines::{self, Likeness};
 use super::{Attempt, Parsed, Start};
 use crate::limits::{self, Limit};
@@ -133,11 +135,11 @@ impl Entries {
             frame.function = short.map(str::to_owned).or(self.function.take()).or(Some("<module>".to_owned()));
             frame.excerpt.source = self.marked.take().filter(|source| source != "???");
             self.function = None;
-            self.current.frames.push(frame);
+            self.current.frames.push(frame.into());
             if short.is_none() && !rest.is_empty() {
                 self.finish(Some(rest));
             }
-        } else if let Some(frame) = self.current.frames.last_mut()
+        } else if let Some(frame) = self.current.frames.last_mut().map(Arc::make_mut)
             && self.in_short_entry
             && frame.excerpt.source.is_none()
             && indent(text) >= 4

@@ -2,6 +2,8 @@
 
 mod pattern;
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Document, Exception, Frame, Printer, refold};
@@ -29,6 +31,9 @@ pub struct Rule {
 pub struct Policy {
     pub limit: Option<i64>,
     pub no_chain: bool,
+    pub no_clues: bool,
+    /// Names whose values the hook masks, beside the usual ones.
+    pub redact: Vec<Pattern>,
     pub hide: Vec<Pattern>,
     /// Strongest first. For each of `show` and `limit`, the first match that sets it decides.
     pub rules: Vec<Rule>,
@@ -58,6 +63,9 @@ impl Policy {
                 }
                 Some(Show::Full) | None => {}
             }
+            if self.no_clues {
+                exception.clues.clear();
+            }
             if self.no_chain {
                 (exception.cause, exception.context, unlinked) = (None, None, true);
             }
@@ -79,7 +87,9 @@ impl Policy {
 
 pub fn mark_hidden(exception: &mut Exception, hide: &[Pattern]) {
     for frame in &mut exception.frames {
-        frame.hidden = frame.hidden || hide.iter().any(|pattern| pattern.matches_frame(frame));
+        if !frame.hidden && hide.iter().any(|pattern| pattern.matches_frame(frame)) {
+            Arc::make_mut(frame).hidden = true;
+        }
     }
 }
 
@@ -114,10 +124,12 @@ fn cut(exception: &mut Exception, limit: u64, printer: Printer) {
     let was_folded = frames.iter().any(|frame| frame.repeated > 0);
     let keeps_newest = printer == Printer::Interpreter;
     let mut room = limit;
-    let mut keep = |mut frame: Frame| {
+    let mut keep = |mut frame: Arc<Frame>| {
         let calls = frame.calls().min(room);
         room -= calls;
-        frame.repeated = calls.checked_sub(1)?;
+        if calls != frame.calls() {
+            Arc::make_mut(&mut frame).repeated = calls.checked_sub(1)?;
+        }
         Some(frame)
     };
     if keeps_newest {
@@ -127,7 +139,8 @@ fn cut(exception: &mut Exception, limit: u64, printer: Printer) {
         *frames = frames.drain(..).map_while(&mut keep).collect();
     }
     if was_folded {
-        *frames = refold(frames).into_iter().map(|(frame, repeated)| Frame { repeated, ..frame.clone() }).collect();
+        *frames =
+            refold(frames).into_iter().map(|(frame, repeated)| Frame { repeated, ..frame.clone() }.into()).collect();
     }
     let count = if keeps_newest { &mut exception.earlier_frames } else { &mut exception.later_frames };
     *count = count.saturating_add(total - limit);

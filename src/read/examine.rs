@@ -5,7 +5,7 @@ use crate::error::Problem;
 use crate::limits::{self, Limit};
 use crate::parse::{self, Attempt, Parsed, Start};
 use crate::text::{clip_bytes, strip_colour};
-use crate::unwrap::record::timestamp;
+use crate::time::timestamp;
 use crate::unwrap::{Claim, Envelope, Span, Whole, Window};
 
 pub struct Outcome {

@@ -9,8 +9,8 @@ use crate::decode::Charset;
 use crate::limits;
 use crate::model::HEADER;
 use crate::text::has;
+use crate::time::timestamp;
 use crate::unwrap::escapes::{escape, escape_syslog, field_around, unescape, unescape_syslog};
-use crate::unwrap::record::timestamp;
 use crate::unwrap::{Span, Whole, Window};
 
 /// Needles outside any string that are looked past on one line.

@@ -11,8 +11,8 @@ use crate::limits::{self, Limit};
 use crate::model::Document;
 use crate::parse::json::{self, own};
 use crate::text::{clip_bytes, has, without_bom};
+use crate::time::timestamp;
 use crate::unwrap::escapes::closing_quote;
-use crate::unwrap::record::timestamp;
 use crate::unwrap::{Claim, Margin, Margins, Span, Wait, Whole, Window};
 
 pub const SUMMARY_NEEDLE: &str = "\"fingerprint\"";

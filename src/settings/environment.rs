@@ -8,10 +8,10 @@ use serde_json::{Map, Value};
 use super::{Colour, Options};
 use crate::error::Result;
 
-const TEXTS: [&str; 6] = ["style", "python", "printer", "color", "theme", "encoding"];
+const TEXTS: [&str; 7] = ["logged", "style", "python", "printer", "color", "theme", "encoding"];
 const NUMBERS: [&str; 2] = ["limit", "width"];
-const SWITCHES: [&str; 4] = ["no_chain", "all", "only", "locals"];
-const LISTS: [&str; 2] = ["hide", "suppress"];
+const SWITCHES: [&str; 5] = ["no_clues", "no_chain", "all", "only", "locals"];
+const LISTS: [&str; 3] = ["hide", "redact", "suppress"];
 
 #[derive(Debug, Clone, Default)]
 pub struct Environment {

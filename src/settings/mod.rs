@@ -84,7 +84,8 @@ impl Settings {
 /// Lists add up across layers. A layer's limit beats the rules of weaker layers, but not its own.
 fn policy(layers: &[Options]) -> Policy {
     let no_chain = layers.iter().find_map(|layer| layer.no_chain).unwrap_or(false);
-    let mut policy = Policy { no_chain, ..Policy::default() };
+    let no_clues = layers.iter().find_map(|layer| layer.no_clues).unwrap_or(false);
+    let mut policy = Policy { no_chain, no_clues, ..Policy::default() };
     for layer in layers {
         let suppressed = layer.suppress.iter().cloned();
         policy.rules.extend(suppressed.map(|pattern| Rule { pattern, show: Some(Show::Message), limit: None }));
@@ -92,6 +93,7 @@ fn policy(layers: &[Options]) -> Policy {
         let rules = layer.rule.iter().cloned();
         policy.rules.extend(rules.map(|rule| Rule { limit: rule.limit.filter(|_| !is_limited), ..rule }));
         policy.limit = policy.limit.or(layer.limit);
+        policy.redact.extend(layer.redact.iter().cloned());
         policy.hide.extend(layer.hide.iter().cloned());
     }
     policy

@@ -18,6 +18,16 @@ pub enum Colour {
     Never,
 }
 
+/// Which of the tracebacks that a program logs or prints itself are ours.
+#[derive(Debug, Clone, Copy, Default, PartialEq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Logged {
+    #[default]
+    Auto,
+    Always,
+    Never,
+}
+
 #[derive(Debug, Clone, Default, Args, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Options {
@@ -52,6 +62,16 @@ pub struct Options {
     /// Show variables, with secrets redacted (hook only)
     #[arg(long, global = true, action = ArgAction::Set, num_args = 0, default_missing_value = "true")]
     pub locals: Option<bool>,
+    /// Mask values with this name too; may be repeated (hook only)
+    #[arg(long, global = true, value_name = "GLOB")]
+    pub redact: Vec<Pattern>,
+    /// Say nothing about the failing expression
+    #[arg(long, global = true, action = ArgAction::Set, num_args = 0, default_missing_value = "true")]
+    #[serde(rename = "no-clues", alias = "no_clues")]
+    pub no_clues: Option<bool>,
+    /// When tracebacks that the program logs itself are formatted (hook only) [default: auto]
+    #[arg(long, global = true, value_name = "WHEN")]
+    pub logged: Option<Logged>,
     /// When to use colour [default: auto]
     #[arg(long, global = true, value_name = "WHEN")]
     pub color: Option<Colour>,

@@ -11,7 +11,7 @@ use crate::limits::{self, Limit};
 use crate::model::location::own_frame;
 use crate::model::{Document, Frame, Origin};
 use crate::policy::{Pattern, mark_hidden};
-use crate::unwrap::record::instant;
+use crate::time::instant::instant;
 
 /// One distinct error, and one line of `summary --style json`. Fields are only ever added.
 #[derive(Debug, Serialize, Deserialize)]

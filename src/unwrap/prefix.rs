@@ -5,6 +5,7 @@
 //! they are seen to change. Everything else must stay the same. Colour and padding do not count.
 
 use crate::text::colour_len;
+use crate::time::{DAYS, MONTHS};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Kind {
@@ -158,10 +159,6 @@ fn next_token(line: &[u8], from: usize) -> Option<(Kind, usize, usize)> {
     };
     Some((kind, start, start + word.len()))
 }
-
-pub const MONTHS: [&[u8]; 12] =
-    [b"Jan", b"Feb", b"Mar", b"Apr", b"May", b"Jun", b"Jul", b"Aug", b"Sep", b"Oct", b"Nov", b"Dec"];
-pub const DAYS: [&[u8]; 7] = [b"Mon", b"Tue", b"Wed", b"Thu", b"Fri", b"Sat", b"Sun"];
 
 fn is_calendar_word(word: &[u8]) -> bool {
     matches!(word, b"AM" | b"PM") || (word.len() == 3 && (MONTHS.contains(&word) || DAYS.contains(&word)))

@@ -59,7 +59,7 @@ fn trouble_inside_the_program_leaves_pythons_own_traceback() {
     for trouble in [
         "tbfmt.on(KeyError)(lambda error: __import__('sys').exit(0))",
         "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (3, 3))",
-        "from tbfmt import _render\ndef fail(*_, **__): raise MemoryError\n_render.Capture = fail",
+        "from tbfmt._binary import render\ndef fail(*_, **__): raise MemoryError\nrender.Capture = fail",
         "import sys; sys.modules['tbfmt._report'] = None",
     ] {
         for python in pythons((2, 7)).filter(|python| !python.is_pypy || !trouble.contains("NOFILE")) {

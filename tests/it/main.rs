@@ -1,7 +1,9 @@
 //! Tests of the built binary and the public API. They are one crate so that they link once.
 
 mod common;
+mod compare;
 mod diff;
+mod exact;
 mod filter;
 mod hook;
 mod hook_facts;
@@ -13,7 +15,9 @@ mod logs;
 mod oracle;
 mod pipe;
 mod properties;
+mod reader;
 mod recorded;
 mod settings;
 mod styles;
 mod summary;
+mod values;

@@ -8,8 +8,8 @@ use crate::model::{Document, Exception, Frame, HEADER};
 pub fn read(error: &Value, read_text: ReadText) -> Option<Document> {
     let (name, entries) = (string(error.get("errorType")?)?, error.get("stackTrace")?.as_array()?);
     let texts: Vec<&str> = entries.iter().filter_map(Value::as_str).map(str::trim_end).collect();
-    let frames: Vec<Frame> = if texts.is_empty() {
-        entries.iter().filter_map(|entry| frame(&entry[0], &entry[1], &entry[2], &entry[3])).collect()
+    let frames: Vec<std::sync::Arc<Frame>> = if texts.is_empty() {
+        entries.iter().filter_map(|entry| frame(&entry[0], &entry[1], &entry[2], &entry[3])).map(Into::into).collect()
     } else {
         let mut stack = read_text(&format!("{HEADER}\n{}\n", texts.join("\n"))).pop()?;
         stack.exceptions.swap_remove(0).frames

@@ -105,7 +105,7 @@ fn size(exception: &Exception) -> (usize, usize) {
         let marks = excerpt.carets.iter().fold(0_usize, |sum, caret| sum.saturating_add(caret.start.max(caret.end)));
         marks.saturating_add(excerpt.source.as_ref().map_or(0, String::len))
     };
-    let frame = |frame: &Frame| excerpt(&frame.excerpt);
+    let frame = |frame: &std::sync::Arc<Frame>| excerpt(&frame.excerpt);
     let why = exception.unprintable.iter().flat_map(|unprintable| &unprintable.why).flat_map(|why| &why.frames);
     let marks = exception
         .frames

@@ -11,7 +11,7 @@ pub fn read(event: &Value, _: ReadText) -> Option<Document> {
     let interface = event.get("exception")?;
     let values = items(interface.get("values").unwrap_or(interface));
     let mut exceptions: Vec<Exception> = values.iter().map(exception).collect::<Option<_>>()?;
-    let is_python_file = |frame: &Frame| frame.file.ends_with(".py");
+    let is_python_file = |frame: &std::sync::Arc<Frame>| frame.file.ends_with(".py");
     let is_python = match event["platform"].as_str() {
         Some(platform) => platform == "python",
         None => exceptions.iter().any(|exception| exception.frames.iter().any(is_python_file)),
@@ -40,5 +40,5 @@ fn exception(value: &Value) -> Option<Exception> {
         frame(file, &entry["lineno"], &entry["function"], &entry["context_line"])
     });
     let (name, message) = (Some(string(&value["type"])?), Some(string(&value["value"]).unwrap_or_default()));
-    Some(Exception { name, message, frames: frames.collect(), ..Exception::default() })
+    Some(Exception { name, message, frames: frames.map(Into::into).collect(), ..Exception::default() })
 }

@@ -42,7 +42,7 @@ fn exception(stack: &Value) -> Option<Exception> {
         name,
         message: string(&error["msg"]).or(string(&stack["exc_value"])),
         notes: items(&stack["exc_notes"]).iter().filter_map(string).map(Note::Text).collect(),
-        frames: frames.collect(),
+        frames: frames.map(Into::into).collect(),
         syntax,
         ..Exception::default()
     })

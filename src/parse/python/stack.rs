@@ -1,5 +1,7 @@
 //! The frames of one exception, up to its error line.
 
+use std::sync::Arc;
+
 use super::{FOREIGN, Parser, joined};
 use crate::model::{Exception, Excerpt, Frame, Gap, Syntax, names};
 use crate::parse::lines::{self, Likeness};
@@ -57,9 +59,11 @@ impl Parser<'_, '_> {
                     // A long chain is many short stacks.
                     exception.frames.reserve_exact(if self.exceptions.len() < 4 { USUAL_FRAMES } else { 1 });
                 }
-                exception.frames.push(location.frame());
+                exception.frames.push(location.frame().into());
                 (open, rows) = (Some(if text.starts_with('>') { 2 } else { at }), 0);
-            } else if let (Some(frame), Some(count)) = (exception.frames.last_mut(), lines::repeats(own)) {
+            } else if let (Some(frame), Some(count)) =
+                (exception.frames.last_mut().map(Arc::make_mut), lines::repeats(own))
+            {
                 frame.repeated = frame.repeated.saturating_add(count);
                 open = None;
             } else if own.trim_ascii_end() == "..." && (!is_deeper || rows > 0 && at < 4) {
@@ -68,14 +72,17 @@ impl Parser<'_, '_> {
                 open = None;
             } else if own.starts_with("··· ") {
                 self.kept = true;
-            } else if let (Some(frame), Some(base)) = (exception.frames.last_mut(), open)
+            } else if let (Some(frame), Some(base)) = (exception.frames.last_mut().map(Arc::make_mut), open)
                 && (is_deeper && (at >= base + 2 || !is_blank(text)) || self.is_flat_source(text, rows))
             {
                 let cut = if text.starts_with('\t') { text.len() - text.trim_start().len() } else { at.min(base + 2) };
                 self.add_row(frame, &text[cut..], &mut rows);
             } else if self.step_over_foreign(exception, depth) {
-                if let Some(frame) =
-                    exception.frames.last_mut().filter(|_| open.is_some() && rows == 1 && text.len() == at && at < 4)
+                if let Some(frame) = exception
+                    .frames
+                    .last_mut()
+                    .map(Arc::make_mut)
+                    .filter(|_| open.is_some() && rows == 1 && text.len() == at && at < 4)
                 {
                     frame.excerpt.empty_range = frame.excerpt.carets.is_empty().then_some(at as u8);
                 }
@@ -85,7 +92,10 @@ impl Parser<'_, '_> {
             }
             self.cursor.take(1);
         };
-        if ends_in_error && let Some(Frame { file, line, excerpt, .. }) = exception.frames.pop_if(is_syntax_location) {
+        if ends_in_error
+            && let Some(Frame { file, line, excerpt, .. }) =
+                exception.frames.pop_if(is_syntax_location).map(Arc::unwrap_or_clone)
+        {
             exception.syntax = Some(Box::new(Syntax { file: Some(file), line, excerpt, raw: None }));
         }
         ends_in_error
@@ -209,7 +219,7 @@ fn has_coloured_layout(text: &str) -> bool {
     plain.len() < text.len() && (lines::location(&plain).is_some() || is_error())
 }
 
-fn is_syntax_location(frame: &mut Frame) -> bool {
+fn is_syntax_location(frame: &mut Arc<Frame>) -> bool {
     frame.function.is_none() && frame.repeated == 0
 }
 

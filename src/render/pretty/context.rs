@@ -6,6 +6,7 @@ use std::io::Read;
 
 use crate::decode::Charset;
 use crate::model::Frame;
+use crate::secrets::may_hold_secret;
 use crate::text::{first_line, indent, is_blank};
 
 const BEFORE: usize = 2;
@@ -40,14 +41,6 @@ impl Files {
             |line: &&String| !is_blank(line) && (indent(own) > 0 || indent(line) == 0) && !may_hold_secret(line);
         Some(&lines[before.len() - before.iter().rev().take(BEFORE).take_while(belongs).count()..])
     }
-}
-
-/// Python would not have shown this line, so it must not be the one that puts a password in a log.
-fn may_hold_secret(line: &str) -> bool {
-    const HINTS: [&str; 10] =
-        ["pass", "pwd", "secret", "token", "key", "auth", "bearer", "credential", "cookie", "://"];
-    let line = line.to_ascii_lowercase();
-    line.contains(['"', '\'']) && HINTS.iter().any(|hint| line.contains(hint))
 }
 
 fn read(path: &str) -> Option<Vec<String>> {

@@ -1,5 +1,7 @@
 //! Which frames are shown, and which are only counted.
 
+use std::sync::Arc;
+
 use crate::model::Frame;
 use crate::model::location::{Library, file_name, is_own};
 
@@ -31,7 +33,7 @@ impl PartialEq for Run<'_> {
 }
 
 /// Every frame, with only the repeats that the input had already folded.
-pub fn unfolded(frames: &[Frame]) -> Vec<Entry<'_>> {
+pub fn unfolded(frames: &[Arc<Frame>]) -> Vec<Entry<'_>> {
     let repeat = |times| (times > 0).then_some(Entry::Repeat { calls: 1, times });
     frames
         .iter()
@@ -42,7 +44,7 @@ pub fn unfolded(frames: &[Frame]) -> Vec<Entry<'_>> {
 
 /// The last frame is always shown. Library frames are folded only beside the user's own, since
 /// otherwise the library is the program.
-pub fn folded(frames: &[Frame], has_own_code: bool) -> Vec<Entry<'_>> {
+pub fn folded(frames: &[Arc<Frame>], has_own_code: bool) -> Vec<Entry<'_>> {
     let Some(last) = frames.last() else { return Vec::new() };
     let mut runs: Vec<Run> = Vec::with_capacity(frames.len());
     for (at, frame) in frames.iter().enumerate() {

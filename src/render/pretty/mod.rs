@@ -9,6 +9,7 @@ mod fold;
 mod source;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::Role;
 use super::canvas::{Canvas, Medium};
@@ -16,7 +17,7 @@ use super::highlight::Highlighter;
 use super::python::{SyntaxStyle, excerpt, syntax};
 use crate::model::location::is_own;
 use crate::model::tree::{Node, Tree};
-use crate::model::{Document, Frame, HEADER, Note, Syntax};
+use crate::model::{Document, Doubt, Frame, HEADER, Note, Syntax};
 use crate::text::counted;
 use fold::Entry;
 use source::Listing;
@@ -41,7 +42,7 @@ pub fn has_extras(document: &Document) -> bool {
 
 pub fn render(document: &Document, mut canvas: Canvas, all: bool, sources: &mut Sources) -> String {
     let tree = Tree::new(document);
-    let has_own_code = document.exceptions.iter().flat_map(|exception| &exception.frames).any(is_own);
+    let has_own_code = document.exceptions.iter().flat_map(|exception| &exception.frames).any(|frame| is_own(frame));
     canvas.out.reserve(4096);
     let mut painter = Painter { tree: &tree, canvas, all, has_own_code, sources };
     painter.chain(0);
@@ -112,7 +113,7 @@ impl Painter<'_> {
     }
 
     /// `raised` says that the last frame is where the error came from.
-    fn stack(&mut self, frames: &[Frame], indent: usize, raised: bool) {
+    fn stack(&mut self, frames: &[Arc<Frame>], indent: usize, raised: bool) {
         let entries = if self.all { fold::unfolded(frames) } else { fold::folded(frames, self.has_own_code) };
         let last = entries.iter().rposition(|entry| raised && matches!(entry, Entry::Frame(..)));
         let deepest_own = entries.iter().rposition(|entry| raised && matches!(entry, Entry::Frame(_, true)));
@@ -166,12 +167,20 @@ impl Painter<'_> {
             self.canvas.put_inert(plain, ", in ").put(bold, function);
         }
         self.canvas.end();
+        match frame.code.as_ref().and_then(|code| code.doubt) {
+            Some(Doubt::Changed) => self.aside("the file has changed since it was loaded", indent + 2),
+            Some(Doubt::Elsewhere) => {}
+            None => self.source(frame, Listing { line: frame.line, marked, indent, ..Listing::default() }, has_context),
+        }
+        frame.locals.iter().for_each(|variable| self.variable(variable, indent + 6));
+    }
+
+    fn source(&mut self, frame: &Frame, listing: Listing, has_context: bool) {
         let excerpt =
             frame.code.as_ref().map_or(Cow::Borrowed(&frame.excerpt), |code| Cow::Owned(excerpt::many_lines(code)));
         let source = excerpt.source.as_deref().filter(|_| has_context);
         let context = source.and_then(|source| self.sources.files.context(frame, source)).unwrap_or_default().to_vec();
-        self.listing(&excerpt, Listing { line: frame.line, context: &context, marked, by_character: false, indent });
-        frame.locals.iter().for_each(|variable| self.variable(variable, indent + 6));
+        self.listing(&excerpt, Listing { context: &context, ..listing });
     }
 
     fn syntax(&mut self, syntax: &Syntax) {

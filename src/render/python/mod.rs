@@ -179,7 +179,7 @@ impl<'a> Writer<'a> {
             Dialect { as_read: false, folds_repeats: true, .. } if exception.ellipses.is_empty() => {
                 refold(&exception.frames)
             }
-            _ => exception.frames.iter().map(|frame| (frame, frame.repeated)).collect(),
+            _ => exception.frames.iter().map(|frame| (&**frame, frame.repeated)).collect(),
         };
         let mut ellipses = exception.ellipses.iter().peekable();
         for (at, &(frame, repeated)) in frames.iter().enumerate() {

@@ -6,8 +6,9 @@ unless exactly one function fits, since a wrong signature is worse than none.
 
 import sys
 
-from tbfmt._compat import PY2, VERSION, class_field, class_member, is_python_function, is_string, own_fields, text
-from tbfmt._values import Describer
+from tbfmt._capture.objects import class_field, class_member, is_python_function, own_fields
+from tbfmt._capture.values import Describer
+from tbfmt._compat import PY2, VERSION, is_string, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,15 +2,15 @@
 
 import sys
 
-from tbfmt._capture import printed_name
-from tbfmt._compat import PY2, Unicode, class_field, class_member, is_python_function, is_string, own_fields, text
-from tbfmt._values import Describer
+from tbfmt._capture.objects import class_field, class_member, is_python_function, own_fields, printed_name
+from tbfmt._capture.values import Describer
+from tbfmt._compat import PY2, Unicode, is_string, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-    from tbfmt._frames import Stacks  # noqa: F401
+    from tbfmt._capture.frames import Stacks  # noqa: F401
 
     Json = dict[str, Any]
 
@@ -31,7 +31,7 @@ def failure(subject, method, stacks):
     function = class_member(type(subject), method)
     if not frames and is_python_function(function):
         # It returned the wrong thing, and has left the stack.
-        frames = [stacks.at(function.__code__, function.__globals__, function.__code__.co_firstlineno)]
+        frames = [stacks.sources.at(function.__code__, function.__globals__, function.__code__.co_firstlineno)]
     try:
         message = Describer().scrubbed(text(str(error))[:1000])
     except BaseException:
@@ -78,9 +78,9 @@ def extras(error, traceback, entry):
     if attributes:
         facts["attributes"] = attributes
     if type(error) is TypeError and entry["frames"] and "argument" in message:
-        from tbfmt import _callee
+        from tbfmt._capture.callee import find
 
-        callee = _callee.find(message, traceback, entry["frames"][-1].get("code", {}).get("text"))
+        callee = find(message, traceback, entry["frames"][-1].get("code", {}).get("text"))
         if callee:
             facts["callee"] = callee
     return facts

@@ -37,7 +37,7 @@ def find():
 def _candidates():
     # type: () -> list[str]
     """The binary that came with this package, then any other."""
-    site = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    site = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
     name, scripts = ("tbfmt.exe", "Scripts") if os.name == "nt" else ("tbfmt", "bin")
     running = [os.environ.get("_TBFMT_RUN_BINARY", "")]
     if os.path.basename(site) == "_tbfmt_carried":

@@ -3,10 +3,11 @@
 import os
 import sys
 
-from tbfmt import _binary, _hooks
-from tbfmt._capture import Capture, scoped_options
+from tbfmt import _hooks
+from tbfmt._binary import locate
+from tbfmt._binary.encode import encode
+from tbfmt._capture.document import Capture, Wanted, scoped_options
 from tbfmt._compat import PY2, VERSION, native, standard
-from tbfmt._encode import encode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,18 +29,19 @@ def render(error, traceback, options=None, stream=None, printer="interpreter", *
         folder=_hooks.folder,
         can_print=stream is not None,
         destination=dict(_destination(stream), **request.get("destination", {})),
-        has_locals=next((layer["locals"] is True for layer in layers if "locals" in layer), False),
     )
+    wanted = Wanted(next((layer["locals"] is True for layer in layers if "locals" in layer), False))
     while True:
-        capture = Capture(error, traceback, request["has_locals"], printer)
-        request.update(document=capture.document, scoped_limits=capture.scoped_limits)
+        capture = Capture(error, traceback, wanted, printer)
+        request.update(wanted=vars(wanted), document=capture.document, scoped_limits=capture.scoped_limits)
         request["prefers_native"] = request.get("prefers_native", False) or capture.is_inexact
-        status, text = _binary.ask(encode(request))
+        status, text = locate.ask(encode(request))
         if status in ("text", "native"):
             return text if status == "text" else None
-        if status != "locals" or request["has_locals"]:
-            raise (BadSetting if status == "setting" else _binary.Unavailable)(native(text))
-        request["has_locals"] = True
+        if status != "again":
+            raise (BadSetting if status == "setting" else locate.Unavailable)(native(text))
+        words = text.split("\0")
+        wanted = Wanted(words[0] == "true", words[1] == "true", words[2:])
 
 
 def _destination(stream):
@@ -70,18 +72,20 @@ def format_error(error, options):
     traceback = traceback_of(error)
     try:
         return native(render(error, traceback, options))
-    except _binary.Unavailable:
+    except locate.Unavailable:
         return "".join(standard("traceback").format_exception(type(error), error, traceback))
 
 
 def document_of(error, with_locals):
     # type: (BaseException, bool) -> dict[str, Any]
-    document = Capture(error, traceback_of(error), with_locals, "interpreter").document
+    document = Capture(error, traceback_of(error), Wanted(with_locals), "interpreter").document
     if not any(entry["type"].endswith("RemoteTraceback") for entry in document["exceptions"]):
         return document
     # A worker's traceback is text, and only the binary parses text.
     try:
-        status, text = _binary.ask(encode({"document": document, "options": [{"style": "json"}], "has_locals": True}))
-    except _binary.Unavailable:
+        status, text = locate.ask(
+            encode({"document": document, "options": [{"style": "json"}], "wanted": vars(Wanted())})
+        )
+    except locate.Unavailable:
         return document
     return dict(standard("json").loads(text)) if status == "text" and text else document

@@ -5,8 +5,9 @@
 
 import sys
 
-from tbfmt import _secrets
-from tbfmt._compat import PY2, Unicode, class_field, is_string, text
+from tbfmt._capture import secrets as _secrets
+from tbfmt._capture.objects import class_field
+from tbfmt._compat import PY2, Unicode, is_string, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

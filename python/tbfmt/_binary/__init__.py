@@ -1,0 +1,1 @@
+"""How we reach the binary, which does all wording and layout."""

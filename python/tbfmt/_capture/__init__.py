@@ -1,0 +1,1 @@
+"""What we capture: the facts that need a live exception. All wording happens in the binary."""

@@ -1,0 +1,1 @@
+//! Text that equals Python's own.

@@ -1,0 +1,1 @@
+//! Clues, values and redaction.
