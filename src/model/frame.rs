@@ -57,6 +57,9 @@ impl Frame {
 pub struct Variable {
     pub name: String,
     pub value: String,
+    /// The failing statement used it, so `name` may be an expression such as `self.rate`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub used: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub why: Option<Box<Failure>>,
 }

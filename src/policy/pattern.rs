@@ -1,6 +1,7 @@
-//! Globs over exception types and frame paths.
+//! Globs over exception types, frame paths and the names of secrets.
 
 use std::str::FromStr;
+use std::sync::OnceLock;
 
 use globset::{GlobBuilder, GlobMatcher};
 use serde::{Deserialize, Serialize};
@@ -14,6 +15,8 @@ pub struct Pattern {
     text: String,
     /// Unset for plain text, which is the usual case and needs no compiling.
     glob: Option<GlobMatcher>,
+    /// The glob for names, which ignores case. Most patterns never need it.
+    caseless: OnceLock<Option<GlobMatcher>>,
 }
 
 impl FromStr for Pattern {
@@ -27,7 +30,7 @@ impl FromStr for Pattern {
         let compile = || GlobBuilder::new(&text).build().map(|glob| glob.compile_matcher());
         let glob = text.contains(['*', '?', '[', '{']).then(compile).transpose();
         let glob = glob.map_err(|error| format!("`{text}` is not a valid glob: {}", error.kind()))?;
-        Ok(Self { text, glob })
+        Ok(Self { text, glob, caseless: OnceLock::new() })
     }
 }
 
@@ -48,6 +51,13 @@ impl From<Pattern> for String {
 impl Pattern {
     fn matches(&self, text: &str) -> bool {
         self.text == text || self.glob.as_ref().is_some_and(|glob| glob.is_match(text))
+    }
+
+    /// A name matches in any case, as it does in the hook.
+    pub fn matches_name(&self, name: &str) -> bool {
+        let compile = || Some(GlobBuilder::new(&self.text).case_insensitive(true).build().ok()?.compile_matcher());
+        let name = name.trim_start_matches(['-', '_']);
+        self.caseless.get_or_init(compile).as_ref().is_some_and(|glob| glob.is_match(name))
     }
 
     /// A type matches with or without its module; a live one, through its bases too.

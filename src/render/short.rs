@@ -4,7 +4,7 @@ use super::Role;
 use super::canvas::Canvas;
 use crate::model::location::own_frame;
 use crate::model::tree::Tree;
-use crate::model::{Document, Exception, Frame, Relation};
+use crate::model::{Clue, Document, Exception, Frame, Relation};
 use crate::text::counted;
 
 /// Members that are named before the rest are counted.
@@ -54,6 +54,10 @@ fn headline(canvas: &mut Canvas, exception: &Exception) {
     }
     for note in &exception.notes {
         canvas.plain("\n").plain(note.text());
+    }
+    let clues: Vec<String> = exception.clues.iter().filter_map(Clue::sentence).collect();
+    if !clues.is_empty() {
+        canvas.put(Role::Hint, &format!(" [{}]", clues.join("; ")));
     }
 }
 

@@ -6,41 +6,74 @@ use std::io::Read;
 
 use crate::decode::Charset;
 use crate::model::Frame;
-use crate::secrets::may_hold_secret;
+use crate::policy::Pattern;
+use crate::secrets;
 use crate::text::{first_line, indent, is_blank};
 
 const BEFORE: usize = 2;
+/// Lines before those in which the name of a secret is looked for.
+const LEAD: usize = 4;
 const LARGEST_FILE: u64 = 2 << 20;
 const CACHED_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
 pub struct Files {
     /// Empty for a file that cannot be used.
-    lines: HashMap<String, Vec<String>>,
+    files: HashMap<String, Text>,
     bytes: usize,
+    /// The names given to `redact`.
+    redact: Vec<Pattern>,
+}
+
+struct Text {
+    lines: Vec<String>,
+    /// For each line, how many before it are shown, once that has been worked out.
+    shown: Vec<Option<u8>>,
 }
 
 impl Files {
+    pub fn new(redact: Vec<Pattern>) -> Self {
+        Self { redact, ..Self::default() }
+    }
+
     /// The lines just before the frame's, and then its own as the file has it.
     pub fn context(&mut self, frame: &Frame, source: &str) -> Option<&[String]> {
-        if !self.lines.contains_key(&frame.file) {
+        if !self.files.contains_key(&frame.file) {
             if self.bytes > CACHED_BYTES {
-                *self = Self::default();
+                (self.files, self.bytes) = (HashMap::new(), 0);
             }
             let lines = read(&frame.file).unwrap_or_default();
             self.bytes += 100 + frame.file.len() + lines.iter().map(|line| 48 + line.len()).sum::<usize>();
-            self.lines.insert(frame.file.clone(), lines);
+            self.files.insert(frame.file.clone(), Text { shown: vec![None; lines.len()], lines });
         }
-        let lines = self.lines.get(&frame.file)?.get(..usize::try_from(frame.line?).ok()?)?;
+        let text = self.files.get_mut(&frame.file)?;
+        let lines = text.lines.get(..usize::try_from(frame.line?).ok()?)?;
         let (own, before) = lines.split_last()?;
         if is_blank(own) || own.trim() != first_line(source).trim() {
             return None;
         }
-        // A blank line ends the thought, and top-level code has nothing to do with the body above it.
-        let belongs =
-            |line: &&String| !is_blank(line) && (indent(own) > 0 || indent(line) == 0) && !may_hold_secret(line);
-        Some(&lines[before.len() - before.iter().rev().take(BEFORE).take_while(belongs).count()..])
+        let shown = *text.shown[before.len()].get_or_insert_with(|| {
+            // A blank line ends the thought, and top-level code has nothing to do with the body above it.
+            let belongs = |line: &&String| !is_blank(line) && (indent(own) > 0 || indent(line) == 0);
+            let count = before.iter().rev().take(BEFORE).take_while(belongs).count();
+            count.min(harmless(before, own, &self.redact)) as u8
+        });
+        Some(&lines[before.len() - usize::from(shown)..])
     }
+}
+
+/// How many of the last `lines` have no secret. Python would not have shown them, so they must not
+/// be the ones that put a password in a log.
+fn harmless(lines: &[String], own: &str, redact: &[Pattern]) -> usize {
+    let source = lines[lines.len().saturating_sub(BEFORE + LEAD)..].join("\n");
+    let mut ends: Vec<usize> = secrets::in_source(&source, redact).iter().map(|secret| secret.range.end).collect();
+    // These lines may start inside a string, where what looks like code is text.
+    for quotes in ["\"\"\"", "'''"] {
+        let text = source.rfind(quotes).map_or("", |end| &source[..end]);
+        let text = if own.contains(quotes) { &source } else { text };
+        ends.extend(secrets::in_text(text, redact).iter().map(|range| range.end));
+    }
+    ends.into_iter().max().map_or(BEFORE, |end| source[end..].matches('\n').count())
 }
 
 fn read(path: &str) -> Option<Vec<String>> {

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::Painter;
-use crate::model::{Exception, Failure, Note, Unprintable, Variable};
+use crate::model::{Clue, Exception, Failure, Note, Unprintable, Variable};
 use crate::render::Role;
 use crate::render::canvas::Canvas;
 
@@ -37,6 +37,16 @@ impl<'a> Painter<'a> {
             callee.doc.iter().for_each(|doc| self.canvas.spaces(4).prose(Role::Quiet, doc, 4, 4));
         }
         exception.attributes.iter().for_each(|attribute| self.variable(attribute, 2));
+        self.clues(&exception.clues);
+    }
+
+    /// Each has one line, under one label.
+    fn clues(&mut self, clues: &[Clue]) {
+        let said = clues.iter().map(|clue| (&clue.expression, clue.predicate()));
+        for (at, (expression, predicate)) in said.filter(|(_, predicate)| !predicate.is_empty()).enumerate() {
+            let canvas = if at == 0 { self.label("why", 2) } else { self.canvas.spaces(7) };
+            canvas.put(Role::Name, expression).spaces(usize::from(!expression.is_empty())).plain(&predicate).end();
+        }
     }
 
     fn label(&mut self, label: &str, indent: usize) -> &mut Canvas<'a> {

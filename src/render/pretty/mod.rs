@@ -7,6 +7,7 @@ mod context;
 mod ending;
 mod fold;
 mod source;
+mod unprinted;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -17,10 +18,13 @@ use super::highlight::Highlighter;
 use super::python::{SyntaxStyle, excerpt, syntax};
 use crate::model::location::is_own;
 use crate::model::tree::{Node, Tree};
-use crate::model::{Document, Doubt, Frame, HEADER, Note, Syntax};
+use crate::model::{Document, Doubt, Exception, Frame, HEADER, Note, Syntax};
+use crate::policy::Pattern;
 use crate::text::counted;
 use fold::Entry;
 use source::Listing;
+
+pub use unprinted::mask_unprinted;
 
 /// What is worth keeping from one traceback to the next.
 #[derive(Default)]
@@ -29,15 +33,35 @@ pub struct Sources {
     files: context::Files,
 }
 
+impl Sources {
+    /// `redact` has the user's own names for secrets.
+    pub fn new(redact: Vec<Pattern>) -> Self {
+        Self { highlighter: Highlighter::default(), files: context::Files::new(redact) }
+    }
+}
+
+fn has_facts(exception: &Exception) -> bool {
+    exception.unprintable.is_some()
+        || exception.callee.is_some()
+        || !exception.clues.is_empty()
+        || !exception.attributes.is_empty()
+        || exception.notes.iter().any(|note| matches!(note, Note::Unprintable { .. }))
+}
+
 /// Whether the document has facts that Python's own text does not show.
 pub fn has_extras(document: &Document) -> bool {
-    document.exceptions.iter().any(|exception| {
-        exception.unprintable.is_some()
-            || exception.callee.is_some()
-            || !exception.attributes.is_empty()
-            || exception.notes.iter().any(|note| matches!(note, Note::Unprintable { .. }))
-            || exception.frames.iter().any(|frame| !frame.locals.is_empty())
-    })
+    let has_locals = |exception: &Exception| exception.frames.iter().any(|frame| !frame.locals.is_empty());
+    document.exceptions.iter().any(|exception| has_facts(exception) || has_locals(exception))
+}
+
+/// For a reader who has the traceback already: each error that more is known about, oldest first,
+/// with what is known. Empty if there is none.
+pub fn facts_only(document: &Document, canvas: Canvas) -> String {
+    let tree = Tree::new(document);
+    let mut sources = Sources::default();
+    let mut painter = Painter { tree: &tree, canvas, all: false, has_own_code: true, sources: &mut sources };
+    painter.facts(0);
+    painter.canvas.out
 }
 
 pub fn render(document: &Document, mut canvas: Canvas, all: bool, sources: &mut Sources) -> String {
@@ -76,6 +100,16 @@ impl Painter<'_> {
                 self.canvas.end();
             }
             self.exception(node);
+        }
+    }
+
+    fn facts(&mut self, newest: usize) {
+        let tree = self.tree;
+        for node in tree.chain(newest) {
+            node.members.iter().for_each(|&member| self.facts(member));
+            if has_facts(node.exception) {
+                self.ending(node.exception);
+            }
         }
     }
 
@@ -172,7 +206,17 @@ impl Painter<'_> {
             Some(Doubt::Elsewhere) => {}
             None => self.source(frame, Listing { line: frame.line, marked, indent, ..Listing::default() }, has_context),
         }
-        frame.locals.iter().for_each(|variable| self.variable(variable, indent + 6));
+        self.locals(frame, indent);
+    }
+
+    /// Of a library's variables, only those that the failing statement used are likely to matter.
+    fn locals(&mut self, frame: &Frame, indent: usize) {
+        let is_brief = !self.all && self.has_own_code && frame.locals.iter().any(|it| it.used) && !is_own(frame);
+        let (shown, folded): (Vec<_>, Vec<_>) = frame.locals.iter().partition(|variable| variable.used || !is_brief);
+        shown.into_iter().for_each(|variable| self.variable(variable, indent + 6));
+        if !folded.is_empty() {
+            self.aside(&counted(folded.len() as u64, "more variable"), indent + 4);
+        }
     }
 
     fn source(&mut self, frame: &Frame, listing: Listing, has_context: bool) {
