@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub use clue::Clue;
 pub use frame::{Frame, Variable, refold};
+pub use hints::Wording;
 pub use source::{Caret, Code, Doubt, Excerpt, Gap, Syntax, SyntaxText};
 pub use version::{Printer, Version};
 
@@ -92,6 +93,9 @@ pub struct Producer {
     pub name: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub python: Option<Version>,
+    /// The Z of Python X.Y.Z. It is apart because readers of `python` expect X.Y.
+    #[serde(skip_serializing_if = "is_default")]
+    pub patch: Option<u8>,
     #[serde(skip_serializing_if = "is_default")]
     pub printer: Option<Printer>,
     /// Captured from the exception object, so nothing has been cut or spelled by a printer yet.
@@ -127,6 +131,8 @@ pub struct Exception {
     /// The sentences that Python adds after the message, such as `Did you mean: 'x'?`.
     #[serde(skip_serializing_if = "is_default")]
     pub suggestion: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub wording: Option<Box<Wording>>,
     #[serde(skip_serializing_if = "is_default")]
     pub notes: Vec<Note>,
     #[serde(skip_serializing_if = "is_default")]
@@ -318,6 +324,12 @@ pub struct Quirks {
     /// Inside a group, some lines lacked the `|` margin.
     #[serde(skip_serializing_if = "is_default")]
     pub bare_lines: bool,
+    /// The rows of a syntax error's source after the first are whole, and not indented.
+    #[serde(skip_serializing_if = "is_default")]
+    pub verbatim_source: bool,
+    /// The one note is the `repr` of a `__notes__` that is no sequence.
+    #[serde(skip_serializing_if = "is_default")]
+    pub odd_notes: bool,
     /// A group whose closing rule was missing.
     #[serde(skip_serializing_if = "is_default")]
     pub unclosed: bool,

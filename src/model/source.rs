@@ -79,6 +79,12 @@ pub struct Code {
     /// It came from `linecache` or a loader, where the interpreter did not look before 3.13.
     #[serde(skip_serializing_if = "is_default")]
     pub cached: bool,
+    /// What that interpreter found instead.
+    #[serde(skip_serializing_if = "is_default")]
+    pub on_disk: Option<String>,
+    /// Only that interpreter finds it, by looking for the file's last name along `sys.path`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub searched: bool,
     /// Set if this is not the code that ran, though Python prints it.
     #[serde(skip_serializing_if = "is_default")]
     pub doubt: Option<Doubt>,
@@ -90,7 +96,7 @@ pub struct Code {
 pub enum Doubt {
     /// The file has changed since it was loaded.
     Changed,
-    /// It is from another file that has the same name.
+    /// It is from another file than the code was compiled from.
     Elsewhere,
 }
 
@@ -114,4 +120,7 @@ pub struct SyntaxText {
     pub offset: Option<i32>,
     pub end_lineno: Option<i64>,
     pub end_offset: Option<i32>,
+    /// Where the printer points instead, from 3.14, when it has a hint about a keyword.
+    #[serde(skip_serializing_if = "is_default")]
+    pub hinted: Option<Box<SyntaxText>>,
 }

@@ -1,6 +1,6 @@
 //! What a single line of a Python traceback can be.
 
-use crate::model::hints::split_suggestion;
+use crate::model::hints::{self, split_suggestion};
 use crate::model::{Caret, Exception, Frame, HEADER, Printer, Relation, Unprintable, names};
 use crate::text::{indent, run_len};
 use crate::unwrap::record::is_level;
@@ -154,13 +154,13 @@ impl ErrorLine<'_> {
     pub fn describe(&self, exception: &mut Exception, more: &[&str]) {
         let first = self.message.unwrap_or_default();
         let placeholder = |text: &str| text.strip_prefix("<unprintable ")?.strip_suffix(" object>").map(str::len);
-        let spelling = match first.trim_end() {
+        let (message, suggestion) = split_suggestion(self.name, first);
+        let spelling = match message.trim_end() {
             "<exception str() failed>" => Some(Printer::Interpreter),
             other => placeholder(other)
                 .map(|_| Printer::Traceback)
                 .filter(|_| other == format!("<unprintable {} object>", names::bare(self.name))),
         };
-        let (message, suggestion) = split_suggestion(self.name, first);
         // Further lines are notes only where they cannot be more of the message.
         let is_whole = self.message.is_none()
             || spelling.is_some()
@@ -186,6 +186,7 @@ impl ErrorLine<'_> {
         exception.message = spelling.is_none().then_some(message);
         exception.unprintable = spelling.map(|_| Box::new(Unprintable { spelling, ..Unprintable::default() }));
         exception.suggestion = suggestion.map(str::to_owned);
+        hints::restore(exception);
     }
 }
 

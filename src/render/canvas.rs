@@ -39,6 +39,11 @@ impl<'t> Canvas<'t> {
         Self { out: String::new(), medium, width, ascii, margin: String::new(), once: None, in_line: false }
     }
 
+    /// Goes on from the text in `out`, which it takes.
+    pub fn after(self, out: &mut String) -> Self {
+        Self { out: std::mem::take(out), ..self }
+    }
+
     /// `fancy`, unless the destination cannot encode it.
     pub fn glyph(&self, fancy: &'static str, ascii: &'static str) -> &'static str {
         if self.ascii { ascii } else { fancy }

@@ -1,9 +1,17 @@
 //! A page that needs nothing else: no scripts, and no requests.
 
 use super::canvas::{Canvas, Medium, push_html};
-use super::{Role, Theme};
-use crate::model::Document;
+use super::style::{OtherText, Report, Surface, Traits};
+use super::{Role, Task, Theme, pretty};
 use crate::text::visible;
+
+pub const STYLE: Traits = Traits {
+    surface: Surface::Page { start: page_start, end: PAGE_END },
+    other_text: OtherText::Wrapped(text),
+    heading: None,
+    report: Report::Page,
+    ..Traits::of_lines(traceback)
+};
 
 const LAYOUT: &str = "body{margin:1.5rem;background:Canvas;color:CanvasText}\
     body,pre{font:14px/1.5 ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace}\
@@ -30,11 +38,11 @@ pub fn page_start(title: &str, theme: Option<&Theme>) -> String {
     )
 }
 
-/// Wraps lines that are already markup.
-pub fn traceback(document: &Document, lines: &str) -> String {
-    let mut canvas = Canvas::new(Medium::Page, None, false);
+fn traceback(Task { document, look, sources, .. }: Task, out: &mut String) {
+    let mut canvas = Canvas::new(Medium::Page, None, look.ascii).after(out);
+    canvas.markup("<div class=\"traceback\">");
     document.origin.prefix.iter().for_each(|prefix| canvas.put(Role::Quiet, prefix).end());
-    format!("<div class=\"traceback\">{}{lines}</div>\n", canvas.out)
+    *out = pretty::render(document, canvas, look.all, sources) + "</div>\n";
 }
 
 pub fn text(text: &str) -> String {

@@ -1,7 +1,18 @@
 //! Markdown. Other people's text only ever appears in code spans and fences that it cannot close.
 
-use crate::model::Document;
+use super::style::{OtherText, Report, Surface, Traits};
+use super::{Task, pretty, python};
+use crate::model::Frame;
 use crate::text::{clip, first_line, visible};
+
+pub const STYLE: Traits = Traits {
+    surface: Surface::File,
+    other_text: OtherText::Wrapped(|text| fenced(text, "text") + "\n"),
+    gap: "\n",
+    heading: None,
+    report: Report::Markdown,
+    ..Traits::of_lines(traceback)
+};
 
 /// Characters of a message that a title repeats.
 const TITLE: usize = 120;
@@ -31,8 +42,16 @@ pub fn title(name: &str, message: &str) -> String {
     format!("**{}**", code(&format!("{name}{colon}{shown}{cut}")))
 }
 
-pub fn traceback(document: &Document, text: &str) -> String {
+/// Python's text, which issue trackers highlight, unless it would say less or show a wrong line.
+fn traceback(task: Task, out: &mut String) {
+    let document = task.document;
+    let is_doubted = |frame: &Frame| frame.code.as_ref().is_some_and(|code| code.doubt.is_some());
+    let mut frames = document.exceptions.iter().flat_map(|exception| &exception.frames);
+    let text = match pretty::has_extras(document) || frames.any(|frame| is_doubted(frame)) {
+        true => pretty::render(document, task.look.canvas(task.used), true, task.sources),
+        false => python::render(document, &task.dialect(), false),
+    };
     let root = document.root();
     let prefix = document.origin.prefix.as_ref().map(|prefix| format!(" from {}", code(prefix))).unwrap_or_default();
-    format!("{}{prefix}\n\n{}", title(root.shown_name(), &root.shown_message()), fenced(text, "pytb"))
+    out.extend([&title(root.shown_name(), &root.shown_message()), &prefix, "\n\n", &fenced(&text, "pytb")]);
 }

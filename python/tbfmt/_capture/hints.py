@@ -1,80 +1,146 @@
-"""`Did you mean`. Up to 3.12 the interpreter works it out in C, so its rules are followed here."""
+"""What Python adds to a message, such as `Did you mean`.
+
+The wording changes with every release, so the `traceback` module is asked wherever it is what
+prints. Up to 3.12 the interpreter works a hint out in C, and its rules are followed here.
+"""
 
 import sys
 
-from tbfmt._compat import PYPY, VERSION, standard
+from tbfmt._compat import PYPY, VERSION, standard, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import FrameType, TracebackType
     from typing import Any, Iterable
 
+    Json = dict[str, Any]
+
 _CANDIDATES, _LONGEST = 750, 40
 #: What an edit costs; changing only a letter's case costs half.
 _EDIT = 2
+_STR_FAILED = "<exception str() failed>"
 
 
-def suggestion(error: "Any", traceback: "TracebackType | None", message: "str | None") -> "str | None":
+def add(entry: "Json", error: "Any", traceback: "TracebackType | None") -> None:
     try:
-        if PYPY or VERSION >= (3, 13):
-            return _from_module(error, traceback, message)
-        return _as_interpreter(error, traceback)
+        if "syntax" in entry:
+            _add_for_syntax(entry, error)
+        elif PYPY or VERSION >= (3, 13):
+            _add_wording(entry, error, _asked(error, traceback))
+        else:
+            _add_for_two_printers(entry, error, traceback)
     except Exception:
         # Python too prints the error without one.
-        return None
+        pass
 
 
-def _from_module(error: "Any", traceback: "TracebackType | None", message: "str | None") -> "str | None":
-    module = standard("traceback")
-    summary = module.TracebackException(type(error), error, traceback, lookup_lines=False)
-    whole = str(summary) if not PYPY else list(summary.format_exception_only())[-1].rstrip("\n").partition(": ")[2]
-    start = "{}. ".format(message)
-    return whole[len(start) :] if whole.startswith(start) else None
+def _summary(error: "Any", traceback: "TracebackType | None") -> "Any":
+    """The module's view of this one exception. Its frames and its chain would only take time."""
+    seen = {id(error.__cause__), id(error.__context__)}
+    make = standard("traceback").TracebackException
+    try:
+        return make(type(error), error, traceback, limit=0, _seen=seen)
+    except TypeError:
+        # `_seen` is not public, and may go.
+        return make(type(error), error, traceback, limit=0)
 
 
-def _as_interpreter(error: "Any", traceback: "TracebackType | None") -> "str | None":
+def _asked(error: "Any", traceback: "TracebackType | None") -> str:
+    return text(str(_summary(error, traceback)))
+
+
+def _add_wording(entry: "Json", error: "Any", printed: str) -> None:
+    """Tells the hint in `printed` from the message."""
+    message = _STR_FAILED if entry["message"] is None else entry["message"]
+    if printed.startswith(message + ". "):
+        entry["suggestion"] = printed[len(message) + 2 :]
+    # A message that is new each time that it is asked for has not been reworded.
+    elif printed != message and entry["message"] is not None and ("syntax" in entry or text(str(error)) == message):
+        kept = message.partition(". ")[0] + ". "
+        entry["suggestion"] = printed[len(kept) :] if printed.startswith(kept) else printed
+        entry.setdefault("wording", {})["whole"] = printed
+
+
+def _add_for_syntax(entry: "Json", error: "Any") -> None:
+    """From 3.14 the printer looks for a mistyped keyword, and points at that instead."""
+    summary = _summary(error, None)
+    summary.__notes__ = summary.exceptions = None
+    list(summary.format_exception_only())
+    if summary.msg is not error.msg:
+        _add_wording(entry, error, text(summary.msg))
+        moved = {"text": text(summary.text), "offset": summary.offset, "end_offset": summary.end_offset}
+        is_one_line = summary.lineno == summary.end_lineno
+        entry["syntax"]["raw"]["hinted"] = dict(moved, end_lineno=entry["syntax"]["line"] if is_one_line else None)
+
+
+def _add_for_two_printers(entry: "Json", error: "Any", traceback: "TracebackType | None") -> None:
     # 3.10 makes no suggestion for a subclass.
     kinds = (type(error),) if VERSION < (3, 11) else type(error).__mro__
     name = getattr(error, "name_from" if ImportError in kinds else "name", None)
     if type(name) is not str:
-        return None
-    similar = None
-    if AttributeError in kinds:
-        similar = _closest(name, dir(error.obj))
-    elif ImportError in kinds and error.name in sys.modules:
-        similar = _closest(name, dir(sys.modules[error.name]))
+        return
+    similar = by_module = None
+    if AttributeError in kinds or (ImportError in kinds and error.name in sys.modules):
+        names = dir(error.obj if AttributeError in kinds else sys.modules[error.name])
+        similar = _closest(name, names)
+        by_module = _closest_by_module(name, names)
     elif NameError in kinds and traceback is not None:
         while traceback.tb_next is not None:
             traceback = traceback.tb_next
-        similar = _in_frame(name, traceback.tb_frame)
-        if VERSION >= (3, 12) and name in sys.stdlib_module_names:
-            opening = "Did you mean: {!r}? Or did".format(similar) if similar else "Did"
-            return "{} you forget to import {!r}?".format(opening, name)
-    return "Did you mean: {!r}?".format(similar) if similar else None
+        similar, by_module = _in_frame(name, traceback.tb_frame)
+    forgotten = name if NameError in kinds and VERSION >= (3, 12) and name in sys.stdlib_module_names else None
+    if similar or forgotten:
+        entry["suggestion"] = text(_sentences(similar, forgotten))
+    if VERSION >= (3, 12) and by_module != similar:
+        entry["wording"] = {"by_module": text(_sentences(by_module, forgotten))}
 
 
-def _in_frame(name: str, frame: "FrameType") -> "str | None":
+def _sentences(similar: "str | None", forgotten: "str | None") -> str:
+    question = "Did you mean: {!r}?".format(similar) if similar else ""
+    if forgotten:
+        return "{} you forget to import {!r}?".format(question + " Or did" if similar else "Did", forgotten)
+    return question
+
+
+def _in_frame(name: str, frame: "FrameType") -> "tuple[str | None, str | None]":
+    """The interpreter takes the first scope that has a similar name, and the module the best of all."""
     own = frame.f_code.co_varnames
-    if VERSION >= (3, 12) and "self" in own and hasattr(frame.f_locals["self"], name):
-        return "self." + name
-    return _closest(name, own) or _closest(name, frame.f_globals) or _closest(name, frame.f_builtins)
+    scope = frame.f_locals if VERSION >= (3, 12) else {}
+    member = "self." + name if "self" in scope and hasattr(scope["self"], name) else None
+    similar = member if "self" in own else None
+    similar = similar or _closest(name, own) or _closest(name, frame.f_globals) or _closest(name, frame.f_builtins)
+    return similar, member or _closest_by_module(name, [*scope, *frame.f_globals, *frame.f_builtins])
 
 
 def _closest(name: str, among: "Iterable[str]") -> "str | None":
-    candidates = list(among)
-    best, least = None, sys.maxsize
-    for candidate in candidates if len(candidates) < _CANDIDATES else ():
-        wrong, right = name.encode(), candidate.encode()
+    """The interpreter compares bytes."""
+    candidates = [candidate.encode() for candidate in among]
+    best = _nearest(name.encode(), candidates, sys.maxsize) if len(candidates) < _CANDIDATES else None
+    return best.decode() if best else None
+
+
+def _closest_by_module(name: str, candidates: "list[str]") -> "str | None":
+    if VERSION < (3, 12) or len(candidates) > _CANDIDATES or len(name) > _LONGEST:
+        return None
+    return _nearest(name, candidates, len(name))  # type: ignore[no-any-return]
+
+
+def _nearest(wrong: "Any", candidates: "list[Any]", least: int) -> "Any":
+    """The first of the candidates whose distance is smallest, and under `least`."""
+    best, letters = None, set(wrong.lower())
+    for right in candidates:
         # No more than a third of the characters involved may need changing.
         allowed = min((len(wrong) + len(right) + 3) * _EDIT // 6, least - 1)
-        if candidate != name and abs(len(wrong) - len(right)) * _EDIT <= allowed:
-            distance = _distance(wrong, right)
-            if distance <= allowed:
-                best, least = candidate, distance
+        # Two bounds that are quick to work out rule out nearly every name.
+        if abs(len(wrong) - len(right)) * _EDIT > allowed or len(letters.difference(right.lower())) * _EDIT > allowed:
+            continue
+        distance = _distance(wrong, right)
+        if 0 < distance <= allowed:
+            best, least = right, distance
     return best
 
 
-def _distance(a: bytes, b: bytes) -> int:
+def _distance(a: "Any", b: "Any") -> int:
     while a and b and a[0] == b[0]:
         a, b = a[1:], b[1:]
     while a and b and a[-1] == b[-1]:

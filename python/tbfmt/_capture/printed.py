@@ -1,7 +1,9 @@
 """The facts that Python itself prints about an exception, so that any version's text can be written."""
 
+import sys
+
 from tbfmt._capture.objects import class_field, class_member, names, printed_name
-from tbfmt._compat import PY2, PYPY, VERSION, is_string, text
+from tbfmt._compat import PY2, PYPY, VERSION, is_string, standard, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,10 +13,20 @@ if TYPE_CHECKING:
 
     Json = dict[str, Any]
 
+#: The kinds of error that this Python can give a hint for. One newer than we know is asked about all.
+_HINTED = ()  # type: tuple[type, ...]
+if VERSION > (3, 15):
+    _HINTED = (BaseException,)
+elif VERSION >= (3, 14):
+    _HINTED = (NameError, AttributeError, ImportError, SyntaxError)
+elif VERSION >= (3, 10) or (PYPY and not PY2):
+    _HINTED = (NameError, AttributeError, ImportError)
+_LARGEST_NUMBER = 2**31 - 1
+
 
 def producer(printer):
     # type: (str) -> Json
-    facts = {"python": "%d.%d" % VERSION, "printer": printer, "live": True}  # type: Json
+    facts = {"python": "%d.%d" % VERSION, "patch": sys.version_info[2], "printer": printer, "live": True}  # type: Json
     if PYPY:
         facts["name"] = "pypy"
     return facts
@@ -55,39 +67,42 @@ class Printed(object):
         # type: (Json, Any, Any) -> None
         subject = error
         if issubclass(type(error), SyntaxError):
-            entry["syntax"] = self._syntax(error)
+            self._add_syntax(entry, error)
             subject = "" if error.msg is None else error.msg
-            # From 3.14 the printer itself looks for a mistyped keyword.
-            self.is_inexact |= error.msg is None or VERSION >= (3, 14)
+            self.is_inexact |= not is_string(error.msg)
         try:
             entry["message"] = self._text(str(subject))
         except BaseException:
             from tbfmt._capture import explain
 
             entry["unprintable"] = explain.unprintable(error, self._stacks)
-        if (VERSION >= (3, 10) or PYPY) and issubclass(type(error), (NameError, AttributeError, ImportError)):
+        if issubclass(type(error), _HINTED):
             from tbfmt._capture import hints
 
-            suggestion = hints.suggestion(error, traceback, entry["message"])
-            if suggestion:
-                entry["suggestion"] = text(suggestion)
+            hints.add(entry, error, traceback)
 
-    def _syntax(self, error):
-        # type: (Any) -> Json
-        def number(name):
-            # type: (str) -> int | None
-            value = getattr(error, name, None)
-            is_usable = isinstance(value, (int, type(2**64))) and abs(value) < 2**31
-            self.is_inexact |= value is not None and not is_usable
-            return int(value or 0) if is_usable else None
-
+    def _add_syntax(self, entry, error):
+        # type: (Json, Any) -> None
+        """A program that raises its own syntax error can put anything in its fields."""
+        fields = {name: getattr(error, name, None) for name in ("lineno", "offset", "end_lineno", "end_offset")}
+        numbers = {name: _number(value) for name, value in fields.items()}
+        self.is_inexact |= numbers != fields
         file = None if error.filename is None else self._text(str(error.filename))
-        syntax = {"file": file, "line": number("lineno")}  # type: Json
-        if is_string(error.text):
-            syntax["source"] = self._text(error.text).strip()
-            syntax["raw"] = {name: number(name) for name in ("offset", "end_lineno", "end_offset")}
-            syntax["raw"]["text"] = self._text(error.text)
-        return syntax
+        # The module prints a line as text, and compares it with the last line as text.
+        line, end = [None if fields[name] is None else text(str(fields[name])) for name in ("lineno", "end_lineno")]
+        number = _number(int(line)) if line and len(line) < 10 and not line.strip("0123456789") else numbers["lineno"]
+        syntax = {"file": file, "line": number}  # type: Json
+        entry["syntax"] = syntax
+        if line is not None and line != str(number):
+            entry["wording"] = {"line": line}
+        if not is_string(error.text):
+            return
+        syntax["source"] = self._text(error.text).strip()
+        # From 3.13, an offset that is no number leaves the source out.
+        if fields["offset"] is None or numbers["offset"] is not None or VERSION < (3, 13):
+            last = number if end == line else numbers["end_lineno"] or (None if number is not None else 0)
+            raw = {"offset": numbers["offset"], "end_lineno": last, "end_offset": numbers["end_offset"]}
+            syntax["raw"] = dict(raw, text=self._text(error.text))
 
     def _add_links(self, entry, error, lineage):
         # type: (Json, Any, list[str]) -> None
@@ -102,14 +117,13 @@ class Printed(object):
         # type: (Json, Any) -> None
         try:
             notes = getattr(error, "__notes__", None)
-        except Exception:
-            notes, self.is_inexact = None, True
+        except Exception as failure:
+            self.is_inexact = True
+            notes = ["Ignored error getting __notes__: " + _notes_repr(failure)] if VERSION >= (3, 13) else None
         if notes is None:
             return
         if not isinstance(notes, (list, tuple)):
-            from tbfmt._capture import explain
-
-            notes, self.is_inexact = [explain.described(notes)], True
+            notes = self._odd_notes(entry, notes)
         entry["notes"] = []
         for note in notes:
             try:
@@ -118,6 +132,39 @@ class Printed(object):
                 from tbfmt._capture import explain
 
                 entry["notes"].append({"why": explain.failure(note, "__str__", self._stacks)})
+
+    def _odd_notes(self, entry, notes):
+        # type: (Json, Any) -> list[Any]
+        self.is_inexact = True
+        if VERSION < (3, 11):
+            from tbfmt._capture import explain
+
+            # Python prints none, so they are shown with the care that a variable gets.
+            return [explain.described(notes)]
+        is_sequence = isinstance(notes, standard("_collections_abc").Sequence)
+        # 3.11 takes a string for a sequence of notes, and forgets the newline after any other object.
+        if is_sequence and (VERSION < (3, 12) or not isinstance(notes, (str, bytes))):
+            try:
+                return list(notes)
+            except Exception:
+                # Python's own printer fails here; the error must still be shown.
+                pass
+        entry["quirks"] = {"odd_notes": True}
+        return [_notes_repr(notes)]
+
+
+def _notes_repr(value):
+    # type: (object) -> str
+    try:
+        return repr(value)
+    except BaseException:
+        return "<__notes__ repr() failed>"
+
+
+def _number(value):
+    # type: (Any) -> int | None
+    is_number = isinstance(value, (int, type(2**64)))
+    return max(-_LARGEST_NUMBER, min(int(value), _LARGEST_NUMBER)) if is_number else None
 
 
 def _is_falsy(error):

@@ -1,9 +1,14 @@
-"""The place and the source of a frame. `linecache` would do part of this, but it imports `re` and more."""
+"""The place and the source of a frame, as each of Python's two printers would find it.
+
+Up to 3.12 the interpreter looks only on disk. The `traceback` module asks `linecache`, which also
+knows loaders, and whatever a prompt, a notebook or a library has put there.
+"""
 
 import os
 import sys
 
-from tbfmt._compat import PY2, PYPY, VERSION, text
+from tbfmt._capture import files
+from tbfmt._compat import PYPY, VERSION, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +16,8 @@ if TYPE_CHECKING:
 
     Json = dict[str, Any]
 
-_LARGEST_FILE = 64 << 20
+_HAS_NATIVE_PRINTER = VERSION < (3, 13) and not PYPY
+_MOST_LINES = 1 << 20
 
 
 class Sources(object):
@@ -21,84 +27,159 @@ class Sources(object):
         # type: () -> None
         #: The document cannot hold all that Python would print.
         self.is_inexact = False
-        self._files = {}  # type: dict[str, tuple[list[str], bool]]
+        self._linecache = sys.modules.get("linecache")  # type: Any
+        self._is_served = self._is_replaced("getlines") or self._is_replaced("getline")
+        self._files = {}  # type: dict[str, files.Text | None]
 
     def at(self, code, namespace, line, position=(None, None, None, None)):
         # type: (Any, Any, int | None, tuple[Any, ...]) -> Json
         file = code.co_filename
         shown = "<stdin>" if VERSION >= (3, 13) and file.startswith(("<stdin>-", "<stdin-")) else text(file)
         entry = {"file": shown, "line": line, "function": text(code.co_name)}  # type: Json
-        if file not in self._files or file.startswith("<"):
-            self._files[file] = self._read(code, namespace)
-        lines, is_cached = self._files[file]
-        if line is None or not 0 < line <= len(lines):
+        if line is None or line < 1:
             return entry
         first, last, start, end = position
-        has_columns = None not in position and first == line and line <= last <= len(lines)
-        entry["source"] = lines[line - 1].strip()
-        entry["code"] = {"text": "\n".join(lines[line - 1 : last if has_columns else line])}
-        if has_columns:
-            entry["code"]["columns"] = [start, end]
-        if is_cached:
-            entry["code"]["cached"] = True
+        has_columns = None not in position and first == line and line <= last
+        facts = self._code(code, namespace, line, last if has_columns else line)
+        if facts is not None:
+            if has_columns:
+                facts["columns"] = [start, end]
+            if "doubt" in facts:
+                # Python may underline other text than was compiled in any way, or fail to.
+                self.is_inexact = True
+            else:
+                entry["source"] = facts["text"].partition("\n")[0].strip()
+            entry["code"] = facts
         return entry
 
-    def _read(self, code, namespace):
-        # type: (Any, Any) -> tuple[list[str], bool]
-        """A file's lines, and whether they came from somewhere other than the disk."""
+    def lines(self, code, namespace):
+        # type: (Any, Any) -> list[str]
+        """All of the file, or none if it is not the code that ran. The list is shared: do not change it."""
+        facts = self._code(code, namespace, code.co_firstlineno, code.co_firstlineno)
+        if facts is None or "doubt" in facts:
+            return []
         file = code.co_filename
-        for path in _paths(file):
-            try:
-                if os.path.isfile(path) and os.path.getsize(path) < _LARGEST_FILE:
-                    with open(path, "rb") as opened:
-                        return self._decoded(opened.read()), False
-            except (EnvironmentError, ValueError, LookupError):
-                break
+        named = self._named(file)
+        if named is not None and "cached" not in facts:
+            return named.lines
+        found = self._registered(code, 1, _MOST_LINES, named is not None)
+        return found or getattr(_indirect(file, namespace) or _on_path(file, os.path.basename(file)), "lines", [])
+
+    def _named(self, file):
+        # type: (str) -> files.Text | None
+        if file not in self._files:
+            self._files[file] = None if _is_made_up(file) else files.on_disk(file)
+        return self._files[file]
+
+    def _code(self, code, namespace, line, last):
+        # type: (Any, Any, int, int) -> Json | None
+        file = code.co_filename
+        named = self._named(file)
+        registered = self._registered(code, line, last, named is not None)
+        if named is not None and registered in (None, named.lines[line - 1 : last]):
+            return self._from(named, code, namespace, line, last, not os.path.isabs(file))
+
+        # The printers may disagree.
+        found = named or _indirect(file, namespace)
+        facts = self._from(found, code, namespace, line, last, True) if found else None
+        if registered is not None and not (found and registered == found.lines[line - 1 : last]):
+            facts = {"text": _joined(registered, line, last)}
+        native = (named or _on_path(file, os.path.basename(file))) if _HAS_NATIVE_PRINTER else None
+        if facts is None:
+            facts = self._from(native, code, namespace, line, last, True) if native else None
+            return dict(facts, searched=True) if facts else None
+        facts["cached"] = True
+        if native and line <= len(native.lines):
+            facts["on_disk"] = _joined(native.lines[line - 1 : last], line, last)
+        return facts
+
+    def _from(self, found, code, namespace, line, last, is_guess):
+        # type: (files.Text, Any, Any, int, int, bool) -> Json | None
+        self.is_inexact |= found.is_inexact
+        lines, reason = found.lines[line - 1 : last], None
+        own = namespace.get("__file__")
+        is_own = type(own) is str and code.co_filename in (own, own[:-1])
+        if found.lines and (found.is_recent or is_guess or not is_own):
+            from tbfmt._capture import doubt
+
+            reason = doubt.about(code, namespace, line, found, is_own, is_guess)
+        if not lines:
+            # No printer shows anything, but a reader should know why.
+            return {"text": "", "cached": True, "doubt": reason} if reason == "changed" else None
+        facts = {"text": _joined(lines, line, last)}  # type: Json
+        if reason:
+            facts["doubt"] = reason
+        return facts
+
+    def _is_replaced(self, name):
+        # type: (str) -> bool
+        function = getattr(self._linecache, name, None)
+        return function is not None and getattr(function, "__globals__", None) is not vars(self._linecache)
+
+    def _registered(self, code, line, last, is_on_disk):
+        # type: (Any, int, int, bool) -> list[str] | None
+        """The lines that `linecache` has been given for this code; None if it would look for them."""
+        if self._linecache is None:
+            return None
         try:
-            return _split(text(_registered_source(code, namespace))), True
+            lines = self._ask(code, line, last, is_on_disk)
+            return [text(each).rstrip("\r\n") for each in lines] or None
         except Exception:
-            return [], True
+            # Any library can put anything there.
+            return None
 
-    def _decoded(self, data):
-        # type: (bytes) -> list[str]
-        encoding = "utf-8"
-        for line in data[:400].splitlines()[:2]:
-            before, found, after = line.partition(b"coding")
-            if found and before.lstrip().startswith(b"#") and after[:1] in (b":", b"=") and after[1:].split():
-                encoding = after[1:].split()[0].rstrip(b";").decode("ascii")
-        source = data.decode(encoding)
-        # Python 2 prints the file's own bytes; up to 3.12 the interpreter prints its byte-order mark.
-        self.is_inexact |= (PY2 and source.encode("utf-8") != data) or data.startswith(b"\xef\xbb\xbf")
-        return _split(source[data.startswith(b"\xef\xbb\xbf") :])
+    def _ask(self, code, line, last, is_on_disk):
+        # type: (Any, int, int, bool) -> list[str]
+        linecache, file = self._linecache, code.co_filename
+        cached = linecache.cache.get(file, ())
+        lines = []  # type: list[str]
+        if self._is_served:
+            # As doctest's examples are.
+            linecache.checkcache(file)
+            for number in range(line, last + 1) if last - line < 1000 else ():
+                lines += filter(None, [linecache.getline(file, number)])
+            lines = lines or linecache.getlines(file)[line - 1 : last]
+        elif len(cached) > 2 and (cached[1] is None or (not is_on_disk and self._is_current(cached))):
+            lines = cached[2][line - 1 : last]
+        elif len(cached) == 1 and not is_on_disk and not _is_made_up(file):
+            lines = (cached[0]() or "").splitlines()[line - 1 : last]
+        if not lines and file.startswith("<") and hasattr(linecache, "_getlines_from_code"):
+            lines = linecache._getlines_from_code(code)[line - 1 : last]
+        return lines
 
-
-def _split(source):
-    # type: (str) -> list[str]
-    lines = source.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    return lines if lines[-1] else lines[:-1]
-
-
-def _paths(file):
-    # type: (str) -> Any
-    """Where Python looks for a frame's file."""
-    if file.startswith("<") and file.endswith(">"):
-        return
-    yield file
-    name = os.path.basename(file) if VERSION < (3, 13) and not PYPY else file
-    for folder in sys.path:
-        if isinstance(folder, str):
-            yield os.path.join(folder, name)
+    def _is_current(self, cached):
+        # type: (Any) -> bool
+        """Whether an entry outlives `checkcache`, which Python calls first."""
+        return self._is_replaced("checkcache") or os.stat(cached[3]).st_mtime == cached[1]
 
 
-def _registered_source(code, namespace):
-    # type: (Any, Any) -> str
-    """Source that a prompt or a notebook left in `linecache`, or that a zip file holds."""
-    linecache = sys.modules.get("linecache")  # type: Any
-    if hasattr(linecache, "_getlines_from_code") and linecache._getlines_from_code(code):
-        return "".join(linecache._getlines_from_code(code))
-    cached = getattr(linecache, "cache", {}).get(code.co_filename, ())
-    if len(cached) > 2:
-        return "".join(line if line.endswith("\n") else line + "\n" for line in cached[2])
-    if code.co_filename.startswith("<"):
-        return ""
-    return namespace["__loader__"].get_source(namespace["__name__"]) or ""
+def _joined(lines, line, last):
+    # type: (list[str], int, int) -> str
+    """Python takes lines past the end of a file to be blank."""
+    return "\n".join(lines) + "\n" * min(last - line + 1 - len(lines), 1000)
+
+
+def _is_made_up(file):
+    # type: (str) -> bool
+    return not file or (file.startswith("<") and file.endswith(">"))
+
+
+def _indirect(file, namespace):
+    # type: (str, Any) -> files.Text | None
+    """What `linecache` finds for a name that is no file. It asks the loader of any module that ran the code."""
+    try:
+        spec = namespace.get("__spec__")
+        loader = getattr(spec, "loader", None) or namespace["__loader__"]
+        found = None if _is_made_up(file) else files.from_loader(loader, getattr(spec, "name", namespace["__name__"]))
+    except Exception:
+        found = None
+    return found or (None if os.path.isabs(file) else _on_path(file, file))
+
+
+def _on_path(file, name):
+    # type: (str, str) -> files.Text | None
+    for folder in () if _is_made_up(file) else sys.path:
+        found = files.on_disk(os.path.join(folder, name)) if isinstance(folder, str) else None
+        if found:
+            return found
+    return None

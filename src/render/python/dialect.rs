@@ -1,6 +1,7 @@
 //! How one printer of one Python differs from the others. This is the only file that compares
 //! version numbers; each fact was learnt by running the interpreters.
 
+use super::width::Width;
 use crate::model::{Document, Exception, Printer, Version};
 
 /// How much of a class's name is printed.
@@ -29,13 +30,17 @@ pub enum SourceStyle {
     ManyLines,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// Each has the hints of those before it.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Suggestions {
     None,
     /// Only a similar name or attribute.
     Names,
     /// Missing imports too, but that hint lacks its question mark.
     Unpunctuated,
+    Imports,
+    Keywords,
+    /// Other languages' methods, missing modules and more. An attribute's names the wrong one too.
     All,
 }
 
@@ -43,10 +48,21 @@ pub enum Suggestions {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum SyntaxStyle {
     OldInterpreter,
-    Interpreter { ranges: bool },
-    OldModule { bytes: bool },
-    Module { ranges: bool },
+    Interpreter {
+        ranges: bool,
+    },
+    OldModule {
+        bytes: bool,
+    },
+    Module {
+        ranges: bool,
+    },
+    /// Offsets past the end are brought back.
+    Clamped,
+    /// It points at a mistyped keyword too.
     Modern,
+    /// Carets count columns, and no longer characters.
+    Measured,
 }
 
 #[derive(Debug, Clone)]
@@ -57,6 +73,8 @@ pub struct Dialect {
     /// Nor was a printer asked for: its spelling stays too.
     pub spelled_as_read: bool,
     pub live: bool,
+    /// The document's hints are this Python's own, and need no rewording.
+    pub hints_as_given: bool,
     /// The text shows that its own printer left out `__main__.`.
     pub main_was_dropped: bool,
     /// The printer is written in C. From 3.13 the interpreter uses the module, as PyPy does.
@@ -72,7 +90,10 @@ pub struct Dialect {
     pub folds_repeats: bool,
     pub chains: bool,
     pub notes: bool,
+    /// A `__notes__` that is no sequence gets its newline.
+    pub ends_odd_notes: bool,
     pub overlooks_falsy: bool,
+    pub width: Width,
     pub source: SourceStyle,
     pub suggestions: Suggestions,
     pub syntax: SyntaxStyle,
@@ -80,6 +101,8 @@ pub struct Dialect {
     pub locates_any_syntax_error: bool,
     pub fills_empty_syntax_message: bool,
     pub colours: bool,
+    pub colours_members: bool,
+    pub colours_notes: bool,
 }
 
 impl Dialect {
@@ -91,8 +114,11 @@ impl Dialect {
             let has_carets = exception.frames.iter().any(|frame| !frame.excerpt.carets.is_empty());
             has_carets || !exception.members.is_empty() || !exception.notes.is_empty()
         });
-        let guess = if is_modern { Version::NEWEST } else { Version(3, 10) };
-        let version = python.or(producer.python).unwrap_or(guess);
+        let guess = if is_modern { Version::NEWEST } else { Version::new(3, 10) };
+        let own = producer.python.map(|own| Version { patch: own.patch.or(producer.patch), ..own });
+        let mut version = python.or(own).unwrap_or(guess);
+        let own = own.filter(|own| own.release == version.release);
+        version.patch = version.patch.or(own.and_then(|own| own.patch));
         let own_printer = producer.printer.unwrap_or(if by_module { Printer::Traceback } else { Printer::Interpreter });
         let is_pypy = python.is_none() && producer.name.as_deref() == Some("pypy");
         let as_read = !producer.live && python.is_none();
@@ -101,15 +127,21 @@ impl Dialect {
             as_read,
             spelled_as_read: as_read && printer.is_none(),
             live: producer.live,
+            hints_as_given: python.is_none() || (own.is_some() && producer.name.is_none()),
             main_was_dropped: is_modern || by_module,
             default_limit: dialect.default_limit.filter(|_| producer.live),
             colours: dialect.colours || as_read,
+            colours_members: dialect.colours_members || as_read,
+            colours_notes: dialect.colours_notes && !as_read,
             ..dialect
         }
     }
 
     fn new(version: Version, printer: Printer, is_pypy: bool) -> Self {
-        let since = |major, minor| version >= Version(major, minor);
+        let since = |major, minor| version.release >= (major, minor);
+        // Without a patch number, a release has all its fixes.
+        let since_patch =
+            |major, minor, patch| (version.release, version.patch.unwrap_or(u8::MAX)) >= ((major, minor), patch);
         let native = printer == Printer::Interpreter && !since(3, 13) && !is_pypy;
         let placeholder = match native {
             true if !since(2, 7) || (since(3, 0) && !since(3, 5)) => Placeholder::Nothing,
@@ -122,14 +154,18 @@ impl Dialect {
             _ => Naming::Qualified,
         };
         let suggestions = match native {
-            _ if is_pypy || since(3, 13) => Suggestions::All,
-            true if since(3, 12) => Suggestions::All,
+            _ if since(3, 15) => Suggestions::All,
+            _ if since(3, 14) => Suggestions::Keywords,
+            _ if is_pypy || since(3, 13) => Suggestions::Imports,
+            true if since(3, 12) => Suggestions::Imports,
             false if since(3, 12) => Suggestions::Unpunctuated,
             true if since(3, 10) => Suggestions::Names,
             _ => Suggestions::None,
         };
         let syntax = match native {
-            _ if since(3, 13) => SyntaxStyle::Modern,
+            _ if since(3, 15) => SyntaxStyle::Measured,
+            _ if since(3, 14) => SyntaxStyle::Modern,
+            _ if since(3, 13) => SyntaxStyle::Clamped,
             true if since(3, 9) => SyntaxStyle::Interpreter { ranges: since(3, 10) },
             false if since(3, 9) => SyntaxStyle::Module { ranges: since(3, 10) },
             true => SyntaxStyle::OldInterpreter,
@@ -150,6 +186,7 @@ impl Dialect {
             as_read: false,
             spelled_as_read: false,
             live: false,
+            hints_as_given: false,
             main_was_dropped: false,
             native,
             naming,
@@ -162,13 +199,17 @@ impl Dialect {
             folds_repeats: since(3, 6),
             chains: since(3, 0),
             notes: since(3, 11),
-            overlooks_falsy: !native && !since(3, 14),
+            ends_odd_notes: since(3, 12),
+            overlooks_falsy: !native && !since_patch(3, 13, 4),
+            width: if since(3, 15) { Width::Terminal } else { Width::EastAsian },
             source,
             suggestions,
             syntax,
             locates_any_syntax_error: !native && since(3, 0) && !since(3, 8),
             fills_empty_syntax_message: !native && since(3, 0),
             colours: since(3, 13),
+            colours_members: since_patch(3, 13, 1),
+            colours_notes: since(3, 15),
         }
     }
 }

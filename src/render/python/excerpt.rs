@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::Dialect;
 use super::anchors::{Outermost, becomes_f_string, outermost};
 use super::dialect::SourceStyle;
+use super::width::Width;
 use crate::model::{Caret, Code, Excerpt, Frame, Gap};
 use crate::text::{clip_bytes, first_line, is_blank, python_width};
 
@@ -14,9 +15,13 @@ pub fn of<'a>(frame: &'a Frame, dialect: &Dialect) -> Cow<'a, Excerpt> {
     match (&frame.code, dialect.source) {
         (None, _) if dialect.as_read || dialect.live => Cow::Borrowed(&frame.excerpt),
         (None, style) => simplified(&frame.excerpt, style),
-        (Some(code), _) if code.cached && dialect.native => Cow::default(),
-        (Some(code), SourceStyle::ManyLines) => Cow::Owned(many_lines(code)),
-        (Some(code), style) => Cow::Owned(one_line(code, dialect.native, style == SourceStyle::OneLineWithCarets)),
+        (Some(code), _) if code.searched && !dialect.native => Cow::default(),
+        (Some(code), SourceStyle::ManyLines) => Cow::Owned(measured_lines(code, dialect.width)),
+        (Some(code), style) => {
+            let text = if code.cached && dialect.native { code.on_disk.as_ref() } else { Some(&code.text) };
+            let columns = code.columns.filter(|_| style == SourceStyle::OneLineWithCarets);
+            Cow::Owned(text.map(|text| one_line(text, columns, dialect.native)).unwrap_or_default())
+        }
     }
 }
 
@@ -39,7 +44,7 @@ fn simplified(excerpt: &Excerpt, style: SourceStyle) -> Cow<'_, Excerpt> {
 }
 
 fn width(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.chars().map(python_width).sum() }
+    Width::EastAsian.of(text)
 }
 
 fn byte_at_column(text: &str, column: usize) -> usize {
@@ -57,16 +62,16 @@ fn column(line: &str, offset: usize) -> usize {
 }
 
 /// Up to 3.12. The interpreter keeps trailing white space, and the module miscounts it.
-fn one_line(code: &Code, native: bool, has_carets: bool) -> Excerpt {
-    let line = first_line(&code.text);
+fn one_line(text: &str, columns: Option<(usize, usize)>, native: bool) -> Excerpt {
+    let line = first_line(text);
     let unindented = if native { line.trim_start_matches([' ', '\t', '\x0c']) } else { line.trim_start() };
     let shown = if native { unindented } else { unindented.trim_end() };
     if shown.is_empty() && !native {
         return Excerpt::default();
     }
     let mut excerpt = Excerpt::of(shown);
-    let Some((start, end)) = code.columns.filter(|_| has_carets) else { return excerpt };
-    let is_one_line = line.len() == code.text.len();
+    let Some((start, end)) = columns else { return excerpt };
+    let is_one_line = line.len() == text.len();
     let end = match is_one_line {
         true => clip_bytes(line, end).len(),
         // C looks for the last visible character among the bytes, but starts from the length in characters.
@@ -141,6 +146,10 @@ fn is_obvious(before: &str, outermost: Option<&Outermost>, after: &str) -> bool 
 
 /// From 3.13: the first and last lines of the statement, and those around the operator or brackets.
 pub fn many_lines(code: &Code) -> Excerpt {
+    measured_lines(code, Width::EastAsian)
+}
+
+fn measured_lines(code: &Code, measure: Width) -> Excerpt {
     if is_blank(&code.text) {
         return Excerpt::default();
     }
@@ -155,13 +164,15 @@ pub fn many_lines(code: &Code) -> Excerpt {
     let is_ascii_end = lines[last].is_ascii()
         || !lines[last][..end + lines[last].len() - text.len()].contains(|c: char| !c.is_ascii());
     let says_nothing = match outermost {
+        // The file has been edited, and no statement is left here.
+        _ if lines.iter().all(|line| line.is_empty() || line.trim_start().starts_with('#')) => true,
         Some(_) => is_ascii_end && is_obvious(&text[..start], outermost.as_ref(), &text[end..]),
         None => is_blank(&text[..start]) && is_blank(&text[end..]),
     };
 
     let place = |offset: usize| {
         let before = &text[..offset];
-        (before.matches('\n').count(), width(before.rsplit('\n').next().unwrap_or_default()))
+        (before.matches('\n').count(), measure.of(before.rsplit('\n').next().unwrap_or_default()))
     };
     let focus = outermost.map(|outermost| focus(&text[start..end], &outermost));
     let focus = focus.map(|focus| (place(start + focus.start), place(start + focus.end)));
@@ -182,7 +193,7 @@ pub fn many_lines(code: &Code) -> Excerpt {
         let line = lines[row];
         let indent = line.chars().take_while(|c| c.is_whitespace()).count();
         let from = if row == 0 { place(start).1.max(indent) } else { indent };
-        let to = if row == last { place(end).1 } else { width(line) };
+        let to = if row == last { place(end).1 } else { measure.of(line) };
         let within = |(own_row, column): (usize, usize)| match own_row.cmp(&row) {
             std::cmp::Ordering::Less => 0,
             std::cmp::Ordering::Equal => column,

@@ -5,15 +5,26 @@ mod dialect;
 pub mod excerpt;
 mod spelling;
 pub mod syntax;
+mod width;
 
 use std::fmt::Write;
 
+use super::style::Traits;
 use crate::limits;
 use crate::model::tree::{Node, Tree, Walk};
 use crate::model::{Document, Exception, Excerpt, Frame, HEADER, Printer, Syntax, refold};
 
 pub use dialect::{Dialect, SyntaxStyle};
+use width::Width;
 
+pub const STYLE: Traits = Traits {
+    heading: Some(|heading| heading.into()),
+    is_exact: true,
+    shows_variables: false,
+    ..Traits::of_lines(|task, out| out.push_str(&render(task.document, &task.dialect(), task.look.colour)))
+};
+
+const CYAN: &str = "\x1b[36m";
 const MAGENTA: &str = "\x1b[35m";
 const BOLD_MAGENTA: &str = "\x1b[1;35m";
 const RED: &str = "\x1b[31m";
@@ -112,7 +123,7 @@ impl<'a> Writer<'a> {
         inner.links(chain);
         let carrier = chain[chain.len() - 1].exception;
         let name = carrier.quoted_by.as_deref().unwrap_or_default();
-        self.error_line(name, Some(&format!("\n\"\"\"\n{}\"\"\"", inner.out)), self.leaves_lines_bare(carrier));
+        self.error_line(name, Some(&format!("\n\"\"\"\n{}\"\"\"", inner.out)), "", self.leaves_lines_bare(carrier));
     }
 
     /// 3.11 and 3.12's interpreter leaves the margin off some lines inside a group.
@@ -157,11 +168,13 @@ impl<'a> Writer<'a> {
     fn members(&mut self, group: &Node) {
         let indent = " ".repeat(2 * self.depth);
         self.depth += 1;
-        let mut closed = false;
+        let (mut closed, colour) = (false, self.colour);
+        self.colour &= self.dialect.colours_members;
         for (at, &member) in group.members.iter().enumerate() {
             let _ = writeln!(self.out, "{indent}{}+{RULE} {} {RULE}", if at == 0 { "+-" } else { "  " }, at + 1);
             closed = self.chain(member);
         }
+        self.colour = colour;
         if group.more_members > 0 {
             let _ = writeln!(self.out, "{indent}  +{RULE} ... {RULE}");
             let plural = if group.more_members > 1 { "s" } else { "" };
@@ -204,69 +217,95 @@ impl<'a> Writer<'a> {
         ellipses.for_each(|_| self.emit("  ...\n"));
     }
 
-    fn location(&self, file: &str, line: Option<i64>) -> String {
+    fn location(&self, file: &str, line: Option<String>) -> String {
         let missing = if self.dialect.live && self.dialect.native { "-1" } else { "None" };
-        let line = line.map_or(missing.to_owned(), |line| line.to_string());
+        let line = line.unwrap_or_else(|| missing.to_owned());
         format!("  File {}, line {}", self.painted(MAGENTA, &format!("\"{file}\"")), self.painted(MAGENTA, &line))
     }
 
     fn frame(&self, frame: &Frame) -> String {
-        let mut text = self.location(&frame.file, frame.line);
+        let mut text = self.location(&frame.file, frame.line.map(|line| line.to_string()));
         if let Some(function) = &frame.function {
             text.extend([", in ", &self.painted(MAGENTA, function)]);
         }
-        text + "\n" + &self.excerpt(&excerpt::of(frame, self.dialect))
+        text + "\n" + &self.excerpt(&excerpt::of(frame, self.dialect), "    ")
     }
 
-    fn excerpt(&self, excerpt: &Excerpt) -> String {
+    /// `later` starts each row of source but the first.
+    fn excerpt(&self, excerpt: &Excerpt, later: &str) -> String {
         let mut text = String::new();
-        for (gap, row, caret) in excerpt.rows() {
+        for (at, (gap, row, caret)) in excerpt.rows().enumerate() {
             if let Some(lines) = gap {
                 let _ = writeln!(text, "    ...<{lines} lines>...");
             }
+            text += if at == 0 { "    " } else { later };
             let Some(caret) = caret else {
-                text.extend(["    ", row, "\n"]);
+                text.extend([row, "\n"]);
                 continue;
             };
             let [start, from, to, end] = caret.bounds();
-            // Colour follows the carets' columns as if each were a character.
-            let mut chars = row.chars();
-            let (mut source, mut marks): (String, _) = (chars.by_ref().take(start).collect(), " ".repeat(start));
+            let mut rest = row;
+            text += self.take_columns(&mut rest, start);
+            let mut marks = " ".repeat(start);
             let parts = if from == to { [end - start, 0, 0] } else { [from - start, to - from, end - to] };
             for (count, (mark, colour)) in parts.into_iter().zip([("~", RED), ("^", BOLD_RED), ("~", RED)]) {
                 if count > 0 {
-                    source += &self.painted(colour, &chars.by_ref().take(count).collect::<String>());
+                    text += &self.painted(colour, self.take_columns(&mut rest, count));
                     marks += &self.painted(colour, &mark.repeat(count));
                 }
             }
-            text.extend(["    ", &source, chars.as_str(), "\n    ", &marks, "\n"]);
+            text.extend([rest, "\n    ", &marks, "\n"]);
         }
         text.extend(excerpt.empty_range.map(|width| " ".repeat(width.into()) + "\n"));
         text
     }
 
+    /// The source above `count` carets. Before 3.15, colour takes each column for a character.
+    fn take_columns<'t>(&self, rest: &mut &'t str, count: usize) -> &'t str {
+        let width = Some(self.dialect.width).filter(|&width| width == Width::Terminal && !self.dialect.as_read);
+        let mut used = 0;
+        let is_past = |c: char| {
+            let columns = width.map_or(1, |width| width.of_char(c));
+            used += columns;
+            columns > 0 && used - columns >= count
+        };
+        let taken;
+        (taken, *rest) = rest.split_at(rest.find(is_past).unwrap_or(rest.len()));
+        taken
+    }
+
     fn syntax(&mut self, syntax: &Syntax, exception: &Exception) {
-        if syntax.line.is_some() || self.dialect.locates_any_syntax_error || !self.dialect.live {
+        let line = spelling::syntax_line(exception, syntax);
+        if line.is_some() || self.dialect.locates_any_syntax_error || !self.dialect.live {
             let file = syntax.file.as_deref().filter(|file| !file.is_empty() || self.dialect.native);
-            self.emit(&(self.location(file.unwrap_or("<string>"), syntax.line) + "\n"));
+            self.emit(&(self.location(file.unwrap_or("<string>"), line) + "\n"));
         } else if self.dialect.native {
             return;
         }
         let is_exact = exception.name.as_deref() == Some("SyntaxError");
-        let text = match syntax.raw.as_ref().map(|raw| syntax::point(syntax, raw, self.dialect.syntax, is_exact)) {
-            Some(pointed) if self.colour && !pointed.source.contains(['\n', '\t']) => self.excerpt(&pointed.excerpt()),
-            Some(syntax::Pointed { source, marks }) => {
-                let marks = marks.map(|(pad, count)| format!("    {pad}{}\n", "^".repeat(count)));
-                format!("    {source}\n{}", marks.unwrap_or_default())
-            }
-            None => self.excerpt(&syntax.excerpt),
+        let text = match &syntax.raw {
+            Some(raw) => self.pointed(&syntax::point(syntax, raw, self.dialect.syntax, is_exact)),
+            None if self.dialect.live => return,
+            None => self.excerpt(&syntax.excerpt, if exception.quirks.verbatim_source { "" } else { "    " }),
         };
         if self.leaves_lines_bare(exception) { self.out.push_str(&text) } else { self.emit(&text) }
     }
 
-    fn error_line(&mut self, name: &str, message: Option<&str>, bare: bool) {
+    fn pointed(&self, pointed: &syntax::Pointed) -> String {
+        let Some((pad, count)) = &pointed.marks else { return format!("    {}\n", pointed.source) };
+        let [before, marked, after] = pointed.parts();
+        let (pad, count) = match self.dialect.syntax {
+            SyntaxStyle::Measured if marked.is_empty() => (" ".repeat(Width::Terminal.of(before)), *count),
+            SyntaxStyle::Measured => (" ".repeat(Width::Terminal.of(before)), Width::Terminal.of(marked)),
+            _ => (pad.clone(), *count),
+        };
+        let (marked, carets) = (self.painted(BOLD_RED, marked), self.painted(BOLD_RED, &"^".repeat(count)));
+        format!("    {before}{marked}{after}\n    {pad}{carets}\n")
+    }
+
+    fn error_line(&mut self, name: &str, message: Option<&str>, suffix: &str, bare: bool) {
         let message = message.map(|message| format!(": {}", self.painted(MAGENTA, message))).unwrap_or_default();
-        let text = format!("{}{message}\n", self.painted(BOLD_MAGENTA, name));
+        let text = format!("{}{message}{suffix}\n", self.painted(BOLD_MAGENTA, name));
         if bare {
             self.margin('|');
             self.out.push_str(&text);
@@ -282,13 +321,20 @@ impl<'a> Writer<'a> {
         }
         let Some(name) = spelling::name(exception, self.dialect) else { return };
         let bare = self.leaves_lines_bare(exception);
-        self.error_line(&name, spelling::message(exception, self.dialect).as_deref(), bare);
+        let suffix = spelling::suffix(exception, self.dialect);
+        let message = spelling::message(exception, self.dialect).or(suffix.as_ref().map(|_| String::new()));
+        self.error_line(&name, message.as_deref(), &suffix.unwrap_or_default(), bare);
+        let end = if exception.quirks.odd_notes && !self.dialect.ends_odd_notes { "" } else { "\n" };
         for note in exception.notes.iter().filter(|_| self.dialect.notes || !self.dialect.live) {
+            let text = match self.dialect.colours_notes {
+                true => note.text().split('\n').map(|line| self.painted(CYAN, line)).collect::<Vec<_>>().join("\n"),
+                false => note.text().to_owned(),
+            };
             if bare {
-                self.emit(note.text());
-                self.out.push('\n');
+                self.emit(&text);
+                self.out.push_str(end);
             } else {
-                self.emit(&format!("{}\n", note.text()));
+                self.emit(&(text + end));
             }
         }
     }

@@ -1,7 +1,10 @@
 //! The error line: an exception's name, message and suggestion as a dialect spells them.
 
+use std::borrow::Cow;
+
 use super::Dialect;
 use super::dialect::{Naming, Placeholder, Suggestions};
+use crate::model::hints::Hint;
 use crate::model::location::file_name;
 use crate::model::{Exception, Printer, Syntax, names};
 
@@ -39,6 +42,9 @@ fn split<'a>(printed: &'a str, dialect: &Dialect) -> (&'a str, &'a str) {
 
 /// What follows `Type: `, or `None` if the name stands alone.
 pub fn message(exception: &Exception, dialect: &Dialect) -> Option<String> {
+    let hint = suggestion(exception, dialect);
+    let whole = exception.wording.as_ref().and_then(|wording| wording.whole.as_deref()).filter(|_| hint.is_some());
+    let own = || whole.map_or_else(|| exception.shown_message(), Cow::Borrowed);
     let mut text = match (&exception.unprintable, exception.syntax.as_deref()) {
         (Some(unprintable), _) => {
             let placeholder = match unprintable.spelling.filter(|_| dialect.spelled_as_read) {
@@ -53,37 +59,86 @@ pub fn message(exception: &Exception, dialect: &Dialect) -> Option<String> {
                 (Placeholder::Unprintable, _) => exception.shown_message().into_owned(),
             }
         }
-        (None, Some(syntax)) if dialect.live => syntax_message(&exception.shown_message(), syntax, dialect),
-        (None, _) => exception.shown_message().into_owned(),
+        (None, Some(_)) if dialect.live => syntax_message(&own(), dialect),
+        (None, _) => own().into_owned(),
     };
     let has_message = !text.is_empty();
-    text.extend(suggestion(exception, dialect).into_iter().flat_map(|sentence| [". ", sentence]));
+    text.extend(hint.iter().filter(|_| whole.is_none()).flat_map(|sentences| [". ", sentences]));
     (has_message || !text.is_empty() || exception.quirks.lone_colon).then_some(text)
 }
 
-fn syntax_message(message: &str, syntax: &Syntax, dialect: &Dialect) -> String {
-    let message =
-        if message.is_empty() && dialect.fills_empty_syntax_message { "<no detail available>" } else { message };
-    match &syntax.file {
-        Some(file) if syntax.line.is_none() && !dialect.locates_any_syntax_error => {
-            format!("{message} ({})", if dialect.native { file_name(file) } else { file })
-        }
-        _ => message.to_owned(),
+fn syntax_message(message: &str, dialect: &Dialect) -> String {
+    if message.is_empty() && dialect.fills_empty_syntax_message { "<no detail available>" } else { message }.to_owned()
+}
+
+/// A syntax error's line, as it is printed.
+pub fn syntax_line(exception: &Exception, syntax: &Syntax) -> Option<String> {
+    let odd = exception.wording.as_ref().and_then(|wording| wording.line.clone());
+    odd.or_else(|| syntax.line.map(|line| line.to_string()))
+}
+
+/// ` (app.py)`, after the message of a syntax error that has no `File` line.
+pub fn suffix(exception: &Exception, dialect: &Dialect) -> Option<String> {
+    let is_named = dialect.live && !dialect.locates_any_syntax_error && exception.unprintable.is_none();
+    let syntax = exception.syntax.as_deref().filter(|syntax| is_named && syntax_line(exception, syntax).is_none())?;
+    syntax.file.as_deref().map(|file| format!(" ({})", if dialect.native { file_name(file) } else { file }))
+}
+
+fn suggestion<'a>(exception: &'a Exception, dialect: &Dialect) -> Option<Cow<'a, str>> {
+    let by_module = exception.wording.as_ref().and_then(|wording| wording.by_module.as_deref());
+    let sentences = by_module.filter(|_| !dialect.native).or(exception.suggestion.as_deref())?;
+    let known = dialect.suggestions;
+    if sentences.is_empty() || (known == Suggestions::None && !dialect.as_read) {
+        return None;
+    }
+    if dialect.as_read || (dialect.hints_as_given && known != Suggestions::Unpunctuated) {
+        return Some(sentences.into());
+    }
+    match Hint::of(sentences) {
+        Hint::Names { similar, forgotten } => names_hint(exception, similar, forgotten, known).map(Cow::Owned),
+        Hint::Keyword if known >= Suggestions::Keywords => Some(sentences.into()),
+        Hint::Other if known == Suggestions::All => Some(sentences.into()),
+        Hint::Keyword | Hint::Other => None,
     }
 }
 
-fn suggestion<'a>(exception: &'a Exception, dialect: &Dialect) -> Option<&'a str> {
-    let sentences = exception.suggestion.as_deref()?;
-    match dialect.suggestions {
-        _ if dialect.as_read => Some(sentences),
-        Suggestions::All => Some(sentences),
-        Suggestions::Unpunctuated if sentences.contains("forget to import") => Some(sentences.trim_end_matches('?')),
-        Suggestions::Unpunctuated => Some(sentences),
-        Suggestions::Names => {
-            let is_known = sentences.starts_with("Did you mean") && !sentences.contains("'self.");
-            let similar = sentences.split(" Or did you").next();
-            similar.filter(|_| is_known && exception.name.as_deref() != Some("ImportError"))
-        }
-        Suggestions::None => None,
-    }
+fn names_hint(
+    exception: &Exception,
+    similar: Option<&str>,
+    forgotten: Option<&str>,
+    known: Suggestions,
+) -> Option<String> {
+    let kind = exception.name.as_deref().unwrap_or_default();
+    let is_known = |name: &&str| match known {
+        Suggestions::All => true,
+        Suggestions::Names => !name.starts_with("self.") && !matches!(kind, "ImportError" | "ModuleNotFoundError"),
+        _ => kind != "ModuleNotFoundError",
+    };
+    let message = exception.message.as_deref().unwrap_or_default();
+    let attribute = message.rsplit_once(" has no attribute '").and_then(|(_, rest)| rest.strip_suffix('\''));
+    let spelled = |name: &str| if known == Suggestions::All { with_escapes(name) } else { format!("{name}'") };
+    let question = similar.filter(is_known).map(|name| match attribute.filter(|_| known == Suggestions::All) {
+        Some(wrong) if name.is_ascii() => format!("Did you mean '.{name}' instead of '.{wrong}'?"),
+        Some(wrong) => format!("Did you mean '.{} instead of '.{wrong}' ('{}')?", spelled(name), escaped(wrong)),
+        None => format!("Did you mean: '{}?", spelled(name)),
+    });
+    let Some(module) = forgotten.filter(|_| known > Suggestions::Names) else { return question };
+    let opening = question.map_or("Did".to_owned(), |question| question + " Or did");
+    let mark = if known == Suggestions::Unpunctuated { "" } else { "?" };
+    Some(format!("{opening} you forget to import '{module}'{mark}"))
+}
+
+/// `name'`, and after it `ascii(name)` if that differs.
+fn with_escapes(name: &str) -> String {
+    if name.is_ascii() { format!("{name}'") } else { format!("{name}' ('{}')", escaped(name)) }
+}
+
+fn escaped(name: &str) -> String {
+    let escape = |c: char| match u32::from(c) {
+        ..0x80 => c.to_string(),
+        code @ ..0x100 => format!("\\x{code:02x}"),
+        code @ ..0x1_0000 => format!("\\u{code:04x}"),
+        code => format!("\\U{code:08x}"),
+    };
+    name.chars().map(escape).collect()
 }

@@ -1,7 +1,8 @@
-//! The source line and caret of a live `SyntaxError`, which five printers place in five ways.
+//! The source line and caret of a live `SyntaxError`, which each printer places in its own way.
 
 use super::dialect::SyntaxStyle;
 use crate::model::{Caret, Excerpt, Syntax, SyntaxText};
+use crate::text::clip;
 
 /// Carets that a made-up offset can ask for.
 const WIDEST: i64 = 1 << 20;
@@ -13,6 +14,14 @@ pub struct Pointed {
 }
 
 impl Pointed {
+    /// The source before, above and after the carets, if each stands for a character.
+    pub fn parts(&self) -> [&str; 3] {
+        let (start, count) = self.marks.as_ref().map_or((0, 0), |(pad, count)| (pad.chars().count(), *count));
+        let (before, rest) = self.source.split_at(clip(&self.source, start).0.len());
+        let (marked, after) = rest.split_at(clip(rest, count).0.len());
+        [before, marked, after]
+    }
+
     pub fn excerpt(&self) -> Excerpt {
         let caret = self.marks.as_ref().map(|(pad, count)| {
             let start = pad.rsplit('\n').next().unwrap_or_default().chars().count();
@@ -28,6 +37,8 @@ fn count(number: i64) -> usize {
 
 /// `is_exact` says that the class is `SyntaxError` itself, the only one whose range C reads.
 pub fn point(syntax: &Syntax, raw: &SyntaxText, style: SyntaxStyle, is_exact: bool) -> Pointed {
+    let is_hinted = matches!(style, SyntaxStyle::Modern | SyntaxStyle::Measured);
+    let raw = raw.hinted.as_deref().filter(|_| is_hinted).unwrap_or(raw);
     let (text, offset) = (raw.text.as_str(), raw.offset.map(i64::from));
     let end = raw.end_offset.map(i64::from).filter(|&end| end != 0);
     match style {
@@ -43,16 +54,16 @@ pub fn point(syntax: &Syntax, raw: &SyntaxText, style: SyntaxStyle, is_exact: bo
             offset
                 .map(|offset| (offset, end.filter(|&end| ranges && end != offset && end != -1).unwrap_or(offset + 1))),
         ),
-        SyntaxStyle::Modern => module(
-            text,
-            offset.map(|offset| {
+        SyntaxStyle::Clamped | SyntaxStyle::Modern | SyntaxStyle::Measured => {
+            let range = offset.map(|offset| {
                 let (length, past_end) =
                     (text.chars().count() as i64, text.trim_end_matches('\n').chars().count() as i64 + 1);
                 let within = |at: i64| if length > 0 && at > length { past_end } else { at };
                 let end = if raw.end_lineno == syntax.line { end.unwrap_or(offset) } else { past_end };
                 (within(offset), within(end).max(within(offset) + 1))
-            }),
-        ),
+            });
+            module(text, range)
+        }
     }
 }
 

@@ -1,0 +1,118 @@
+//! The styles, and what a command needs to know about each.
+//!
+//! A style is a file with its [`Traits`], and its name here. Nothing else matches on [`Style`].
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Task, Theme, html, json, markdown, pretty, python, short};
+
+/// A way to write a traceback.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Style {
+    /// For people: library frames and recursion folded
+    #[default]
+    Pretty,
+    /// CPython's text, byte for byte
+    Python,
+    /// One line an error
+    Short,
+    /// One document a line, and no other text
+    Json,
+    /// Ready to paste into an issue
+    Markdown,
+    /// One self-contained page
+    Html,
+}
+
+impl Style {
+    pub(crate) fn traits(self) -> &'static Traits {
+        match self {
+            Self::Pretty => &PRETTY,
+            Self::Python => &python::STYLE,
+            Self::Short => &SHORT,
+            Self::Json => &json::STYLE,
+            Self::Markdown => &markdown::STYLE,
+            Self::Html => &html::STYLE,
+        }
+    }
+}
+
+pub struct Traits {
+    /// Appends one traceback, in whole lines.
+    pub write: fn(Task, &mut String),
+    pub surface: Surface,
+    pub other_text: OtherText,
+    /// What the filter writes after each traceback.
+    pub gap: &'static str,
+    /// Spells the line that Python prints above a traceback, such as `Exception in thread …`.
+    /// Unset if the style has no place for it.
+    pub heading: Option<fn(&str) -> Cow<str>>,
+    /// It is Python's text: Python's default limit applies, and each line keeps its own margin.
+    pub is_exact: bool,
+    pub shows_variables: bool,
+    pub report: Report,
+}
+
+impl Traits {
+    /// A style that is lines for a terminal, among the log's own.
+    pub const fn of_lines(write: fn(Task, &mut String)) -> Self {
+        Self {
+            write,
+            surface: Surface::Terminal,
+            other_text: OtherText::Copied,
+            gap: "",
+            heading: Some(crate::text::visible),
+            is_exact: false,
+            shows_variables: true,
+            report: Report::Full,
+        }
+    }
+}
+
+/// Where the text will be read.
+#[derive(Clone, Copy)]
+pub enum Surface {
+    /// It has a width, and perhaps colour.
+    Terminal,
+    File,
+    /// `start` takes the title, and the theme if the user chose one.
+    Page {
+        start: fn(&str, Option<&Theme>) -> String,
+        end: &'static str,
+    },
+}
+
+/// What becomes of the text around the tracebacks.
+#[derive(Clone, Copy)]
+pub enum OtherText {
+    /// Byte for byte, and each traceback goes in the log's margins.
+    Copied,
+    Dropped,
+    /// Gathered, and made inert by this.
+    Wrapped(fn(&str) -> String),
+}
+
+/// The layout of a report on many tracebacks.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Report {
+    Full,
+    /// One line an error.
+    Brief,
+    Data,
+    Markdown,
+    Page,
+}
+
+const PRETTY: Traits = Traits::of_lines(|task, out| {
+    *out = pretty::render(task.document, task.look.canvas(task.used).after(out), task.look.all, task.sources);
+});
+
+const SHORT: Traits = Traits {
+    shows_variables: false,
+    report: Report::Brief,
+    ..Traits::of_lines(|task, out| *out = short::render(task.document, task.look.canvas(task.used).after(out)))
+};
