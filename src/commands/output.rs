@@ -1,6 +1,6 @@
-//! Standard output without line buffering.
+//! Standard output without line buffering, which takes any bytes.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::Duration;
 
 const BUFFER: usize = 256 << 10;
@@ -12,7 +12,58 @@ pub fn stdout() -> Output {
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
         return BufWriter::with_capacity(BUFFER, Patient(Box::new(std::fs::File::from(descriptor))));
     }
+    if cfg!(windows) && io::stdout().is_terminal() {
+        return BufWriter::with_capacity(BUFFER, Patient(Box::new(Console::new(io::stdout()))));
+    }
     BufWriter::with_capacity(BUFFER, Patient(Box::new(io::stdout())))
+}
+
+/// Whether a terminal acts on escape codes. A Windows console does so only once it is asked to,
+/// which this does, for standard output and standard error.
+pub fn understands_escapes() -> bool {
+    // A terminal that is no console, such as Git Bash's, cannot be asked but names itself.
+    anstyle_query::windows::enable_ansi_colors() != Some(false) || std::env::var_os("TERM").is_some()
+}
+
+/// A Windows console, which refuses anything but UTF-8. Other bytes are shown as `\xe9`.
+struct Console<W: Write> {
+    out: W,
+    /// The start of a character whose rest has not been written yet.
+    partial: Vec<u8>,
+}
+
+impl<W: Write> Console<W> {
+    fn new(out: W) -> Self {
+        Self { out, partial: Vec::new() }
+    }
+}
+
+impl<W: Write> Write for Console<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let all = [&std::mem::take(&mut self.partial)[..], bytes].concat();
+        let mut text = Vec::with_capacity(all.len());
+        let mut chunks = all.utf8_chunks().peekable();
+        while let Some(chunk) = chunks.next() {
+            text.extend(chunk.valid().as_bytes());
+            let may_go_on = str::from_utf8(chunk.invalid()).is_err_and(|error| error.error_len().is_none());
+            match may_go_on && chunks.peek().is_none() {
+                true => self.partial = chunk.invalid().to_vec(),
+                false => text.extend(chunk.invalid().escape_ascii()),
+            }
+        }
+        self.out.write_all(&text).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+impl<W: Write> Drop for Console<W> {
+    fn drop(&mut self) {
+        // Nothing is left to report a failure to.
+        let _ = write!(self.out, "{}", self.partial.escape_ascii()).and_then(|()| self.out.flush());
+    }
 }
 
 /// Another program may have left a shared pipe or terminal non-blocking.
@@ -45,4 +96,21 @@ pub fn is_output(path: &std::path::Path) -> bool {
 #[cfg(not(unix))]
 pub fn is_output(_: &std::path::Path) -> bool {
     false
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_console_gets_utf8_however_the_writes_are_split() {
+        let bytes = b"caf\xe9 \xe4\xbe\xa1\xff\n\xf0\x9f";
+        for size in 1..=bytes.len() {
+            let mut shown = Vec::new();
+            let mut console = Console::new(&mut shown);
+            bytes.chunks(size).for_each(|chunk| console.write_all(chunk).unwrap());
+            drop(console);
+            assert_eq!(String::from_utf8(shown).unwrap(), "caf\\xe9 価\\xff\n\\xf0\\x9f");
+        }
+    }
 }
