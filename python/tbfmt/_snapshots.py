@@ -1,9 +1,17 @@
-"""The `traceback_snapshot` fixture."""
+"""The `traceback_snapshot` fixture, and the names of its files.
 
-from typing import TYPE_CHECKING, Any, Callable
+Two tests must never share a file, also where the file system ignores case. So a name that could be
+another test's ends in a checksum. A file that has the test's name without one is still found.
+"""
 
-if TYPE_CHECKING:
-    from pathlib import Path
+import os
+import re
+import unicodedata
+import zlib
+from pathlib import Path
+from typing import Any, Callable, List, Optional
+
+from tbfmt import testing
 
 #: Longer test names are cut, to fit any file system.
 _LONGEST_NAME = 120
@@ -14,29 +22,91 @@ def checker(request: Any) -> Callable[..., None]:
 
     def check(actual: Any, match: str = "app", mask: Any = (), only: bool = False) -> None:
         __tracebackhide__ = True
-        from tbfmt import testing
-
         nonlocal calls
         calls += 1
-        path, update = _snapshot_path(request.node, calls), request.config.getoption("--tbfmt-update")
-        if update:
+        update, root = request.config.getoption("--tbfmt-update"), str(request.config.rootdir)
+        files = _Files(request.node, calls)
+        path = files.existing()
+        if update and path is not None and files.may_be_shared(path):
+            # A run of one test cannot see whose it is, so it is never rewritten.
+            try:
+                return testing._compare(actual, str(path), match, mask, only, root)
+            except AssertionError:
+                path = None
+        if path is None:
+            path = files.new()
+            if not update:
+                raise AssertionError("there is no snapshot at {}; write it with --tbfmt-update".format(path))
             path.parent.mkdir(parents=True, exist_ok=True)
-        elif not path.exists():
-            raise AssertionError("there is no snapshot at {}; write it with --tbfmt-update".format(path))
-        testing._compare(actual, str(path), match, mask, only, str(request.config.rootdir), update)
+        testing._compare(actual, str(path), match, mask, only, root, update)
 
     return check
 
 
-def _snapshot_path(test: Any, call: int) -> "Path":
-    import re
-    import zlib
-    from pathlib import Path
+class _Files:
+    """The names that one call's snapshot may have."""
 
-    name = test.nodeid.partition("::")[2].replace("::", ".")
-    safe = re.sub(r"[^\w.\[\]-]", "_", name)[:_LONGEST_NAME]
-    if safe != name:
-        # Two tests must never share a file.
-        safe += "-{:08x}".format(zlib.crc32(name.encode("utf-8", "backslashreplace")))
-    module = Path(str(getattr(test, "path", None) or test.fspath))
-    return module.parent / "__tracebacks__" / module.stem / "{}{}.txt".format(safe, "@{}".format(call) * (call > 1))
+    def __init__(self, test: Any, call: int) -> None:
+        self._test, self._parts = test, _parts(test)
+        self._ending = "{}.txt".format("@{}".format(call) * (call > 1))
+        module = _module(test)
+        self._folder = module.parent / "__tracebacks__" / module.stem
+        self._listing = os.listdir(self._folder) if self._folder.is_dir() else []
+        self._plain = _plain_stem("::".join(self._parts)) + self._ending
+        self._unique = _with_checksum(".".join(self._parts), "::".join(self._parts)) + self._ending
+
+    def existing(self) -> Optional[Path]:
+        # The listing has each name as it is spelled, which `exists` may not care about.
+        names = [self._unique] + [self._plain] * (not self._is_taken()) + self._with_group()
+        return next((self._folder / name for name in names if self._is_listed(name)), None)
+
+    def new(self) -> Path:
+        own = self._parts[-1]
+        has_twin = self._plain.casefold() in (name.casefold() for name in self._listing)
+        is_ambiguous = "::" in own or own != own.lower() or any(ord(character) > 127 for character in own)
+        return self._folder / (self._unique if is_ambiguous or has_twin else self._plain)
+
+    def may_be_shared(self, path: Path) -> bool:
+        return "::" in self._parts[-1] and path.name != self._unique
+
+    def _is_listed(self, name: str) -> bool:
+        # Some file systems store accents apart from their letters.
+        return name in self._listing or unicodedata.normalize("NFD", name) in self._listing
+
+    def _is_taken(self) -> bool:
+        """Whether this is `test[a::b]`, and there is a `test[a.b]`."""
+        if "::" not in self._parts[-1]:
+            return False
+        twin = self._parts[:-1] + [self._parts[-1].replace("::", ".")]
+        others = (other for other in self._test.session.items if other.name == twin[-1])
+        return any(_parts(other) == twin and _module(other) == _module(self._test) for other in others)
+
+    def _with_group(self) -> List[str]:
+        """What the file is called if it was named after a node id that had xdist's `@group`."""
+        marks = self._test.iter_markers("xdist_group")
+        groups = [str(mark.args[0] if mark.args else mark.kwargs.get("name", "default")) for mark in marks]
+        endings = groups[:1] + ["_".join(sorted(set(groups)))] if groups else []
+        return [_plain_stem("::".join(self._parts) + "@" + ending) + self._ending for ending in endings]
+
+
+def _module(test: Any) -> Path:
+    return Path(str(getattr(test, "path", None) or test.fspath))
+
+
+def _parts(test: Any) -> List[str]:
+    """Its classes and its own name. The node id has these too, but xdist adds to that."""
+    nodes = [node for node in test.listchain()[:-1] if "::" in node.nodeid and node.name != "()"]
+    return [node.name for node in nodes] + [test.name]
+
+
+def _plain_stem(name: str) -> str:
+    name = name.replace("::", ".")
+    return name if _safe(name) == name else _with_checksum(name, name)
+
+
+def _with_checksum(name: str, identity: str) -> str:
+    return "{}-{:08x}".format(_safe(name), zlib.crc32(identity.encode("utf-8", "backslashreplace")))
+
+
+def _safe(name: str) -> str:
+    return re.sub(r"[^\w.\[\]-]", "_", name)[:_LONGEST_NAME]

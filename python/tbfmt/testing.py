@@ -8,10 +8,13 @@ import tempfile
 from tbfmt._binary import locate, render
 from tbfmt._binary.encode import encode
 from tbfmt._compat import Unicode, is_string, native
+from tbfmt._masks import spelled
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Sequence  # noqa: F401
+    from typing import Any, Pattern, Sequence, Union  # noqa: F401
+
+    Mask = Union[str, Pattern[str], Pattern[bytes]]
 
 __all__ = ["assert_traceback"]
 #: These keep this file out of unittest's and pytest's reports.
@@ -19,7 +22,7 @@ __unittest = __tracebackhide__ = True
 
 
 def assert_traceback(actual, expected, match="app", mask=(), only=False):
-    # type: (BaseException | str | bytes, str | bytes | os.PathLike[str], str, str | Sequence[str], bool) -> None
+    # type: (BaseException | str | bytes, str | bytes | os.PathLike[str], str, Mask | Sequence[Mask], bool) -> None
     """Raise AssertionError, with a diff, unless `actual` matches `expected`.
 
     `actual` is an exception or text. `expected` is text, in which `...` stands for any frames or
@@ -58,7 +61,7 @@ def _bytes(value):
 def _compare(actual, path, match, mask, only, folder=None, update=False):
     # type: (Any, str, str, Any, bool, str | None, bool) -> None
     masks = [mask] if is_string(mask) or hasattr(mask, "pattern") else mask
-    flags = ["--match=" + match] + ["--mask=" + getattr(item, "pattern", item) for item in masks]
+    flags = ["--match=" + match] + ["--mask=" + spelled(item) for item in masks]
     flags += ["--only"] * only + ["--update"] * update
     command = [locate.find(), "diff", "--style=pretty", "--color=never"] + flags + ["--", path, "-"]
     data = _bytes(actual)

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{DIFFERENT, complain};
 use crate::decode::{Input, display_name, is_stdin};
-use crate::diff::{Comparison, Match, Rules, Side};
+use crate::diff::{Comparison, Match, Rules, Side, snapshot};
 use crate::error::{Fault, Result};
 use crate::render::{Look, Style, json_line};
 use crate::settings::{Environment, Options, Settings};
@@ -73,11 +73,8 @@ fn update(path: &Path, actual: &Side, rules: &Rules, folder: &Path) -> Result<()
         let lack = if rules.only { "has no traceback" } else { "is empty" };
         return Err(Fault::Usage(format!("{} {lack}, so {} was not updated", actual.name, path.display())));
     }
-    // Text can read two ways, so a snapshot is stored only once it is seen to match.
-    let matches = |snapshot: &Vec<u8>| {
-        let stored = Side::read(path, &snapshot[..], rules);
-        stored.and_then(|stored| Comparison::of(&stored, actual, rules)).is_ok_and(|comparison| comparison.is_equal())
-    };
-    let snapshot = actual.snapshots(rules, folder).into_iter().find(matches).unwrap_or_else(|| actual.raw.clone());
+    let snapshot = snapshot(actual, rules, folder).ok_or_else(|| {
+        Fault::Usage(format!("{} cannot be stored so that only it matches; try --match exact", actual.name))
+    })?;
     super::write_atomically(path, &snapshot).map_err(|error| Fault::file(path.display(), error))
 }

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::parts::{Call, Part};
+use super::call::Call;
+use super::parts::Part;
 use super::wildcard::matches_text;
 use crate::model::Relation;
 use crate::text::{clip, clip_bytes, counted, first_line};
@@ -86,7 +87,7 @@ fn links(parts: &[Part]) -> Vec<(&str, Relation, &str)> {
             Part::Link(relation) => open = Some((last, *relation)),
             Part::Error { name, .. } => {
                 links.extend(open.take().map(|(older, relation)| (older, relation, name.as_str())));
-                last = name;
+                last = name.as_str();
             }
             _ => {}
         }
@@ -107,7 +108,7 @@ fn changed(old: &Part, new: &Part) -> (Kind, String) {
         (Part::Stack(old), Part::Stack(new)) => (Kind::Frame, frames(old, new)),
         (Part::Error { name, text, own }, Part::Error { name: new_name, text: new_text, own: new_own }) => {
             let (first, new_first) = (first_line(text), first_line(new_text));
-            if name != new_name {
+            if !name.matches(new_name) {
                 (Kind::Type, format!("The type changed from {name} to {new_name}."))
             } else if !matches_text(first, new_first) {
                 (

@@ -3,10 +3,14 @@
 //! Each [`Side`] is normalised into a row of parts, in its own pass. Matching parts decides the
 //! result; the unified diff only illustrates it, so its deadline never changes an answer.
 
+mod addresses;
+mod call;
 mod changes;
 mod normal;
 mod parts;
 mod side;
+mod snapshot;
+mod type_name;
 mod unified;
 mod wildcard;
 
@@ -21,6 +25,7 @@ use changes::Change;
 use parts::Part;
 
 pub use side::Side;
+pub use snapshot::snapshot;
 
 /// How much of two tracebacks must agree. Each level includes the ones before it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
@@ -59,12 +64,12 @@ pub struct Comparison {
 
 impl Comparison {
     pub fn of(expected: &Side, actual: &Side, rules: &Rules) -> Result<Self> {
-        let (mut old, mut new) = (parts::of(expected, rules), parts::of(actual, rules));
+        let (mut old, mut new) = (parts::of(expected, rules, true), parts::of(actual, rules, false));
         let counts = |parts: &[Part]| parts.iter().filter(|part| matches!(part, Part::Start)).count();
         // With a limit of 0, or never raised, an exception prints as its error line alone.
         match (counts(&old), counts(&new)) {
-            (0, 1) => old = expected.as_error_line(rules).map_or(old, |side| parts::of(&side, rules)),
-            (1, 0) => new = actual.as_error_line(rules).map_or(new, |side| parts::of(&side, rules)),
+            (0, 1) => old = expected.as_error_line(rules).map_or(old, |side| parts::of(&side, rules, true)),
+            (1, 0) => new = actual.as_error_line(rules).map_or(new, |side| parts::of(&side, rules, false)),
             _ => {}
         }
         let is_empty = |side: &Side| if rules.only { !side.has_traceback() } else { side.is_blank() };
@@ -79,6 +84,10 @@ impl Comparison {
         } else {
             (changes::between(&old, &new), parts::aligned(&old, &new))
         };
+        // The same bytes match, even if they spell an escape, as two copies of a snapshot do.
+        if expected.raw == actual.raw {
+            changes.clear();
+        }
         if let Some(empty) = [expected, actual].iter().find(|side| side.is_blank()) {
             changes.insert(0, Change::empty(&empty.name));
         }

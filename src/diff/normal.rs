@@ -4,34 +4,55 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use super::Rules;
+use super::{Rules, addresses, wildcard};
 use crate::text::strip_colour;
 
-/// A Python file's folders; a line number after it is matched apart.
-const FOLDERS: &str = r#"(?m)(^|[\s"'(=])(?:[A-Za-z]:)?(?:[\w.~@+-]*[/\\]+)+([\w.-]+\.py\b)"#;
+/// A Python file's folders; a line number after it is matched apart. U+FDD0 stands in for dots.
+const FOLDERS: &str = r#"(?m)(^|[\s"'(=])(?:[A-Za-z]:)?(?:[\w.\u{fdd0}~@+-]*[/\\]+)+([\w.\u{fdd0}-]+\.py\b)"#;
 
 static REWRITES: LazyLock<Vec<(Regex, &str)>> = LazyLock::new(|| {
     let rewrites = [
-        (r"\bat 0x[0-9a-fA-F]+L?\b", "at 0x?"),
-        (r"\b0x[0-9a-fA-F]{12,16}\b", "0x?"),
         (FOLDERS, "$1$2"),
         (r#"(\.py"?(?::|, line ))[0-9]+"#, "$1?"),
-        (r"(?m)\. Did you (?:mean: |forget to import ').*$", ""),
+        (r"(?m)\.(?: (?:Or d|D)id you (?:mean: |forget to import )(?:'[^'\n]*'[^?\n]*|[\w.]+)\??)+$", ""),
         // Which call runs out of stack depends on the machine.
         (r"(maximum recursion depth exceeded) (?:while|in) [\w ]+", "$1"),
     ];
     rewrites.iter().filter_map(|&(pattern, with)| Some((Regex::new(pattern).ok()?, with))).collect()
 });
 
+/// Normalises one side's text.
+#[derive(Clone, Copy)]
+pub struct Normaliser<'a> {
+    pub rules: &'a Rules,
+    /// The side may have wildcards, and escapes for the dots that are none.
+    pub is_pattern: bool,
+}
+
+impl Normaliser<'_> {
+    /// Only the user's masks.
+    pub fn masked(self, text: &str) -> String {
+        self.rewritten(text, |text| masked(text, self.rules))
+    }
+
+    pub fn text(self, text: &str) -> String {
+        self.rewritten(text, |text| normal(text, self.rules))
+    }
+
+    fn rewritten(self, text: &str, rewrite: impl Fn(&str) -> String) -> String {
+        if self.is_pattern { wildcard::rewritten(text, rewrite) } else { rewrite(text) }
+    }
+}
+
 pub fn masked(text: &str, rules: &Rules) -> String {
     let blank = |found: &Captures| if found[0].is_empty() { "" } else { "<masked>" };
     rules.masks.iter().fold(text.to_owned(), |text, mask| mask.replace_all(&text, blank).into_owned())
 }
 
-pub fn text(text: &str, rules: &Rules) -> String {
+fn normal(text: &str, rules: &Rules) -> String {
     let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
-    let text = masked(&strip_colour(&lines.join("\n")), rules);
-    let may_change = ["0x", ".py", "Did you", "recursion"].iter().any(|part| text.contains(part));
+    let text = addresses::blanked(masked(&strip_colour(&lines.join("\n")), rules));
+    let may_change = [".py", "Did you", "recursion"].iter().any(|part| text.contains(part));
     let rewrite = |text: String, (pattern, with): &(Regex, &str)| pattern.replace_all(&text, *with).into_owned();
     let text = if may_change { REWRITES.iter().fold(text, rewrite) } else { text };
     text.trim_matches('\n').to_owned()
@@ -52,8 +73,8 @@ mod tests {
 
     #[test]
     fn addresses_and_the_places_of_python_files_are_taken_out() {
-        let normal =
-            text("<A object at 0x7f01> in C:\\app\\db.py:12 \r\nflags 0x1f, /etc/app.conf\n\n", &Rules::default());
-        assert_eq!(normal, "<A object at 0x?> in db.py:?\nflags 0x1f, /etc/app.conf");
+        let text =
+            normal("<A object at 0x7f01> in C:\\app\\db.py:12 \r\nflags 0x1f, /etc/app.conf\n\n", &Rules::default());
+        assert_eq!(text, "<A object at 0x?> in db.py:?\nflags 0x1f, /etc/app.conf");
     }
 }

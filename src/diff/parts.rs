@@ -2,53 +2,19 @@
 
 use std::collections::HashSet;
 
+use super::call::Call;
+use super::normal::Normaliser;
 use super::side::{Piece, Side};
-use super::wildcard::{matches_row, matches_text};
-use super::{Match, Rules, normal};
-use crate::model::location::{file_name, is_own, portable, portable_user_file};
+use super::type_name::TypeName;
+use super::wildcard::{has_wildcard, matches_row, matches_text};
+use super::{Match, Rules};
+use crate::model::location::{is_own, overflowed, portable, portable_user_file};
 use crate::model::tree::Tree;
-use crate::model::{Exception, Excerpt, HEADER, Relation, names};
+use crate::model::{Exception, Frame, HEADER, Relation, Version, hints, names};
+use crate::render::python::excerpt;
 
-#[derive(Debug, Clone, PartialEq)]
-pub struct Call {
-    pub file: String,
-    /// Empty for the place of a syntax error.
-    pub function: String,
-    source: Vec<String>,
-    /// Some of the statement's lines were left out.
-    has_gap: bool,
-}
-
-impl Call {
-    fn new(file: String, function: &str, excerpt: &Excerpt, rules: &Rules) -> Self {
-        let rows = excerpt.rows().map(|(_, row, _)| row.trim()).filter(|row| row.contains(|c| !"^~".contains(c)));
-        let source = rows.map(|row| normal::masked(row, rules)).collect();
-        let (file, function) = (normal::masked(&file, rules), normal::masked(function, rules));
-        Self { file, function, source, has_gap: !excerpt.gaps.is_empty() }
-    }
-
-    pub fn same_place(&self, actual: &Self) -> bool {
-        let same_file = matches_text(&self.file, &actual.file) || self.file == file_name(&actual.file);
-        same_file && matches_text(&self.function, &actual.function)
-    }
-
-    /// Older Pythons show one line of a statement, not always the same one, and a prompt has none.
-    pub fn matches(&self, actual: &Self) -> bool {
-        let same_source = match (&self.source[..], &actual.source[..]) {
-            ([], _) | (_, []) => true,
-            ([one], rows) => actual.has_gap || rows.iter().any(|row| matches_text(one, row)),
-            (rows, [one]) => self.has_gap || rows.iter().any(|row| matches_text(row, one)),
-            (old, new) => matches_text(&old.join("\n"), &new.join("\n")),
-        };
-        self.same_place(actual) && same_source
-    }
-
-    fn lines(&self) -> String {
-        let function = if self.function.is_empty() { String::new() } else { format!(", in {}", self.function) };
-        let source: String = self.source.iter().map(|row| format!("    {row}\n")).collect();
-        format!("  File \"{}\"{function}\n{source}", self.file)
-    }
-}
+/// The first Python that shows all the lines of a statement.
+const SHOWS_STATEMENTS: Version = Version(3, 13);
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Part {
@@ -59,7 +25,7 @@ pub enum Part {
     /// Text cannot always tell a message's later lines from notes or from the output after it, so
     /// `text` is all three; the first `own` bytes of it were surely the exception's.
     Error {
-        name: String,
+        name: TypeName,
         text: String,
         own: usize,
     },
@@ -74,12 +40,20 @@ impl Part {
         match (self, actual) {
             (Self::Output(old), Self::Output(new)) => matches_text(old, new),
             (Self::Stack(old), Self::Stack(new)) => {
-                old == new || matches_row(old, &new.iter().flatten().collect::<Vec<_>>(), Call::matches)
+                matches_row(old, &new.iter().flatten().collect::<Vec<_>>(), Call::matches)
             }
             (Self::Error { name, text, .. }, Self::Error { name: new_name, text: new_text, .. }) => {
-                name == new_name && matches_text(text, new_text)
+                name.matches(new_name) && matches_text(text, new_text)
             }
             _ => self == actual,
+        }
+    }
+
+    pub fn has_wildcard(&self) -> bool {
+        match self {
+            Self::Output(text) | Self::Error { text, .. } => has_wildcard(text),
+            Self::Stack(calls) => calls.iter().any(|call| call.as_ref().is_none_or(Call::has_wildcard)),
+            _ => false,
         }
     }
 
@@ -113,10 +87,19 @@ impl Part {
             return Self::Stack(new.iter().map(|call| call.as_ref().map(known)).collect()).lines();
         }
         let old = self.lines();
-        let patterns: Vec<&str> =
-            old.lines().filter(|line| line.contains("...") && line.trim() != "...").take(SEARCHED).collect();
+        let new = match (self, actual) {
+            (Self::Error { name, .. }, Self::Error { name: new_name, text, own }) if name.matches(new_name) => {
+                Self::Error { name: name.clone(), text: text.clone(), own: *own }.lines()
+            }
+            _ => actual.lines(),
+        };
+        let patterns: Vec<&str> = old
+            .lines()
+            .filter(|line| (has_wildcard(line) || line.contains("dots>")) && line.trim() != "...")
+            .take(SEARCHED)
+            .collect();
         let known = |line| patterns.iter().copied().find(|pattern| matches_text(pattern, line)).unwrap_or(line);
-        actual.lines().lines().flat_map(|line| [known(line), "\n"]).collect()
+        new.lines().flat_map(|line| [known(line), "\n"]).collect()
     }
 }
 
@@ -134,7 +117,8 @@ pub fn aligned(old: &[Part], new: &[Part]) -> [String; 2] {
     [old.iter().map(Part::lines).collect(), new.iter().enumerate().map(lines).collect()]
 }
 
-pub fn of(side: &Side, rules: &Rules) -> Vec<Part> {
+pub fn of(side: &Side, rules: &Rules, is_pattern: bool) -> Vec<Part> {
+    let normaliser = Normaliser { rules, is_pattern };
     let mut parts = vec![Part::Output(String::new())];
     for piece in &side.pieces {
         match (piece, parts.last_mut()) {
@@ -144,7 +128,8 @@ pub fn of(side: &Side, rules: &Rules) -> Vec<Part> {
             (Piece::Text(_), _) => {}
             (Piece::Traceback(document), _) => {
                 parts.push(Part::Start);
-                add_chain(&mut parts, &Tree::new(document), 0, rules);
+                let has_statements = document.producer.python >= Some(SHOWS_STATEMENTS);
+                Splitting { tree: Tree::new(document), normaliser, has_statements }.add_chain(&mut parts, 0);
                 if !matches!(parts.last(), Some(Part::Error { .. })) {
                     parts.push(Part::Output(String::new()));
                 }
@@ -153,12 +138,12 @@ pub fn of(side: &Side, rules: &Rules) -> Vec<Part> {
     }
     for part in &mut parts {
         match part {
-            Part::Output(text) => *text = normal::text(text, rules),
+            Part::Output(text) => *text = normaliser.text(text),
             Part::Error { text, own, .. } => {
-                *own = normal::text(&text[..*own], rules).len();
+                *own = normaliser.text(&text[..*own]).len();
                 // A first line that is empty must not let the next one pass for the message.
                 let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
-                *text = format!("{}\n{}", normal::text(first, rules), normal::text(rest, rules)).trim_end().to_owned();
+                *text = format!("{}\n{}", normaliser.text(first), normaliser.text(rest)).trim_end().to_owned();
             }
             _ => {}
         }
@@ -166,59 +151,79 @@ pub fn of(side: &Side, rules: &Rules) -> Vec<Part> {
     parts
 }
 
-fn add_chain(parts: &mut Vec<Part>, tree: &Tree, newest: usize, rules: &Rules) {
-    for node in tree.chain(newest) {
-        let exception = node.exception;
-        parts.extend(node.older.map(|(relation, _)| Part::Link(relation)));
-        if node.too_deep || exception.max_group_depth.is_some() {
-            parts.push(Part::Closing(0));
-            continue;
-        }
-        parts.push(Part::Stack(stack(exception, rules)));
-        let mut text =
-            exception.unprintable.as_ref().map_or(exception.shown_message().into_owned(), |_| "<unprintable>".into());
-        text.extend(exception.notes.iter().flat_map(|note| ["\n", note.text()]));
-        let name = exception.name.as_deref().map_or(exception.shown_name().to_owned(), names::portable);
-        parts.push(Part::Error { name, own: text.len(), text: text + "\n" });
-        for (at, &member) in node.members.iter().enumerate() {
-            parts.push(Part::Member(at + 1));
-            add_chain(parts, tree, member, rules);
-        }
-        parts.extend((!node.members.is_empty()).then_some(Part::Closing(node.more_members)));
-    }
+/// One traceback on its way to parts.
+struct Splitting<'a> {
+    tree: Tree<'a>,
+    normaliser: Normaliser<'a>,
+    /// A live frame is compared by all the lines that its Python would print.
+    has_statements: bool,
 }
 
-fn stack(exception: &Exception, rules: &Rules) -> Vec<Option<Call>> {
-    if rules.level == Match::Exception {
-        return Vec::new();
+impl Splitting<'_> {
+    fn add_chain(&self, parts: &mut Vec<Part>, newest: usize) {
+        for node in self.tree.chain(newest) {
+            let exception = node.exception;
+            parts.extend(node.older.map(|(relation, _)| Part::Link(relation)));
+            if node.too_deep || exception.max_group_depth.is_some() {
+                parts.push(Part::Closing(0));
+                continue;
+            }
+            parts.push(Part::Stack(self.stack(exception)));
+            let mut text = exception
+                .unprintable
+                .as_ref()
+                .map_or(hints::raised(exception.shown_name(), &exception.shown_message()).to_owned(), |_| {
+                    "<unprintable>".into()
+                });
+            text.extend(exception.notes.iter().flat_map(|note| ["\n", note.text()]));
+            let name = TypeName::of(exception);
+            parts.push(Part::Error { name, own: text.len(), text: text + "\n" });
+            for (at, &member) in node.members.iter().enumerate() {
+                parts.push(Part::Member(at + 1));
+                self.add_chain(parts, member);
+            }
+            parts.extend((!node.members.is_empty()).then_some(Part::Closing(node.more_members)));
+        }
     }
-    // Where the stack runs out, the last turn of the cycle stops anywhere.
-    let overflowed = exception.message.as_deref().is_some_and(|message| message.starts_with("maximum recursion depth"));
-    let (mut calls, mut seen) = (Vec::<Option<Call>>::new(), HashSet::new());
-    let mut ellipses = exception.ellipses.iter().peekable();
-    for (at, frame) in exception.frames.iter().enumerate() {
-        while ellipses.next_if(|&&position| position <= at).is_some() {
-            calls.push(None);
-        }
-        if rules.level == Match::App && !is_own(frame) {
-            continue;
-        }
-        let mut call = Call::new(portable(frame), names::bare(frame.function_name()), &frame.excerpt, rules);
-        if frame.function_name() == "..." {
-            call.function = "...".to_owned();
-        }
-        match calls.last_mut() {
-            // Where comprehensions are inlined, their function's frame shows their line.
-            Some(Some(last)) if frame.is_comprehension() => (last.source, last.has_gap) = (call.source, call.has_gap),
-            Some(Some(last)) if *last == call => {}
-            _ if overflowed && !seen.insert((call.file.clone(), call.function.clone())) => {}
-            _ => calls.push(Some(call)),
-        }
+
+    fn call(&self, frame: &Frame) -> Call {
+        let code = frame.code.as_ref().filter(|_| self.has_statements && frame.excerpt.source.is_some());
+        let whole = code.map(|code| excerpt::many_lines(code));
+        let name = frame.function_name();
+        let function = if has_wildcard(name) { name } else { names::bare(name) };
+        Call::new(&portable(frame), function, whole.as_ref().unwrap_or(&frame.excerpt), self.normaliser)
     }
-    calls.extend(ellipses.map(|_| None));
-    if let Some(syntax) = &exception.syntax {
-        let file = portable_user_file(syntax.file.as_deref().unwrap_or("<string>"));
-        calls.push(Some(Call::new(file, "", &syntax.excerpt, rules)));
+
+    fn stack(&self, exception: &Exception) -> Vec<Option<Call>> {
+        let rules = self.normaliser.rules;
+        if rules.level == Match::Exception {
+            return Vec::new();
+        }
+        // Where the stack runs out, the last turn of the cycle stops anywhere.
+        let overflowed = overflowed(exception);
+        let (mut calls, mut seen) = (Vec::<Option<Call>>::new(), HashSet::new());
+        let mut ellipses = exception.ellipses.iter().peekable();
+        for (at, frame) in exception.frames.iter().enumerate() {
+            while ellipses.next_if(|&&position| position <= at).is_some() {
+                calls.push(None);
+            }
+            if rules.level == Match::App && !is_own(frame) {
+                continue;
+            }
+            let call = self.call(frame);
+            match calls.last_mut() {
+                // Where comprehensions are inlined, their function's frame shows their line.
+                Some(Some(last)) if frame.is_comprehension() => last.statement = call.statement,
+                Some(Some(last)) if *last == call => {}
+                _ if overflowed && !seen.insert((call.file.clone(), call.function.clone())) => {}
+                _ => calls.push(Some(call)),
+            }
+        }
+        calls.extend(ellipses.map(|_| None));
+        if let Some(syntax) = &exception.syntax {
+            let file = portable_user_file(syntax.file.as_deref().unwrap_or("<string>"));
+            calls.push(Some(Call::new(&file, "", &syntax.excerpt, self.normaliser)));
+        }
+        calls
     }
-    calls
 }

@@ -1,14 +1,12 @@
-//! One input of a diff, and how it is written back as an expected file.
+//! One input of a diff.
 
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
 
-use super::{Match, Rules, normal};
+use super::Rules;
 use crate::decode::{Feed, decoded, display_name};
 use crate::error::{Fault, Problem, Result};
 use crate::limits::{self, Limit};
-use crate::model::location::{Library, file_name};
 use crate::model::{Document, HEADER};
 use crate::policy::OwnLimits;
 use crate::read::{Find, Sink, read};
@@ -63,16 +61,21 @@ impl Side {
     /// The text as it stands. A live exception has none, so it is printed first.
     pub fn exact_text(&self, rules: &Rules) -> String {
         if rules.only || self.is_captured() {
-            return self.printed(rules, |_| {});
+            return self.printed(rules, |_| {}, |_| {});
         }
         let escaped = |chunk: std::str::Utf8Chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii());
         self.raw.utf8_chunks().map(escaped).collect()
     }
 
-    fn printed(&self, rules: &Rules, edit: impl Fn(&mut Document)) -> String {
+    /// Its pieces as Python would print them, each edited first.
+    pub fn printed(&self, rules: &Rules, edit_text: impl Fn(&mut String), edit: impl Fn(&mut Document)) -> String {
         let print = |piece: &Piece| match piece {
             Piece::Text(_) if rules.only => String::new(),
-            Piece::Text(text) => text.clone(),
+            Piece::Text(text) => {
+                let mut text = text.clone();
+                edit_text(&mut text);
+                text
+            }
             Piece::Traceback(document) => {
                 let mut document = Document::clone(document);
                 edit(&mut document);
@@ -80,40 +83,6 @@ impl Side {
             }
         };
         self.pieces.iter().map(print).collect()
-    }
-
-    /// What to store as the expected file, best first. `folder` is cut from the user's paths.
-    pub fn snapshots(&self, rules: &Rules, folder: &Path) -> Vec<Vec<u8>> {
-        if rules.level == Match::Exact {
-            return vec![self.exact_text(rules).into(), self.raw.clone()];
-        }
-        let portable = self.printed(rules, |document| make_portable(document, rules.level, folder));
-        vec![normal::without_folders_in_prose(&crate::text::strip_colour(&portable)).into(), self.raw.clone()]
-    }
-}
-
-fn make_portable(document: &mut Document, level: Match, folder: &Path) {
-    let portable = |file: &str| match Library::at(file) {
-        _ if file.starts_with('<') => file.to_owned(),
-        // These stems keep a frame recognisable as a library's.
-        Some(Library { path, standard: true }) => format!("lib/python3/{path}"),
-        Some(Library { path, standard: false }) => format!("site-packages/{path}"),
-        None => match Path::new(file).strip_prefix(folder) {
-            Ok(inside) if folder.parent().is_some() => inside.display().to_string(),
-            _ if file.starts_with(['/', '\\']) || file.contains(':') => file_name(file).to_owned(),
-            _ => file.to_owned(),
-        },
-    };
-    for exception in &mut document.exceptions {
-        // Text cannot say that a frame is hidden, and below `all` it does not count.
-        exception.frames.retain(|frame| !frame.hidden || level == Match::All);
-        let files = exception.frames.iter_mut().map(|frame| &mut Arc::make_mut(frame).file);
-        for file in files.chain(exception.syntax.iter_mut().flat_map(|syntax| &mut syntax.file)) {
-            *file = portable(file).replace('\\', "/");
-        }
-    }
-    if let [only] = &mut document.exceptions[..] {
-        only.quirks.lone_header |= only.syntax.is_none();
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use memchr::memmem::Finder;
 
 use super::tree::Tree;
-use super::{Document, Frame};
+use super::{Document, Exception, Excerpt, Frame};
 
 const SEPARATORS: [char; 2] = ['/', '\\'];
 
@@ -88,15 +88,31 @@ pub fn is_own(frame: &Frame) -> bool {
 /// The place of the deepest frame in the user's own code: in the final exception if it has one,
 /// else in what led to it. Failing that, the frame that raised.
 pub fn own_frame(document: &Document) -> Option<Frame> {
+    own_place(document).map(|(place, _)| place)
+}
+
+/// [`own_frame`], with the first line of its statement.
+pub fn own_statement(document: &Document) -> Option<Frame> {
+    let (place, excerpt) = own_place(document)?;
+    let line = excerpt.source.as_deref().and_then(|source| source.lines().next());
+    Some(Frame { excerpt: line.map(|line| Excerpt::of(line.trim())).unwrap_or_default(), ..place })
+}
+
+fn own_place(document: &Document) -> Option<(Frame, &Excerpt)> {
     let root = document.root();
     let place = |file: &str, line, function| Frame { file: file.to_owned(), line, function, ..Frame::default() };
     if let Some((syntax, file)) = root.syntax.as_ref().and_then(|syntax| Some((syntax, syntax.file.as_ref()?))) {
-        return Some(place(file, syntax.line, None));
+        return Some((place(file, syntax.line, None), &syntax.excerpt));
     }
     let tree = Tree::new(document);
     let frames = || tree.nodes.iter().flat_map(|node| node.exception.frames.iter().rev());
     let frame = frames().find(|frame| is_own(frame)).or_else(|| frames().next())?;
-    Some(place(&frame.file, frame.line, frame.function.clone()))
+    Some((place(&frame.file, frame.line, frame.function.clone()), &frame.excerpt))
+}
+
+/// Whether the stack ran out, so that its last frames are wherever that happened to be.
+pub fn overflowed(exception: &Exception) -> bool {
+    exception.message.as_deref().is_some_and(|message| message.starts_with("maximum recursion depth"))
 }
 
 /// The file's name; for `__init__.py`, with the package that gives it meaning.

@@ -1,6 +1,9 @@
 //! Exception names, which each Python qualifies in its own way.
 
+use std::borrow::Cow;
+
 pub const MAIN: &str = "__main__.";
+const LOCALS: &str = ".<locals>.";
 
 /// `Timeout` of `shop.Client.Timeout`.
 pub fn bare(name: &str) -> &str {
@@ -17,6 +20,15 @@ pub fn portable(name: &str) -> String {
     let mut kept: Vec<&str> = in_module.map(|pair| pair[0]).collect();
     kept.push(bare(name));
     kept.join(".")
+}
+
+/// The name with its module and outer classes, but without `__main__.` and the function that defines it.
+pub fn without_main(name: &str) -> Cow<'_, str> {
+    let name = name.strip_prefix(MAIN).unwrap_or(name);
+    let Some(((outer, _), (_, inner))) = name.split_once(LOCALS).zip(name.rsplit_once(LOCALS)) else {
+        return name.into();
+    };
+    outer.rsplit_once('.').map_or(inner.into(), |(module, _)| format!("{module}.{inner}").into())
 }
 
 pub fn is_capitalised(name: &str) -> bool {

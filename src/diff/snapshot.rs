@@ -1,0 +1,89 @@
+//! How a side is written as an expected file.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::side::{Piece, Side};
+use super::wildcard::{DOTS, STAND_IN, escaped, escaped_around_marks};
+use super::{Comparison, Match, Rules, normal, parts};
+use crate::model::location::{Library, file_name};
+use crate::model::{Document, Note};
+use crate::render::json_line;
+use crate::text::strip_colour;
+
+/// What to store so that `actual` matches it, and nothing else does. `folder` is cut from the user's paths.
+///
+/// Text can read two ways, so each form is read back and tried, the most readable first.
+pub fn snapshot(actual: &Side, rules: &Rules, folder: &Path) -> Option<Vec<u8>> {
+    let holds = |snapshot: &Vec<u8>| {
+        Side::read(Path::new(&actual.name), &snapshot[..], rules).is_ok_and(|stored| {
+            let is_literal =
+                rules.level == Match::Exact || !parts::of(&stored, rules, true).iter().any(|part| part.has_wildcard());
+            is_literal && Comparison::of(&stored, actual, rules).is_ok_and(|comparison| comparison.is_equal())
+        })
+    };
+    if rules.level == Match::Exact {
+        return Some(Some(actual.exact_text(rules).into()).filter(holds).unwrap_or_else(|| actual.raw.clone()));
+    }
+    let forms: [&dyn Fn() -> Vec<u8>; 3] =
+        [&|| as_printed(actual, rules, folder), &|| escaped_around_marks(&actual.raw), &|| {
+            as_documents(actual, rules, folder)
+        }];
+    forms.iter().map(|form| form()).find(holds)
+}
+
+fn as_printed(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
+    // A message or other output may quote one of Python's marks, and then its dots are only text.
+    let hide_dots = |text: &mut String| *text = text.replace(DOTS, STAND_IN);
+    let printed = side.printed(rules, hide_dots, |document| {
+        make_portable(document, rules.level, folder);
+        for exception in &mut document.exceptions {
+            let notes = exception
+                .notes
+                .iter_mut()
+                .filter_map(|note| if let Note::Text(text) = note { Some(text) } else { None });
+            exception.message.iter_mut().chain(notes).for_each(hide_dots);
+        }
+    });
+    escaped_around_marks(normal::without_folders_in_prose(&strip_colour(&printed)).as_bytes())
+}
+
+fn as_documents(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
+    let line = |piece: &Piece| match piece {
+        Piece::Text(_) if rules.only => String::new(),
+        Piece::Text(text) => text.clone(),
+        Piece::Traceback(document) => {
+            let mut document = Document { origin: Default::default(), ..Document::clone(document) };
+            make_portable(&mut document, rules.level, folder);
+            json_line(&document)
+        }
+    };
+    escaped(&side.pieces.iter().map(line).collect::<String>()).into()
+}
+
+fn make_portable(document: &mut Document, level: Match, folder: &Path) {
+    let portable = |file: &str| match Library::at(file) {
+        _ if file.starts_with('<') => file.to_owned(),
+        // These stems keep a frame recognisable as a library's.
+        Some(Library { path, standard: true }) => format!("lib/python3/{path}"),
+        Some(Library { path, standard: false }) => format!("site-packages/{path}"),
+        None => match Path::new(file).strip_prefix(folder) {
+            Ok(inside) if folder.parent().is_some() => inside.display().to_string(),
+            _ if file.starts_with(['/', '\\']) || file.contains(':') => file_name(file).to_owned(),
+            _ => file.to_owned(),
+        },
+    };
+    for exception in &mut document.exceptions {
+        // Dots among the frames of an actual side are no wildcard, and must not become one.
+        exception.ellipses.clear();
+        // Text cannot say that a frame is hidden, and below `all` it does not count.
+        exception.frames.retain(|frame| !frame.hidden || level == Match::All);
+        let files = exception.frames.iter_mut().map(|frame| &mut Arc::make_mut(frame).file);
+        for file in files.chain(exception.syntax.iter_mut().flat_map(|syntax| &mut syntax.file)) {
+            *file = portable(file).replace('\\', "/");
+        }
+    }
+    if let [only] = &mut document.exceptions[..] {
+        only.quirks.lone_header |= only.syntax.is_none();
+    }
+}
