@@ -10,11 +10,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::fingerprint;
+use super::scope::Scope;
 use super::tally::Tally;
 use crate::decode::{self, Charset, Feed, Input, decoded, display_name};
 use crate::error::{Fault, Problem, Result};
-use crate::limits::Limit;
-use crate::policy::Pattern;
 use crate::read::{Find, Sink, Stretch, read, read_stretch};
 use crate::text::without_bom;
 use crate::unwrap::Span;
@@ -25,7 +24,7 @@ const OVERLAP: usize = 1 << 20;
 #[derive(Clone, Copy)]
 pub struct Reading<'a> {
     pub charset: Charset,
-    pub hide: &'a [Pattern],
+    pub scope: &'a Scope<'a>,
     pub progress: &'a AtomicU64,
 }
 
@@ -53,9 +52,9 @@ impl Reading<'_> {
     pub fn files(self, paths: &[PathBuf]) -> (Tally, Vec<Fault>) {
         let (mut total, mut faults) = (Tally::default(), Vec::new());
         for batch in paths.chunks(2 * cores()) {
-            for (path, (tally, result)) in batch.iter().zip(side_by_side(batch, |path| self.file(path))) {
-                let merged = total.merge(tally, 0).map_err(|limit| Fault::input(path, 1, limit));
-                faults.extend(result.and(merged).err());
+            for (tally, result) in side_by_side(batch, |path| self.file(path)) {
+                total.merge(tally, 0);
+                faults.extend(result.err());
             }
         }
         (total, faults)
@@ -69,7 +68,7 @@ impl Reading<'_> {
         if let Some(tally) = self.in_parts(path) {
             return (tally, Ok(()));
         }
-        let mut counter = Counter::new(path, self.hide, 0..usize::MAX);
+        let mut counter = Counter::new(path, self.scope, 0..usize::MAX);
         let input = Input::open(path).map_err(|error| Fault::file(display_name(path), error));
         let feed = input.map(|input| Feed::blocking(decoded(self.counted(input.into_raw()), self.charset)));
         let result = feed.and_then(|feed| read(path, feed, self.charset, &mut counter));
@@ -88,7 +87,7 @@ impl Reading<'_> {
             let mut file = File::open(path).ok()?;
             file.seek(SeekFrom::Start(stretch.start as u64)).ok()?;
             let own_start = if stretch.start == 0 { 0 } else { stretch.start + OVERLAP };
-            let mut counter = Counter::new(path, self.hide, own_start..stretch.stop);
+            let mut counter = Counter::new(path, self.scope, own_start..stretch.stop);
             let line =
                 read_stretch(path, Feed::blocking(self.counted(file)), self.charset, stretch, &mut counter).ok()?;
             Some((counter, line))
@@ -96,7 +95,7 @@ impl Reading<'_> {
         let (mut total, mut lines_before, mut expected) = (Tally::default(), 0, Vec::new());
         for part in parts {
             let (counter, line) = part.filter(|(counter, _)| !counter.needs_one_pass && counter.before == expected)?;
-            total.merge(counter.tally, lines_before).ok()?;
+            total.merge(counter.tally, lines_before);
             (lines_before, expected) = (lines_before + line.saturating_sub(1), counter.after);
         }
         Some(total)
@@ -133,7 +132,7 @@ impl<R: Read> Read for Counted<'_, R> {
 
 struct Counter<'a> {
     path: &'a Path,
-    hide: &'a [Pattern],
+    scope: &'a Scope<'a>,
     tally: Tally,
     /// Tracebacks that start here are counted.
     own: Span,
@@ -145,8 +144,8 @@ struct Counter<'a> {
 }
 
 impl<'a> Counter<'a> {
-    fn new(path: &'a Path, hide: &'a [Pattern], own: Span) -> Self {
-        Self { path, hide, tally: Tally::default(), own, before: Vec::new(), after: Vec::new(), needs_one_pass: false }
+    fn new(path: &'a Path, scope: &'a Scope<'a>, own: Span) -> Self {
+        Self { path, scope, tally: Tally::default(), own, before: Vec::new(), after: Vec::new(), needs_one_pass: false }
     }
 }
 
@@ -162,10 +161,9 @@ impl Sink for Counter<'_> {
     }
 
     fn found(&mut self, find: &mut Find) -> Result<()> {
-        let fingerprint = fingerprint::of(&find.document);
         for (edge, seen) in [(self.own.start, &mut self.before), (self.own.end, &mut self.after)] {
             if find.span.start < edge && find.span.end > edge - edge.min(OVERLAP / 2) {
-                seen.push((find.span.clone(), fingerprint.clone()));
+                seen.push((find.span.clone(), fingerprint::of(&find.document)));
             }
         }
         if !self.own.contains(&find.span.start) {
@@ -173,10 +171,8 @@ impl Sink for Counter<'_> {
         }
         self.needs_one_pass |= find.stored;
         self.tally.guessed_encoding |= find.guessed;
-        let line = find.document.origin.line.unwrap_or(1);
-        self.tally
-            .count(fingerprint, &mut find.document, self.hide)
-            .map_err(|limit: Limit| Fault::input(self.path, line, limit))
+        self.tally.count(&find.document, self.scope);
+        Ok(())
     }
 
     fn problem(&mut self, line: u64, problem: Problem) -> Result<()> {
@@ -185,6 +181,6 @@ impl Sink for Counter<'_> {
 
     fn summary_entry(&mut self, line: u64, entry: serde_json::Value) -> Result<()> {
         self.needs_one_pass = true;
-        self.tally.add_stored(&entry).map_err(|problem| Fault::input(self.path, line, problem))
+        self.tally.add_stored(&entry, self.scope).map_err(|problem| Fault::input(self.path, line, problem))
     }
 }

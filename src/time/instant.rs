@@ -1,33 +1,204 @@
-//! The instant that a timestamp names.
+//! The instant that a timestamp names. One without an offset is local.
+//!
+//! A guess would put an error at a time when it did not happen. So a time of day without a date
+//! names no instant, and nor does a date that reads two ways, such as `03/04/2026`.
 
-use super::has_shape;
+use std::sync::LazyLock;
 
-/// A number that orders ISO timestamps. One without a zone is taken as UTC.
-pub fn instant(time: &str) -> Option<i128> {
-    has_shape(time.as_bytes(), "9999?99?99?99:99:99").then_some(())?;
-    let number = |text: &str, at: usize, len: usize| text.get(at..at + len)?.parse::<i128>().ok();
-    let (year, month) = (number(time, 0, 4)?, number(time, 5, 2)?);
-    // Counting from March puts the leap day last.
-    let (year, month) = if month < 3 { (year - 1, month + 9) } else { (year, month - 3) };
-    let days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + number(time, 8, 2)?;
-    let rest = time[19..].trim_start_matches(['.', ',']);
-    let (fraction, zone) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
-    let zone = zone.trim_start().replace(':', "");
-    let offset = number(&zone, 1, 2).zip(number(&zone, 3, 2)).map_or(0, |(hours, minutes)| 60 * hours + minutes);
-    let minutes = (24 * days + number(time, 11, 2)?) * 60
-        + number(time, 14, 2)?
-        + if zone.starts_with('-') { offset } else { -offset };
-    Some((60 * minutes + number(time, 17, 2)?) * 1_000_000_000 + number(&format!("{fraction:0<9}"), 0, 9)?)
+use jiff::civil::{Date, DateTime, Time};
+use jiff::tz::{Offset, TimeZone};
+use jiff::{Span, Timestamp, ZonedDateTime};
+
+use super::{MONTHS, has_shape};
+
+static NOW: LazyLock<ZonedDateTime> = LazyLock::new(ZonedDateTime::now);
+
+/// A timestamp from a log: ISO, syslog, access-log, ctime, mail or glog style, or a number since 1970.
+pub fn instant(text: &str) -> Option<Timestamp> {
+    instant_seen_from(text, &NOW)
+}
+
+pub fn local(time: Timestamp) -> ZonedDateTime {
+    time.to_zoned_datetime(NOW.time_zone().clone())
+}
+
+/// A time that the user gave: an ISO date or time, a log's timestamp, or a span back from now.
+pub fn given(text: &str) -> Result<Timestamp, String> {
+    let text = text.trim();
+    let in_zone = || text.parse::<DateTime>().and_then(|time| NOW.time_zone().to_timestamp(time)).ok();
+    let back = || NOW.checked_sub(text.parse::<Span>().ok()?.abs()).ok().map(|time| time.timestamp());
+    let time = text.parse().ok().or_else(in_zone).or_else(|| instant(text)).or_else(back);
+    time.ok_or_else(|| {
+        "expected a date (2026-03-01), a date and time (2026-03-01T09:30), or a span back from now (2h)".into()
+    })
+}
+
+fn instant_seen_from(text: &str, now: &ZonedDateTime) -> Option<Timestamp> {
+    let bytes = text.as_bytes();
+    let is_clock = |&at: &usize| has_shape(&bytes[at..], "99:99:99") && (at == 0 || !bytes[at - 1].is_ascii_digit());
+    let colons = bytes.iter().enumerate().filter(|(_, byte)| **byte == b':');
+    let Some(clock) = colons.filter_map(|(at, _)| at.checked_sub(2)).find(is_clock) else { return since_1970(bytes) };
+    let (nanoseconds, rest) = fraction(&bytes[clock + 8..]);
+    let [hour, minute, second] = [0, 3, 6].map(|at| number(&bytes[clock + at..][..2]) as i8);
+    let ending = Ending::of(rest);
+    let hour = ending.is_afternoon.map_or(hour, |is_afternoon| hour % 12 + 12 * i8::from(is_afternoon));
+    let time = Time::new(hour, minute, second.min(59), nanoseconds).ok()?;
+    let (year, month, day) = date(&bytes[..clock])?;
+    let in_year = |year: i16| {
+        let time = Date::new(year, month, day).ok()?.to_datetime(time);
+        match ending.offset {
+            Some(offset) => offset.to_timestamp(time).ok(),
+            None => TimeZone::to_timestamp(now.time_zone(), time).ok(),
+        }
+    };
+    match year.or(ending.year) {
+        Some(year) => in_year(year),
+        // The latest year in which it has passed, with a day's grace for clocks and zones.
+        None => {
+            let has_passed = |time: &Timestamp| time.as_second() <= now.timestamp().as_second() + 86_400;
+            let latest = now.year() + i16::from((now.month(), month) == (12, 1));
+            (0..9).filter_map(|back| in_year(latest - back)).find(has_passed)
+        }
+    }
+}
+
+fn digits(bytes: &[u8]) -> (&[u8], &[u8]) {
+    bytes.split_at(bytes.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+/// Of at most 19 digits.
+fn number(digits: &[u8]) -> u64 {
+    digits.iter().fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0'))
+}
+
+/// The nanoseconds that `bytes` starts with, and the rest.
+fn fraction(bytes: &[u8]) -> (i32, &[u8]) {
+    let [b'.' | b',', rest @ ..] = bytes else { return (0, bytes) };
+    let (all, rest) = digits(rest);
+    let kept = &all[..all.len().min(9)];
+    (number(kept) as i32 * 10_i32.pow(9 - kept.len() as u32), rest)
+}
+
+/// Seconds, milliseconds, microseconds or nanoseconds: its length says which, from 2001 on.
+fn since_1970(bytes: &[u8]) -> Option<Timestamp> {
+    let (whole, rest) = digits(bytes);
+    let (part, rest) = fraction(rest);
+    if !rest.is_empty() || ![10, 13, 16, 19].contains(&whole.len()) || whole[0] == b'0' {
+        return None;
+    }
+    let unit = 10_i128.pow(19 - whole.len() as u32);
+    Timestamp::from_nanosecond(i128::from(number(whole)) * unit + i128::from(part) * unit / 1_000_000_000).ok()
+}
+
+/// The year if there is one, the month and the day.
+fn date(mut bytes: &[u8]) -> Option<(Option<i16>, i8, i8)> {
+    let (mut numbers, mut count, mut month) = ([(0, 0); 3], 0, None);
+    let is_dotted = bytes.contains(&b'.');
+    while let Some(first) = bytes.first() {
+        if first.is_ascii_digit() {
+            let (run, rest) = digits(bytes);
+            *numbers.get_mut(count)? = (number(run.get(..run.len().min(9))?), run.len());
+            (count, bytes) = (count + 1, rest);
+        } else {
+            if first.is_ascii_uppercase() && month.is_none() {
+                month = MONTHS.iter().position(|name| bytes.starts_with(name)).map(|at| at as u64 + 1);
+            }
+            bytes = &bytes[1..];
+        }
+    }
+    let (year, month, day) = match (month, &numbers[..count]) {
+        (Some(month), &[(day, ..=2)]) => (None, month, day),
+        (Some(month), &[(day, ..=2), (year, 4)] | &[(year, 4), (day, ..=2)]) => (Some(year), month, day),
+        (None, &[(year, 4), (month, ..=2), (day, ..=2)]) => (Some(year), month, day),
+        (None, &[(day, ..=2), (month, ..=2), (year, 4)]) if is_dotted || day > 12 || day == month => {
+            (Some(year), month, day)
+        }
+        (None, &[(month, ..=2), (day @ 13.., 2), (year, 4)]) => (Some(year), month, day),
+        // glog's two forms, and Tornado's.
+        (None, &[(run, 4)]) => (None, run / 100, run % 100),
+        (None, &[(run, 8)]) => (Some(run / 10_000), run / 100 % 100, run % 100),
+        (None, &[(run, 6)]) => (Some(2000 + run / 10_000), run / 100 % 100, run % 100),
+        _ => return None,
+    };
+    Some((year.map(|year| year as i16), month as i8, day as i8))
+}
+
+/// What may follow the time of day.
+#[derive(Default)]
+struct Ending {
+    is_afternoon: Option<bool>,
+    offset: Option<Offset>,
+    year: Option<i16>,
+}
+
+impl Ending {
+    fn of(bytes: &[u8]) -> Self {
+        let mut ending = Self::default();
+        for word in bytes.split(|&byte| byte == b' ') {
+            match word {
+                b"AM" | b"PM" => ending.is_afternoon = Some(word == b"PM"),
+                b"Z" | b"UTC" | b"GMT" => ending.offset = Some(Offset::UTC),
+                [sign @ (b'+' | b'-'), rest @ ..] if has_shape(rest, "99") => {
+                    let minutes = rest[2..].strip_prefix(b":").unwrap_or(&rest[2..]);
+                    let minutes = if has_shape(minutes, "99") { number(&minutes[..2]) } else { 0 };
+                    let seconds = 60 * (60 * number(&rest[..2]) + minutes) as i32;
+                    ending.offset = Offset::from_seconds(if *sign == b'-' { -seconds } else { seconds }).ok();
+                }
+                [_, _, _, _] if has_shape(word, "9999") => ending.year = Some(number(word) as i16),
+                _ => {}
+            }
+        }
+        ending
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn read(text: &str) -> Option<String> {
+        let zone = TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap();
+        let now = "2026-07-01T00:00:00Z".parse::<Timestamp>().unwrap().to_zoned_datetime(zone);
+        instant_seen_from(text, &now).map(|time| time.to_string())
+    }
+
     #[test]
-    fn instants_compare_across_zones_and_spellings() {
-        assert_eq!(instant("2024-03-01T00:30:00.5+01:00"), instant("2024-02-29 23:30:00,500"));
-        assert!(instant("2025-12-31T23:59:59Z") < instant("2026-01-01T00:00:00Z"));
-        assert_eq!(instant("Mar  1 10:00:00"), None);
+    fn every_spelling_names_the_same_instant() {
+        for text in [
+            "2026-03-14T09:00:00Z",
+            "2026-03-14 10:00:00,000",
+            "2026/03/14 04:00:00 -05:00",
+            "2026-03-14T14:30:00+0530",
+            "Mar 14 10:00:00",
+            "14/Mar/2026:09:00:00 +0000",
+            "14/Mar/2026 10:00:00",
+            "Sat Mar 14 10:00:00.000 2026",
+            "Sat, 14 Mar 2026 09:00:00 GMT",
+            "03/14/2026 10:00:00 AM",
+            "14.03.2026 10:00:00",
+            "E0314 10:00:00.000000",
+            "20260314 10:00:00",
+            "260314 10:00:00",
+            "1773478800",
+            "1773478800000",
+            "1773478800000000000",
+        ] {
+            assert_eq!(read(text).as_deref(), Some("2026-03-14T09:00:00Z"), "{text}");
+        }
+        assert_eq!(read("1773478800.25").as_deref(), Some("2026-03-14T09:00:00.25Z"));
+    }
+
+    #[test]
+    fn a_missing_year_is_the_latest_that_is_not_in_the_future() {
+        assert_eq!(read("Jun  1 10:00:00").as_deref(), Some("2026-06-01T08:00:00Z"));
+        assert_eq!(read("Dec 31 10:00:00").as_deref(), Some("2025-12-31T09:00:00Z"));
+        assert_eq!(read("Feb 29 10:00:00").as_deref(), Some("2024-02-29T09:00:00Z"));
+    }
+
+    #[test]
+    fn what_would_take_a_guess_names_no_instant() {
+        for text in ["10:00:00", "03/04/2026 10:00:00", "2026-13-01 10:00:00", "2026-03-01 25:00:00", "12345", ""] {
+            assert_eq!(read(text), None, "{text}");
+        }
     }
 }

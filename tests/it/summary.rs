@@ -16,21 +16,26 @@ fn errors_are_listed_most_frequent_first_with_their_places() {
     let log =
         [error("10:00:00", "rare", "0"), error("10:00:02", "often", "1"), error("10:00:03", "often", "2")].concat();
     let expected = "\
-2  KeyError: 1
+2  KeyError: #
    at    /srv/app/views.py:3 in often
+         often()
    first 2026-03-01 10:00:02  input:9
    last  2026-03-01 10:00:03  input:16
+   trend ··██
 
 1  KeyError: 0
    at    /srv/app/views.py:3 in rare
+         rare()
    seen  2026-03-01 10:00:00  input:2
+   trend █···
 
+Trends run from 2026-03-01 10:00:00 to 10:00:04 UTC, 1 second a mark
 3 tracebacks, 2 distinct errors
 ";
-    assert_eq!(output("summary", &log), expected);
+    assert_eq!(Sandbox::new().set("TZ", "UTC").file("input", &log).tbfmt("summary input", "").out, expected);
     assert_eq!(output("summary --examples", &log).matches(HEADER).count(), 2);
-    assert_has(&output("summary --style markdown", &log), &["### 2 × **`KeyError: 1`**"]);
-    assert_lacks(&output("summary --style html --examples", error("10:00:00", "<b>", "<b>")), &["<b>"]);
+    assert_has(&output("summary --style markdown", &log), &["### 2 × **`KeyError: #`**"]);
+    assert_lacks(&output("summary --style html --examples", error("10:00:00", "<q>", "<q>")), &["<q>"]);
     assert_eq!(output("summary", "nothing\n"), "No tracebacks\n");
 }
 

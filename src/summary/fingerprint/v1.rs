@@ -1,35 +1,13 @@
-//! What makes two tracebacks the same error. Users store fingerprints, so any change to the value
-//! for some traceback needs a new [`VERSION`], with this one still computed for old baselines.
+//! The first fingerprint: every frame's file name and function, and no source.
 
 use std::collections::HashSet;
 
 use twox_hash::XxHash3_64;
 
 use crate::model::location::{portable, portable_user_file};
-use crate::model::tree::{Node, Tree};
-use crate::model::{Document, names};
+use crate::model::{Exception, names};
 
-pub const VERSION: &str = "v1:";
-
-pub fn of(document: &Document) -> String {
-    let tree = Tree::new(document);
-    let mut hashes = vec![0; tree.nodes.len()];
-    for (at, node) in tree.nodes.iter().enumerate().rev() {
-        let mut facts = own_facts(node);
-        if let Some((relation, older)) = node.older {
-            facts += &format!("\0{}\0{:x}", relation.noun(), hashes[older]);
-        }
-        // Tasks fail in any order and number.
-        let mut members: Vec<u64> = node.members.iter().map(|&member| hashes[member]).collect();
-        members.sort_unstable();
-        members.dedup();
-        facts.extend(members.iter().map(|member| format!("\0member\0{member:x}")));
-        hashes[at] = XxHash3_64::oneshot(facts.as_bytes());
-    }
-    format!("{VERSION}{:016x}", hashes[0])
-}
-
-fn own_facts(Node { exception, .. }: &Node) -> String {
+pub fn facts(exception: &Exception) -> String {
     let mut facts = exception.name.as_deref().map(names::portable).unwrap_or_default();
     // Each place counts once, which undoes recursion of any shape and depth.
     let mut seen = HashSet::new();
@@ -49,7 +27,7 @@ fn own_facts(Node { exception, .. }: &Node) -> String {
 }
 
 /// `message` with `#` for each number, address, hash or UUID.
-fn masked(message: &str) -> String {
+pub fn masked(message: &str) -> String {
     let is_word = |c: char| c.is_ascii_alphanumeric();
     let mut out = String::new();
     for piece in message.trim_end().split_inclusive(|c| !is_word(c)) {

@@ -1,0 +1,129 @@
+//! The current fingerprint: the calls from the user's code on, and the statement that failed.
+//!
+//! It does not depend on `--hide` or `__tracebackhide__`, so every host computes the same one.
+
+use std::collections::{HashMap, HashSet};
+
+use super::v1::masked;
+use crate::model::location::{Library, overflowed, portable, portable_user_file};
+use crate::model::{Exception, Frame, names};
+use crate::text::first_line;
+
+/// Frameworks put a module of these names in each package, so the name alone says little.
+const MODULE_OF_EACH_APP: &str = "actions admin api apps base client commands consumers controller controllers \
+    crud dependencies endpoints filters forms handler handlers helpers jobs managers middleware mixins models \
+    permissions queries repository resolvers resources router routers routes schema schemas selectors serializers \
+    service services signals tasks tests urls utils validators view views viewsets";
+/// Folders that a project is deployed into, which are not its packages.
+const DEPLOYED_INTO: &str = "app application build code current deploy home opt project release root source src srv \
+    task tmp work workdir workspace www";
+
+pub fn facts(exception: &Exception) -> String {
+    let mut facts = exception.name.as_deref().map(names::without_main).unwrap_or_default().into_owned();
+    let frames = counted_frames(exception);
+    // Each place counts once, which undoes recursion of any shape and depth.
+    let mut seen = HashSet::new();
+    for frame in frames.iter().filter(|frame| !frame.is_comprehension()) {
+        let place = place(frame);
+        if !seen.contains(&place) {
+            facts.extend(["\0", &place.0, "\0", place.1]);
+            seen.insert(place);
+        }
+    }
+    // Which statement runs out of stack is chance.
+    if !overflowed(exception) {
+        for frame in failing(&frames) {
+            facts.extend(["\0statement\0", &without_spaces(statement(frame))]);
+        }
+    }
+    if let Some(syntax) = &exception.syntax {
+        let (file, source) = (syntax.file.as_deref(), syntax.excerpt.source.as_deref());
+        facts.extend(["\0syntax\0", &portable_user_file(file.unwrap_or_default())]);
+        // What `eval` and `literal_eval` are given is data, and differs each time.
+        if file.is_some_and(|file| !file.starts_with('<')) {
+            facts.extend(["\0", &without_spaces(first_line(source.unwrap_or_default()))]);
+        }
+    }
+    if exception.frames.is_empty() {
+        let message = exception.shown_message();
+        facts.extend(["\0message\0", &masked(without_group_size(first_line(&message)))]);
+    }
+    facts
+}
+
+/// The frames from the user's first on. What called that depends on who logged the error.
+pub fn counted_frames(exception: &Exception) -> Vec<&Frame> {
+    let frames = || exception.frames.iter().map(|frame| &**frame).filter(|frame| !is_skip_mark(frame));
+    let mut frames: Vec<&Frame> = frames().skip(frames().position(is_users).unwrap_or(0)).collect();
+    if overflowed(exception) {
+        // The stack may run out in any call that the cycle makes, so only the cycle counts.
+        let mut calls = HashMap::<_, u64>::new();
+        for frame in &frames {
+            let count = calls.entry((&frame.file, &frame.function)).or_default();
+            *count = count.saturating_add(frame.calls());
+        }
+        let last_in_cycle = frames.iter().rposition(|frame| calls[&(&frame.file, &frame.function)] > 2);
+        frames.truncate(last_in_cycle.map_or(usize::MAX, |at| at + 1));
+    }
+    frames
+}
+
+/// The user's deepest frame, and the one that raised. Python's own source changes with its
+/// version, so it counts only where there is no other.
+pub fn failing<'f>(frames: &[&'f Frame]) -> impl Iterator<Item = &'f Frame> + use<'f> {
+    let own = frames.iter().rposition(|frame| is_users(frame));
+    let is_installed = |frame: &Frame| Library::of(frame).is_some_and(|library| !library.standard);
+    let raising = frames.last().copied().filter(|frame| own.is_none() || is_installed(frame));
+    own.map(|at| frames[at]).into_iter().chain(raising)
+}
+
+/// Only its first line, which is all that Pythons before 3.13 show.
+pub fn statement(frame: &Frame) -> &str {
+    first_line(frame.excerpt.source.as_deref().unwrap_or_default()).trim()
+}
+
+/// The file and the function.
+pub fn place(frame: &Frame) -> (String, &str) {
+    let file = portable(frame);
+    let is_common = |stem| MODULE_OF_EACH_APP.split(' ').any(|common| common == stem);
+    let has_package = !file.contains('/') && file.strip_suffix(".py").is_some_and(is_common) && is_users(frame);
+    let package = frame.file.rsplit(['/', '\\']).nth(1).filter(|folder| has_package && is_package(folder));
+    (package.map(|package| format!("{package}/{file}")).unwrap_or(file), names::bare(frame.function_name()))
+}
+
+/// Whether a folder's name can be imported, and is not a release's number, hash or date.
+fn is_package(folder: &str) -> bool {
+    let is_name = folder.starts_with(|c: char| !c.is_ascii_digit()) && !folder.starts_with("tmp");
+    let is_hash = folder.len() >= 7 && folder.bytes().all(|byte| byte.is_ascii_hexdigit());
+    is_name
+        && !is_hash
+        && folder.chars().all(|c| c.is_alphanumeric() || c == '_')
+        && folder.matches(|c: char| c.is_ascii_digit()).count() < 3
+        && !DEPLOYED_INTO.split(' ').any(|root| root == folder)
+}
+
+/// Generated code and the scripts that pip writes are in no library's folder, but nobody's own.
+fn is_users(frame: &Frame) -> bool {
+    let mut parts = frame.file.rsplit(['/', '\\']);
+    let (file, folder) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+    let is_script = (folder == "bin" && !file.contains('.')) || folder.ends_with(".exe");
+    let is_launcher = is_script && frame.function_name() == "<module>" && statement(frame).starts_with("sys.exit(");
+    let is_generated = file == "<string>" && frame.function_name() != "<module>";
+    !is_launcher && !is_generated && Library::of(frame).is_none()
+}
+
+/// structlog writes `Skipped frames: N` as a frame.
+fn is_skip_mark(frame: &Frame) -> bool {
+    frame.file.is_empty() && frame.function_name().starts_with("Skipped frames")
+}
+
+/// So that a formatter's spaces and quotes do not make an error new.
+fn without_spaces(statement: &str) -> String {
+    statement.split_whitespace().collect::<String>().replace('\'', "\"")
+}
+
+/// Without the `(2 sub-exceptions)` that ends a group's message.
+pub fn without_group_size(message: &str) -> &str {
+    let counted = message.strip_suffix(" sub-exceptions)").or_else(|| message.strip_suffix(" sub-exception)"));
+    counted.and_then(|text| text.rsplit_once('(')).map_or(message, |(text, _)| text.trim_end())
+}

@@ -1,0 +1,73 @@
+//! The files to read, with each folder replaced by the logs under it.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use crate::decode::{Charset, decoded, is_stdin};
+use crate::error::Fault;
+
+/// Bytes that are looked at to tell text from other data.
+const SNIFFED: u64 = 8 << 10;
+
+#[derive(Default)]
+pub struct Inputs {
+    pub files: Vec<PathBuf>,
+    /// Files in folders that are not text, even once unpacked.
+    pub binary: Vec<PathBuf>,
+    /// Folders that could not be listed, and links that lead nowhere.
+    pub faults: Vec<Fault>,
+}
+
+impl Inputs {
+    /// A file that is named is always read. One in a folder is read once, however many links lead
+    /// to it, and only if `is_wanted`.
+    pub fn of(paths: Vec<PathBuf>, charset: Charset, is_wanted: impl Fn(&Path) -> bool) -> Self {
+        let is_folder = |path: &PathBuf| !is_stdin(path) && path.is_dir();
+        let mut inputs = Self::default();
+        let mut seen: HashSet<PathBuf> =
+            paths.iter().filter(|path| !is_folder(path)).filter_map(|path| path.canonicalize().ok()).collect();
+        for path in paths {
+            if !is_folder(&path) {
+                inputs.files.push(path);
+                continue;
+            }
+            let is_unseen =
+                |entry: &walkdir::DirEntry| entry.path().canonicalize().map_or(true, |real| seen.insert(real));
+            for entry in WalkDir::new(&path).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_unseen)
+            {
+                match entry {
+                    // A pipe or a device might never end.
+                    Ok(entry) if !entry.file_type().is_file() || !is_wanted(entry.path()) => {}
+                    // If it cannot be opened or unpacked, reading it will say so.
+                    Ok(entry) if is_binary(entry.path(), charset).unwrap_or(false) => {
+                        inputs.binary.push(entry.into_path())
+                    }
+                    Ok(entry) => inputs.files.push(entry.into_path()),
+                    Err(error) => {
+                        let name = error.path().unwrap_or(&path).display().to_string();
+                        inputs.faults.extend(error.into_io_error().map(|error| Fault::file(name, error)));
+                    }
+                }
+            }
+        }
+        inputs
+    }
+}
+
+/// A log may have a run of zeros, where it was truncated under its writer or the power failed.
+/// Other data has them all over, or is full of control characters.
+fn is_binary(path: &Path, charset: Charset) -> io::Result<bool> {
+    let mut input = BufReader::new(decoded(File::open(path)?, charset));
+    while let zeros @ 1.. = input.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+        input.consume(zeros);
+    }
+    let mut head = Vec::new();
+    input.take(SNIFFED).read_to_end(&mut head)?;
+    let runs_of_zeros = head.windows(2).filter(|pair| pair[0] != 0 && pair[1] == 0).count();
+    let controls = head.iter().filter(|byte| matches!(byte, 1..=6 | 14..=26 | 28..=31)).count();
+    Ok(runs_of_zeros > 4 || (runs_of_zeros + controls) * 20 > head.len())
+}

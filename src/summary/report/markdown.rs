@@ -1,0 +1,51 @@
+//! A summary to paste into an issue.
+
+use super::words::{self, Said};
+use super::{Examples, Write};
+use crate::error::Result;
+use crate::render::markdown::{code, title};
+use crate::render::short::frame_place;
+use crate::summary::entry::Entry;
+use crate::summary::listing::Listing;
+use crate::summary::trend::Axis;
+
+const COLUMNS: usize = 48;
+
+pub fn document(Listing { totals, rows }: Listing, examples: &mut Examples, write: Write) -> Result<()> {
+    let axis = Axis::of(&totals.trend, COLUMNS);
+    let notes: String =
+        axis.map(words::legend).into_iter().chain(words::caveats(&totals)).map(|note| note + ".\n\n").collect();
+    write(&format!("## {}\n\n{notes}", words::totals(&totals)))?;
+    for entry in rows {
+        let mut entry = entry?;
+        write(&section(&mut entry, axis))?;
+        write(&examples.of(&entry, 0).map(|text| text + "\n").unwrap_or_default())?;
+    }
+    Ok(())
+}
+
+fn section(entry: &mut Entry, axis: Option<Axis>) -> String {
+    let (message, items) = match words::said(entry) {
+        Said::Always(message, more) => (message + if more.is_empty() { "" } else { " …" }, Vec::new()),
+        Said::Variously(items) => (String::new(), items),
+    };
+    let mut lines = Vec::new();
+    for item in items {
+        lines.push(format!(
+            "{} × {}",
+            item.digits(),
+            if item.remark.is_empty() { code(&item.message) } else { item.remark }
+        ));
+    }
+    let statement = words::statement(entry).map(|text| format!(": {}", code(&text))).unwrap_or_default();
+    lines.extend(entry.frame.iter().map(|frame| format!("at {}{statement}", code(&frame_place(frame)))));
+    lines.extend(entry.differs.iter().map(|differs| format!("here {}", code(differs))));
+    lines.extend(
+        words::sightings(entry).iter().map(|(label, seen)| format!("{label} {}", code(&words::sighting(seen)))),
+    );
+    let counts = axis.filter(|_| !entry.trend.is_empty()).map(|axis| axis.counts(&entry.trend));
+    lines.extend(counts.map(|counts| format!("trend {}", code(&words::sparkline(&counts, false)))));
+    let new = if entry.new == Some(true) { " (new)" } else { "" };
+    let list: String = lines.iter().map(|line| format!("- {line}\n")).collect();
+    format!("### {} × {}{new}\n\n{list}\n", entry.count, title(words::name(entry), &message))
+}

@@ -1,0 +1,96 @@
+//! Which tracebacks a summary counts.
+
+use jiff::Timestamp;
+
+use super::entry::{Entry, Seen};
+use super::messages::Messages;
+use crate::policy::Pattern;
+use crate::text::counted;
+
+#[derive(Default)]
+pub struct Scope<'a> {
+    pub hide: &'a [Pattern],
+    pub period: Period,
+}
+
+/// `since` is part of it and `until` is not, so that periods which meet count nothing twice.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Period {
+    pub since: Option<Timestamp>,
+    pub until: Option<Timestamp>,
+}
+
+/// What a period could not decide.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Doubts {
+    /// Tracebacks that were left out for want of a time.
+    pub untimed: u64,
+    /// A stored bucket that is only partly in the period was counted whole.
+    pub rounded: bool,
+}
+
+impl Doubts {
+    pub fn add(&mut self, other: Self) {
+        self.untimed = self.untimed.saturating_add(other.untimed);
+        self.rounded |= other.rounded;
+    }
+
+    pub fn sentences(self) -> Vec<String> {
+        let untimed =
+            (self.untimed > 0).then(|| format!("Left out: {} with no usable time", counted(self.untimed, "traceback")));
+        let rounded = "Counts from stored summaries include whole buckets that are only partly in the period";
+        untimed.into_iter().chain(self.rounded.then(|| rounded.to_owned())).collect()
+    }
+}
+
+impl Period {
+    pub fn is_all_time(self) -> bool {
+        self.since.is_none() && self.until.is_none()
+    }
+
+    pub fn holds(self, time: Timestamp) -> bool {
+        self.overlaps(time, time)
+    }
+
+    fn overlaps(self, first: Timestamp, last: Timestamp) -> bool {
+        self.since.is_none_or(|since| since <= last) && self.until.is_none_or(|until| first < until)
+    }
+
+    /// Cuts a stored entry down to this period.
+    pub(super) fn narrow(self, entry: &mut Entry) -> Doubts {
+        let (mut doubts, stored) = (Doubts::default(), entry.count);
+        let holds = |seen: &Seen| seen.time.is_some_and(|time| self.holds(time));
+        let ends = entry.first.time.zip(entry.last.time);
+        if entry.trend.is_empty() {
+            // An older summary has only its two ends to go by.
+            if !holds(&entry.first) || !holds(&entry.last) {
+                doubts.untimed = if ends.is_none_or(|(first, last)| self.overlaps(first, last)) { stored } else { 0 };
+                entry.count = 0;
+            }
+            return doubts;
+        }
+        doubts.untimed = stored.saturating_sub(entry.trend.total());
+        entry.trend.retain(|start, end| {
+            let start = Timestamp::from_second(start).unwrap_or(Timestamp::MIN);
+            let end = Timestamp::new(end, -1).unwrap_or(Timestamp::MAX);
+            // Where the entry's own ends fall in a bucket, they say more than its edges.
+            let narrowed =
+                |time: Option<Timestamp>, edge| time.filter(|time| (start..=end).contains(time)).unwrap_or(edge);
+            let (first, last) = (narrowed(entry.first.time, start), narrowed(entry.last.time, end));
+            doubts.rounded |= self.overlaps(first, last) && !(self.holds(first) && self.holds(last));
+            self.overlaps(first, last)
+        });
+        entry.count = entry.trend.total();
+        if entry.count != stored {
+            // Messages are not stored by time, so they are known only if all were the same.
+            match &mut entry.messages.commonest[..] {
+                [only] if entry.messages.unlisted == 0 => only.count = entry.count,
+                _ => entry.messages = Messages::from_first(None, entry.count),
+            }
+        }
+        for seen in [&mut entry.first, &mut entry.last].into_iter().filter(|seen| !holds(seen)) {
+            *seen = Seen::default();
+        }
+        doubts
+    }
+}

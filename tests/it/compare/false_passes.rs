@@ -1,0 +1,114 @@
+//! Failures that changed, in ways that are easy to overlook.
+
+use serde_json::json;
+use tbfmt::Match;
+
+use super::crash;
+use crate::common::*;
+
+fn passes(expected: &str, actual: &str) -> bool {
+    tbfmt::diff(expected, actual, Match::App).unwrap().is_none()
+}
+
+#[test]
+fn a_type_keeps_its_module_and_loses_only_the_classes_that_an_older_python_left_out() {
+    let raised = |name: &str| crash(&[("a.py", "f", "g()"), ("/v/site-packages/Image/io.py", "g", "h()")], name);
+    for (one, other, is_same) in [
+        ("pkg.SSL.Error", "pkg.crypto.Error", false),
+        ("pkg.SSL.Error", "pkg.Error", false),
+        ("Image.Error", "Error", false),
+        ("shop.Order.DoesNotExist", "shop.User.DoesNotExist", false),
+        ("shop.Order.DoesNotExist", "shop.DoesNotExist", true),
+        ("f.<locals>.Client.Timeout", "__main__.Timeout", true),
+    ] {
+        assert_eq!([passes(&raised(one), &raised(other)), passes(&raised(other), &raised(one))], [is_same; 2], "{one}");
+    }
+    let with_carets = raised("shop.DoesNotExist").replace("g()\n", "g()\n    ~^^\n");
+    assert!(!passes(&with_carets, &raised("shop.Order.DoesNotExist")));
+}
+
+#[test]
+fn a_shortened_statement_matches_only_what_it_shows() {
+    let running = |source: &str| crash(&[("a.py", "f", &source.replace('\n', "\n    "))], "KeyError");
+    let shortened = running("send(\n...<3 lines>...\n)");
+    for (source, is_same) in [
+        ("send(", true),
+        ("post(", false),
+        ("send(\n1,\n2,\n3,\n)", true),
+        ("send(\n1,\n2,\n)", false),
+        ("send(\n...<4 lines>...\n)", false),
+    ] {
+        assert_eq!(
+            [passes(&shortened, &running(source)), passes(&running(source), &shortened)],
+            [is_same; 2],
+            "{source}"
+        );
+    }
+}
+
+#[test]
+fn a_live_statement_is_compared_by_all_the_lines_that_its_python_prints() {
+    let live = |argument: u32| {
+        let frame = json!({"file": "a.py", "line": 4, "function": "f", "source": "send(", "code": {"text": format!("send(\n  {argument})"), "columns": [0, 4]}});
+        let exception = json!({"type": "KeyError", "message": "", "frames": [frame]});
+        json!({"tbfmt": 1, "exceptions": [exception], "producer": {"python": "3.13", "live": true}}).to_string()
+    };
+    let expected = crash(&[("a.py", "f", "send(\n      1)")], "KeyError");
+    assert_eq!([passes(&expected, &live(1)), passes(&expected, &live(2))], [true, false]);
+}
+
+#[test]
+fn update_stores_real_dots_so_that_they_are_no_wildcard() {
+    let quoting = "OSError: the child said\n  send(\n  ...<3 lines>...\n  )";
+    let error = |source: &str, message: &str| crash(&[("a.py", "f", source)], message);
+    for (stored, changed) in [
+        (error("f()", "OSError: Connecting..."), error("f()", "OSError: Connecting failed")),
+        (error("x[..., 0]", "OSError"), error("x[1, 0]", "OSError")),
+        (error("f()", "OSError: <dots>"), error("f()", "OSError: ...")),
+        (format!("wait...\n{PLAIN}"), format!("wait for it\n{PLAIN}")),
+        (
+            PLAIN.replace("KeyError", "  ...\nKeyError"),
+            PLAIN.replace("KeyError", &(frame("b.py", 1, "g") + "KeyError")),
+        ),
+        (error("g(\n    ...<3 lines>...\n    )", quoting), error("g(", &quoting.replace("...<", "post<"))),
+    ] {
+        let sandbox = Sandbox::new();
+        assert_eq!(sandbox.tbfmt("diff --update expected -", &stored).status, 0, "{stored}");
+        let snapshot = sandbox.read("expected");
+        assert!(snapshot.contains(HEADER) && passes(&snapshot, &stored) && !passes(&snapshot, &changed), "{snapshot}");
+    }
+}
+
+#[test]
+fn a_mask_sees_the_dots_that_an_escape_stands_for() {
+    let sandbox = Sandbox::new();
+    sandbox.file("expected", "try 1<dots> then ...\n");
+    assert_eq!(sandbox.tbfmt(r"diff --mask \d\.+ expected -", "try 2.... then stop\n").status, 0);
+}
+
+#[test]
+fn a_compiled_mask_keeps_its_flags() {
+    let source = r#"
+import re
+from tbfmt.testing import assert_traceback
+
+def passes(mask, actual, expected):
+    try:
+        assert_traceback(actual, expected, mask=mask)
+    except AssertionError as error:
+        assert "could not be compared" not in str(error), error
+        return False
+    return True
+
+assert passes(re.compile("[a-z]{2}7", re.I), "AB7", "cd7")
+assert not passes(re.compile("[a-z]{2}7"), "AB7", "cd7")
+assert passes([re.compile("a.b|c", re.S)], "a\nb", "c")
+assert passes(re.compile("(?x) id [ #] \\d+  # the job\n", re.I), "ID 7", "id#8")
+assert passes(re.compile(re.escape("<") + r"[\w&[]+\Z"), "<a&[", "<b")
+assert not passes(re.compile(r"\w+", getattr(re, "A", 0)), u"a\xe9", "b")
+"#;
+    for python in [pythons((2, 7)).next().unwrap(), newest()] {
+        let run = Sandbox::new().with_package(python, source);
+        assert_eq!((run.status, run.err.as_str()), (0, ""));
+    }
+}

@@ -1,0 +1,142 @@
+//! Which tracebacks make one row of a summary, and what the row says of them.
+
+use serde_json::json;
+
+use super::{crash, logged};
+use crate::common::*;
+
+const NOON: &str = "2026-03-01 12:00:00";
+const FRAMEWORK: (&str, &str, &str) = ("/v/site-packages/flow/task.py", "execute", "self.work()");
+const WORK: (&str, &str, &str) = ("/srv/jobs/load.py", "work", "token = settings['token']");
+
+fn rows(tracebacks: &[String]) -> usize {
+    let log: String = tracebacks.iter().map(|traceback| format!("{NOON} ERROR failed\n{traceback}")).collect();
+    json_lines(&output("summary --style json", log)).len()
+}
+
+#[test]
+fn different_bugs_are_different_rows() {
+    let view = |file| crash(&[(file, "get", "return self.load()")], "KeyError: 1");
+    let installed = |source| crash(&[WORK, ("/v/site-packages/shop/pay.py", "pay", source)], "KeyError: 1");
+    for pair in [
+        [view("/srv/site/orders/views.py"), view("/srv/site/users/views.py")],
+        [crash(&[WORK], "KeyError: 1"), crash(&[(WORK.0, WORK.1, "user = settings['user']")], "KeyError: 1")],
+        [installed("card['number']"), installed("card['owner']")],
+        [crash(&[WORK], "OpenSSL.SSL.Error: x"), crash(&[WORK], "OpenSSL.crypto.Error: x")],
+    ] {
+        assert_eq!(rows(&pair), 2, "{pair:?}");
+    }
+}
+
+#[test]
+fn one_bug_is_one_row_however_it_was_reached_and_printed() {
+    let view = |file| crash(&[(file, "get", "return self.load()")], "KeyError: 1");
+    let launcher = ("/v/bin/flow", "<module>", "sys.exit(main())");
+    let (cycle, helper) = (("/a/tree.py", "walk", "walk(name(node))"), ("/a/tree.py", "name", "return str(node)"));
+    let overflow = "RecursionError: maximum recursion depth exceeded";
+    let skipped = |count: u32| {
+        let mark = json!({"filename": "", "lineno": -1, "name": format!("Skipped frames: {count}")});
+        let frames = [json!({"filename": "a.py", "lineno": 1, "name": "f"}), mark];
+        format!("{}\n", json!({"exception": [{"exc_type": "KeyError", "exc_value": "1", "frames": frames}]}))
+    };
+    let group = |message: &str| {
+        let exceptions = json!([{"type": "ExceptionGroup", "message": message, "members": [1]}, {"type": "KeyError"}]);
+        format!("{}\n", json!({"tbfmt": 1, "exceptions": exceptions}))
+    };
+    for pair in [
+        [crash(&[WORK], "KeyError: 1"), crash(&[launcher, FRAMEWORK, WORK], "KeyError: 1")],
+        [view("/srv/releases/41/shop/views.py"), view("C:\\ci\\shop\\views.py")],
+        [view("/srv/releases/41/views.py"), view("/app/views.py")],
+        [
+            crash(&[(WORK.0, WORK.1, "f(a ,'b',\n        c)")], "KeyError"),
+            crash(&[(WORK.0, WORK.1, "f(a, \"b\",")], "KeyError"),
+        ],
+        [crash(&[WORK], "__main__.Stop"), crash(&[WORK], "work.<locals>.Stop")],
+        [crash(&[cycle; 3], overflow), crash(&[cycle, cycle, cycle, helper], overflow)],
+        [skipped(3), skipped(40)],
+        [group("shard (1 sub-exception)"), group("shard (2 sub-exceptions)")],
+    ] {
+        assert_eq!(rows(&pair), 1, "{pair:?}");
+    }
+}
+
+#[test]
+fn rows_of_one_type_and_place_say_what_parts_them() {
+    let from = |function| crash(&[("/srv/jobs/cli.py", function, "work()"), WORK], "KeyError: 1");
+    let caused = format!("{}{CAUSE}{}", crash(&[FRAMEWORK], "OSError"), from("nightly"));
+    let log = [from("nightly"), from("hourly"), caused, crash(&[WORK], "KeyError: 1")];
+    let log: String = log.iter().map(|traceback| format!("{NOON} ERROR failed\n{traceback}")).collect();
+    let short = output("summary --style short", &log);
+    let mut endings: Vec<&str> = short.lines().map(|line| line.split_once("in work, ").unwrap().1).collect();
+    endings.sort_unstable();
+    assert_eq!(endings[0], "caused by OSError)");
+    assert!(endings[1].starts_with("not "), "{endings:?}");
+    assert_eq!(endings[2..], ["via hourly (cli.py))", "via nightly (cli.py), not caused by OSError)"]);
+    for style in ["pretty", "markdown", "html", "json"] {
+        assert_has(&output(&format!("summary --style {style}"), &log), &["via hourly (cli.py)"]);
+    }
+    let many: String = (0..150).map(|at| from(format!("job{at}").leak())).collect();
+    let short = output("summary --style short", many);
+    assert_eq!(short.lines().collect::<std::collections::HashSet<_>>().len(), 150);
+}
+
+#[test]
+fn the_commonest_messages_are_counted_and_the_others_are_too() {
+    let record = |message: &str| logged(NOON, "load", message);
+    let rare = ["a", "b", "c", "d", "e", "f"].map(record).concat();
+    let log =
+        record("no 'yaml'").repeat(2) + &(0..9).map(|id| record(&format!("no job {id}"))).collect::<String>() + &rare;
+    let expected = "\
+17  KeyError
+       9  no job #
+       2  no 'yaml'
+       1  a
+       1  b
+       1  c
+       3  with 3 other messages
+";
+    assert_has(&output("summary", &log), &[expected]);
+    assert_has(&output("summary --style short", &log), &["17  KeyError: no job # [9 of 17] ("]);
+}
+
+#[test]
+fn a_line_stays_small_and_never_overstates_what_hosts_add_up_to() {
+    let word = |at: u32| at.to_string().bytes().map(|digit| char::from(digit + 55)).collect::<String>();
+    let record = |at: u32| logged(&format!("2026-03-01 12:{:02}:{:02}", at / 60, at % 60), "load", &word(at));
+    let first = output("summary --style json", (0..3000).map(record).collect::<String>());
+    assert!(first.len() < 5000, "{first}");
+    let second = output("summary --style json", record(2999).repeat(4));
+    let sum = output("summary", first + &second);
+    assert_has(&sum, &["3004  KeyError\n", &format!(" 4+  {}\n", word(2999)), "2996  with at least "]);
+}
+
+#[test]
+fn a_folder_is_read_to_its_depths_without_its_binary_files_or_its_baseline() {
+    let (sandbox, log) = (Sandbox::new(), logged(NOON, "load", "1"));
+    let utf16: Vec<u8> = format!("\u{feff}{log}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    sandbox
+        .file("logs/app.log", &log)
+        .file("logs/a/b/windows.log", utf16)
+        .file("logs/cut.log", "\0".repeat(20_000) + &log);
+    sandbox
+        .file("logs/core", "\x7fELF\0\x01\0\x02\0\x03\0\x04\0\n".to_owned() + &log)
+        .file("empty/core", b"\x01\0\x02\0");
+    sandbox.file("logs/known.json", output("summary --style json", &log));
+    std::os::unix::fs::symlink("app.log", sandbox.path("logs/current.log")).unwrap();
+    std::os::unix::fs::symlink("..", sandbox.path("logs/a/up")).unwrap();
+    let run = sandbox.tbfmt("summary --baseline logs/known.json logs", "");
+    assert_eq!((run.status, run.err.as_str()), (0, "tbfmt: skipped 1 binary file: logs/core\n"));
+    assert_has(&run.out, &["3 tracebacks, 1 distinct error, 0 new"]);
+    let run = sandbox.tbfmt("summary empty", "");
+    assert_eq!((run.status, run.out.as_str()), (2, ""));
+}
+
+#[test]
+fn errors_that_outgrow_memory_give_the_same_summary_as_those_that_cannot_leave_it() {
+    let record = |at: usize| logged(NOON, &format!("job{}", at % 700), &format!("{at} {}", "x".repeat(9000)));
+    let mut sandbox = Sandbox::new();
+    sandbox.file("log", (0..900).map(record).collect::<String>());
+    let spilled = sandbox.tbfmt("summary log", "");
+    assert_has(&spilled.out, &["900 tracebacks, 700 distinct errors"]);
+    assert!(spilled == sandbox.set("TMPDIR", "/no/such/folder").tbfmt("summary log", ""));
+}

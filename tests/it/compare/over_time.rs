@@ -1,0 +1,90 @@
+//! When errors happened: periods, trends and the page.
+
+use serde_json::json;
+
+use super::logged;
+use crate::common::*;
+
+fn summary(flags: &str, log: &str) -> Run {
+    Sandbox::new().set("TZ", "EST5").tbfmt(&format!("summary {flags}"), log)
+}
+
+fn hourly() -> String {
+    (8..13).map(|hour| logged(&format!("2026-03-01 {hour:02}:00:00"), "load", "1")).collect()
+}
+
+#[test]
+fn a_period_holds_its_start_and_not_its_end_and_is_local_without_an_offset() {
+    for (flags, count) in [
+        ("--since 2026-03-01T09:00 --until 2026-03-01T12:00", 3),
+        ("--since 2026-03-01T16:00Z", 2),
+        ("--since 2026-03-01", 5),
+        ("--until 2026-03-01T08:00:01", 1),
+    ] {
+        assert_eq!(json_lines(&summary(&format!("--style json {flags}"), &hourly()).out)[0]["count"], count, "{flags}");
+    }
+    assert_has(&summary("--since 2026-03-01T09:00", &logged("2026-03-01T13:59:00Z", "f", "1")).out, &["No tracebacks"]);
+    for flags in ["--since yesterday", "--since 2026-03-02 --until 2026-03-01"] {
+        assert_eq!(summary(flags, &hourly()).status, 2);
+    }
+}
+
+#[test]
+fn a_span_counts_back_from_now() {
+    let ago = |minutes: i64| (jiff::Timestamp::now() - jiff::SignedDuration::from_mins(minutes)).to_string();
+    let log = [30, 100, 3000].map(|minutes| logged(&ago(minutes), "load", "1")).concat();
+    for (flags, count) in [("--since 1h", 1), ("--since 1h45m", 2), ("--since 1w --until 1d", 1)] {
+        assert_eq!(json_lines(&summary(&format!("--style json {flags}"), &log).out)[0]["count"], count, "{flags}");
+    }
+}
+
+#[test]
+fn tracebacks_without_a_usable_time_are_counted_aloud() {
+    let log = logged("09:00:00", "load", "1").repeat(2) + &hourly();
+    assert_has(&summary("", &log).out, &["The trends leave out 2 tracebacks with no usable time", "7 tracebacks,"]);
+    for style in ["pretty", "short", "json", "markdown", "html"] {
+        let run = summary(&format!("--since 2026-03-01 --style {style}"), &log);
+        assert_has(&(run.out + &run.err), &["2 tracebacks with no usable time"]);
+    }
+}
+
+#[test]
+fn first_and_last_go_by_time_for_syslog_too() {
+    let log = ["Jan  1 00:00:07", "Jan  1 00:00:09", "Jan  1 00:00:02"].map(|time| logged(time, "load", "1")).concat();
+    let row = &json_lines(&summary("--style json", &log).out)[0];
+    assert_eq!([&row["first"]["timestamp"], &row["last"]["timestamp"]], ["Jan  1 00:00:02", "Jan  1 00:00:09"]);
+}
+
+#[test]
+fn trends_share_one_axis_and_add_up_across_hosts() {
+    let at = |minute: u32, function| logged(&format!("2026-03-01 10:{minute:02}:00"), function, "1");
+    let hosts =
+        [(0..30).map(|minute| at(minute, "steady")).collect(), at(20, "burst").repeat(8) + &at(21, "burst").repeat(3)];
+    let whole = summary("", &hosts.concat()).out;
+    let burst = format!("trend {}█▃{}\n", "·".repeat(20), "·".repeat(8));
+    assert_has(&whole, &[&format!("trend {}\n", "█".repeat(30)), &burst, "10:00 to 10:30 EST, 1 minute a mark"]);
+    assert_has(&summary("", &hosts.map(|log| summary("--style json", &log).out).concat()).out, &[&burst]);
+}
+
+#[test]
+fn a_period_cuts_a_stored_summary_and_says_where_it_had_to_round() {
+    let stored = summary("--style json", &hourly()).out;
+    let run = summary("--style json --since 2026-03-01T09:30", &stored);
+    let row = &json_lines(&run.out)[0];
+    assert_eq!((&row["count"], &row["first"], run.err.as_str()), (&json!(3), &json!({}), ""));
+    let coarse = stored.replace("\"seconds\":1,", "\"seconds\":3600,");
+    assert_has(&summary("--since 2026-03-01T09:30", &coarse).out, &["only partly in the period", "4 tracebacks"]);
+    assert_eq!(summary("", &stored.replace("\"seconds\":1,", "\"seconds\":0,")).status, 2);
+}
+
+#[test]
+fn the_page_is_a_whole_report_that_needs_nothing_else() {
+    let log = hourly() + &logged("2026-03-01 11:00:00", "<script>", "<img src=x>").replace("KeyError", "IndexError");
+    let mut sandbox = Sandbox::new();
+    sandbox.set("TZ", "UTC").file("known.json", output("summary --style json", hourly()));
+    let page = sandbox.tbfmt("summary --style html --baseline known.json", log).out;
+    assert_has(&page, &["2026-03-01 08:00:00 to 12:00:00 UTC", "Errors over time", "&lt;img src=x&gt;", "scheme:dark"]);
+    assert_lacks(&page, &["<script", "<img", "url(", "http:", "https:"]);
+    let counts = ["<svg", "<mark>NEW", "<summary>Example", HEADER.trim_end()].map(|part| page.matches(part).count());
+    assert_eq!(counts, [3, 1, 2, 2]);
+}
