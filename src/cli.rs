@@ -1,19 +1,21 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::commands::{self, TROUBLE, diff, filter, hook, run, summary};
+use crate::commands::{self, TROUBLE, diff, filter, hook, program, run, serve, summary};
 use crate::error::{Fault, Result};
 use crate::settings::{Environment, Options};
 
 const EXAMPLES: &str = "\
 Examples:
   python app.py 2>&1 | tbfmt            reformat each traceback, copy the rest
-  tbfmt run -- python app.py            the same from inside, with why and --locals
+  tbfmt run app.py                      the same from inside, with why and --locals
+  tbfmt run -- uvicorn app:app          also what a server logs
   tbfmt summary *.log                   distinct errors, most frequent first
   tbfmt diff expected.txt actual.txt    compare by meaning
 
@@ -25,7 +27,7 @@ Each option is also a TBFMT_* variable, and a key in tbfmt.toml or [tool.tbfmt].
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
-    /// Files to read, plain or gzipped; `-` or none is stdin
+    /// Files to read, plain or compressed; `-` or none is stdin
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten, next_help_heading = "Formatting options")]
@@ -34,7 +36,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a command with the hook on in every Python it starts
+    /// Run a script or a command with the hook on in every Python it starts
     Run(run::Arguments),
     /// Switch the hook on or off for a whole Python environment
     Hook(hook::Arguments),
@@ -47,13 +49,17 @@ enum Command {
     /// Print the manual page, in roff
     Man,
     /// The Python hook's private entry point
+    #[command(name = "__serve", hide = true)]
+    Serve(serve::Arguments),
+    /// The same, for the package of release 0.1
     #[command(name = "__render", hide = true)]
     Render,
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    ExitCode::from(match dispatch(Arguments::parse()) {
+    let (words, python) = as_module(std::env::args_os().collect());
+    ExitCode::from(match dispatch(Arguments::parse_from(words), python) {
         Ok(status) => status,
         Err(fault) if fault.is_closed_pipe() => 0,
         Err(fault) => {
@@ -63,7 +69,33 @@ pub fn main() -> ExitCode {
     })
 }
 
-fn dispatch(Arguments { command, files, options }: Arguments) -> Result<u8> {
+/// `python -m tbfmt WORDS` starts `tbfmt __module N`, N words that start that Python, and WORDS.
+/// If the first of them that is no option names a program, that is a `run`.
+fn as_module(mut words: Vec<OsString>) -> (Vec<OsString>, Vec<OsString>) {
+    let is_module = words.get(1).is_some_and(|word| word == "__module");
+    let count = words.get(2).filter(|_| is_module).and_then(|count| count.to_str()?.parse::<usize>().ok());
+    let Some(count) = count.filter(|count| *count <= words.len() - 3) else { return (words, Vec::new()) };
+    let python: Vec<OsString> = words.drain(1..3 + count).skip(2).collect();
+    let command = Arguments::command();
+    let takes_value = |name: &str| {
+        let option = command.get_arguments().find(|option| option.get_long() == Some(name));
+        option.is_some_and(|option| option.get_num_args().is_none_or(|values| values.takes_values()))
+    };
+    let mut at = 1;
+    while let Some(name) = words.get(at).and_then(|word| word.to_str()?.strip_prefix("--")) {
+        at += 1 + usize::from(takes_value(name));
+    }
+    if words.get(at).is_some_and(|word| command.find_subcommand(word).is_none() && program::is_for_python(word)) {
+        let program = words.split_off(at);
+        words.retain(|word| word != "--");
+        words.insert(1, "run".into());
+        words.extend([&["--".into()], &python[..], &program].concat());
+    }
+    (words, python)
+}
+
+/// `python` is empty unless we were started by `python -m tbfmt`.
+fn dispatch(Arguments { command, files, options }: Arguments, python: Vec<OsString>) -> Result<u8> {
     let environment = Environment::of_process();
     let mut text = Vec::new();
     match command {
@@ -76,11 +108,12 @@ fn dispatch(Arguments { command, files, options }: Arguments) -> Result<u8> {
             write!(text, "{}", Arguments::command().render_help())
         }
         None => return filter::run(files, options, &environment),
-        Some(Command::Run(arguments)) => return Ok(run::run(&arguments, options, &environment)),
-        Some(Command::Hook(arguments)) => return hook::run(&arguments, &environment),
+        Some(Command::Run(arguments)) => return Ok(run::run(&arguments, python, options, &environment)),
+        Some(Command::Hook(arguments)) => return hook::run(&arguments, python.first().map(Path::new), &environment),
         Some(Command::Diff(arguments)) => return diff::run(arguments, options, &environment),
         Some(Command::Summary(arguments)) => return summary::run(arguments, options, &environment),
-        Some(Command::Render) => return commands::render::run(environment),
+        Some(Command::Serve(arguments)) => return serve::run(&arguments, environment),
+        Some(Command::Render) => return serve::run_once(environment),
         Some(Command::Man) => clap_mangen::Man::new(Arguments::command()).render(&mut text),
         Some(Command::Completions { shell }) => {
             clap_complete::generate(shell, &mut Arguments::command(), "tbfmt", &mut text);

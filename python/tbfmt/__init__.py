@@ -12,8 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable, TypeVar  # noqa: F401
 
-    from tbfmt._blocks import Block  # noqa: F401
-    from tbfmt._formatter import Formatter
+    from tbfmt._api.blocks import Block  # noqa: F401
+    from tbfmt._api.formatter import Formatter
 
     _Callback = TypeVar("_Callback", bound=Callable[..., object])
 del TYPE_CHECKING
@@ -24,9 +24,10 @@ __all__ = ["Formatter", "capture", "catch", "format", "install", "on", "options"
 def install(**options):
     # type: (**Any) -> None
     """Print uncaught exceptions through tbfmt. Calling it again replaces the options."""
-    from tbfmt import _hooks, _options
+    from tbfmt import _hooks
+    from tbfmt._api.options import checked
 
-    _hooks.install(_options.checked(options))
+    _hooks.install(checked(options))
 
 
 def uninstall():
@@ -40,30 +41,36 @@ def uninstall():
 def options(**options):
     # type: (**Any) -> Block
     """A `with` block or decorator whose options stay with an exception that escapes it."""
-    from tbfmt import _blocks, _options
+    from tbfmt._api.blocks import Options
+    from tbfmt._api.options import checked
 
-    return _blocks.Options(_options.checked(options))
+    return Options(checked(options))
 
 
 def catch(*types, **options):
     # type: (*Any, **Any) -> Any
     """A `with` block or decorator that prints an exception and carries on.
 
-    It catches `types`, by default `Exception`. A decorated function then returns None.
+    It catches `types`, by default `Exception`. A decorated function then returns `default=None`.
+    With `reraise=True`, the exception is raised again once it has been printed.
     """
-    from tbfmt import _blocks, _options
+    from tbfmt._api.blocks import Catch
+    from tbfmt._api.options import checked, exception_types
 
-    if len(types) == 1 and callable(types[0]) and not isinstance(types[0], type):
-        return catch()(types[0])
-    return _blocks.Catch(_options.exception_types(types or (Exception,)), _options.checked(options))
+    is_bare = len(types) == 1 and (callable(types[0]) or hasattr(types[0], "__get__"))
+    if is_bare and not isinstance(types[0], type):
+        return catch(**options)(types[0])
+    reraise, default = options.pop("reraise", False), options.pop("default", None)
+    return Catch(exception_types(types or (Exception,)), checked(options), reraise, default)
 
 
 def on(*types):
     # type: (*type[BaseException]) -> Callable[[_Callback], _Callback]
     """Decorate a function to be called with an uncaught exception of `types` before it is printed."""
-    from tbfmt import _hooks, _options
+    from tbfmt import _hooks
+    from tbfmt._api.options import exception_types
 
-    wanted = _options.exception_types(types)
+    wanted = exception_types(types)
 
     def register(callback):
         # type: (_Callback) -> _Callback
@@ -75,36 +82,40 @@ def on(*types):
 
 
 def format(error, **options):
-    # type: (BaseException, **Any) -> str
-    """The text of `error`'s traceback. If the binary cannot be run, it is Python's own."""
-    from tbfmt import _options
+    # type: (BaseException | tuple[Any, Any, Any], **Any) -> str
+    """The traceback of an exception or an `exc_info` tuple. If the binary cannot be run, it is Python's own."""
+    from tbfmt import _hooks
+    from tbfmt._api.options import checked
     from tbfmt._binary import render
 
-    return render.format_error(error, _options.checked(options))
+    return render.format_error(_hooks, error, checked(options))
 
 
 def capture(error, locals=False):
-    # type: (BaseException, bool) -> dict[str, Any]
+    # type: (BaseException | tuple[Any, Any, Any], bool) -> dict[str, Any]
     """The document of `error`, as `--style json` writes it."""
+    from tbfmt import _hooks
     from tbfmt._binary import render
 
-    return render.document_of(error, locals)
+    return render.document_of(error, locals, _hooks.installed)
 
 
 def load_ipython_extension(shell):
     # type: (Any) -> None
     """Called by `%load_ext tbfmt`."""
-    from tbfmt import _ipython
+    from tbfmt import _hooks
+    from tbfmt._attach import for_ipython
 
-    _ipython.load(shell)
+    for_ipython.attach(_hooks, shell)
 
 
 def unload_ipython_extension(shell):
     # type: (Any) -> None
     """Called by `%unload_ext tbfmt`."""
-    from tbfmt import _ipython
+    from tbfmt import _hooks
+    from tbfmt._attach import for_ipython
 
-    _ipython.unload(shell)
+    for_ipython.detach(_hooks, shell)
 
 
 def _lazily(name):
@@ -112,7 +123,7 @@ def _lazily(name):
     """`Formatter` needs `logging`, which is too heavy to import for every program."""
     if name != "Formatter":
         raise AttributeError("module 'tbfmt' has no attribute %r" % name)
-    from tbfmt._formatter import Formatter
+    from tbfmt._api.formatter import Formatter
 
     return Formatter
 

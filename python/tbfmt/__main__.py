@@ -1,29 +1,50 @@
-"""`python -m tbfmt`: the command, or with `app.py` or `-m module`, that program under the hook."""
+"""`python -m tbfmt`: the command, with this Python and its flags for any program that it runs."""
 
 import os
 import sys
 
 from tbfmt._binary import locate
 
+_LETTERS = {
+    "bytes_warning": "b",
+    "debug": "d",
+    "dont_write_bytecode": "B",
+    "interactive": "i",
+    "no_user_site": "s",
+    "optimize": "O",
+    "quiet": "q",
+    "safe_path": "P",
+    "verbose": "v",
+}
+
+
+def _interpreter_flags():
+    # type: () -> list[str]
+    """All but `-E`, `-I` and `-S`, which would shut the hook out."""
+    counts = [(letter, int(getattr(sys.flags, name, 0))) for name, letter in sorted(_LETTERS.items())]
+    flags = ["-" + letter * count for letter, count in counts if count]
+    flags += ["-u"] * getattr(sys.stdout, "write_through", False)
+    flags += ["-W" + option for option in sys.warnoptions]
+    options = getattr(sys, "_xoptions", {}).items()
+    return flags + ["-X" + (name if value is True else "%s=%s" % (name, value)) for name, value in options]
+
 
 def main():
     # type: () -> int
-    arguments = sys.argv[1:]
-    programs = [at for at, word in enumerate(arguments) if word.endswith(".py") or word in ("-m", "-c")]
-    command = arguments[0] if arguments else ""
-    if command == "hook" and not any(word.startswith("--interpreter") for word in arguments):
-        arguments += ["--interpreter", sys.executable]
-    elif programs and command not in ("run", "diff", "summary"):
-        at = programs[0]
-        flags = [word for word in arguments[:at] if word != "--"]
-        arguments = ["run"] + flags + ["--", sys.executable] + arguments[at:]
+    python = [sys.executable] + _interpreter_flags()
+    if sys.flags.ignore_environment:
+        for name in [name for name in os.environ if name.startswith("PYTHON")]:
+            del os.environ[name]
     try:
-        binary = locate.find()
+        command = [locate.find(), "__module", str(len(python))] + python + sys.argv[1:]
         if os.name == "nt":
+            import signal
             import subprocess
 
-            return subprocess.call([binary] + arguments)
-        os.execv(binary, [binary] + arguments)
+            # Ctrl-C reaches the child too, and it decides when to end.
+            signal.signal(signal.SIGINT, lambda *_: None)
+            return subprocess.call(command)
+        os.execv(command[0], command)
     except (locate.Unavailable, OSError) as error:
         sys.stderr.write("tbfmt: %s\n" % error)
         return 2

@@ -39,16 +39,35 @@ def is_string(value):
     return issubclass(type(value), (str, Unicode))
 
 
+class _LibraryFirst(list):  # type: ignore[type-arg]
+    """`sys.path` while we import."""
+
+
 def standard(name):
     # type: (str) -> Any
     """Import a module of the standard library, even if the program has a file of that name."""
+    path = sys.path
+    # Another thread may be in here, and it will put the program's list back.
+    if name in sys.modules or type(path) is _LibraryFirst:
+        return __import__(name)
     library = os.path.dirname(os.path.dirname(os.path.realpath(os.__file__)))
     roots = (library, getattr(sys, "base_prefix", sys.prefix), getattr(sys, "base_exec_prefix", sys.exec_prefix))
-    if name in sys.modules:
-        return sys.modules[name]
-    path = sys.path
-    sys.path = [entry for entry in path[1:] if is_string(entry) and os.path.realpath(entry).startswith(roots)] + path
+    first = [entry for entry in path[1:] if is_string(entry) and os.path.realpath(entry).startswith(roots)]
+    sys.path = _LibraryFirst(first + path)
     try:
         return __import__(name)
     finally:
         sys.path = path
+
+
+def _forget_unfinished_imports():
+    # type: () -> None
+    """The thread that was importing for us is not in a forked child, which would wait for it for ever."""
+    locks = getattr(sys.modules.get("_frozen_importlib"), "_module_locks", {})
+    for name in [name for name in locks if name.startswith("tbfmt.") or name in ("_socket", "_json", "_ast")]:
+        if getattr(locks.pop(name)(), "owner", None) is not None:
+            sys.modules.pop(name, None)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_unfinished_imports)

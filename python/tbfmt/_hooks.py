@@ -1,4 +1,4 @@
-"""Puts our hooks in place and takes them out. This is all that runs before a program fails.
+"""Puts our hooks in place and takes them out. This is all that runs when Python starts.
 
 A hook does no work itself. It asks `_report`, and if anything at all goes wrong there, even the
 import, it calls the hook that it replaced.
@@ -11,16 +11,34 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable  # noqa: F401
 
+#: A module of the program's, and the file in `_attach` that is told when it has been imported.
+LIBRARIES = {
+    "_pytest.config": "for_pytest",
+    "code": "for_consoles",
+    "concurrent.futures.process": "for_pools",
+    "logging": "for_logging",
+    "multiprocessing.pool": "for_pools",
+    "multiprocessing.process": "for_multiprocessing",
+    "threading": "for_threading",
+    "traceback": "for_traceback",
+    "unittest.runner": "for_unittest",
+}
+#: These set `sys.excepthook` as they are imported, if they like what they find. They find what they
+#: would have without us, and we attach again afterwards.
+_RIVALS = ("exceptiongroup", "trio")
+
 #: The options of `install`; None while only `tbfmt.on` and `tbfmt.options` need the hooks.
 installed = None  # type: dict[str, Any] | None
 #: Nobody asked for tbfmt in this program, so a log must not change.
 unobtrusive = False
+under_run = False
 #: Where the search for settings starts, even if the program moves on.
 folder = None  # type: str | None
 callbacks = []  # type: list[tuple[tuple[type[BaseException], ...], Callable[[Any], object]]]
 #: (owner, name, what was there, ours)
 patches = []  # type: list[tuple[Any, str, Any, Any]]
-_awaited = {}  # type: dict[str, Callable[[Any], None]]
+stock_excepthook = sys.__excepthook__  # type: Any
+_this = sys.modules[__name__]  # type: Any
 
 
 def start_for_environment():
@@ -33,13 +51,15 @@ def start_for_environment():
 
 def start_for_run():
     # type: () -> None
+    global under_run
+    under_run = True
     _start({})
 
 
 def install(options):
     # type: (dict[str, Any]) -> None
     _start(options)
-    _in_ipython("load")
+    _in_ipython("attach")
 
 
 def _in_ipython(action):
@@ -47,7 +67,7 @@ def _in_ipython(action):
     """IPython prints tracebacks itself, whatever `sys.excepthook` is."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     if shell is not None:
-        getattr(load("_ipython"), action)(shell)
+        getattr(load("_attach.for_ipython"), action)(_this, shell)
 
 
 def _start(options):
@@ -59,29 +79,26 @@ def _start(options):
     except OSError:
         folder = None
     attach()
-    when_imported("logging", _integration("logging"))
 
 
 def attach():
     # type: () -> None
-    patch(sys, "excepthook", lambda previous: guarded("uncaught", previous))
-    patch(sys, "unraisablehook", lambda previous: guarded("unraisable", previous))
-    when_imported("threading", _patch_threading)
-    when_imported("multiprocessing.process", _integration("multiprocessing"))
+    take_hook(sys, "excepthook", "in_main")
+    take_hook(sys, "unraisablehook", "unraisable")
+    if _watcher not in sys.meta_path:
+        sys.meta_path.insert(0, _watcher)
+        for name in LIBRARIES:
+            _imported(name)
 
 
 def uninstall():
     # type: () -> None
     global installed
     installed = None
-    _awaited.clear()
-    _in_ipython("unload")
+    _in_ipython("detach")
     sys.meta_path[:] = [finder for finder in sys.meta_path if finder is not _watcher]
-    while patches:
-        owner, name, previous, ours = patches.pop()
-        # One that somebody has wrapped since must stay. It now passes everything on.
-        if vars(owner).get(name) is ours:
-            setattr(owner, name, previous)
+    _undo(lambda owner: True)
+    del patches[:]
 
 
 def patch(owner, name, replace):
@@ -90,20 +107,43 @@ def patch(owner, name, replace):
     found = vars(owner)
     if name in found and not any(found[name] is ours for _, _, _, ours in patches):
         previous = found[name]
-        patches.append((owner, name, previous, replace(previous)))
-        setattr(owner, name, patches[-1][3])
+        ours = replace(previous)
+        for fact in ("__name__", "__qualname__", "__doc__") if type(ours) is type(patch) else ():
+            if hasattr(previous, fact):
+                setattr(ours, fact, getattr(previous, fact))
+        patches.append((owner, name, previous, ours))
+        setattr(owner, name, ours)
+
+
+def take_hook(owner, name, handler):
+    # type: (Any, str, str) -> None
+    """Libraries ask whether a hook is still Python's own. Ours gives the answer of the one it replaces."""
+    found, original = vars(owner), "__%s__" % name
+    previous = found.get(name)
+    patch(owner, name, lambda previous: guarded(handler, previous))
+    if previous is not found.get(name) and previous is found.get(original):
+        found[name].__module__ = previous.__module__
+        patch(owner, original, lambda _: found[name])
+
+
+def _undo(is_meant):
+    # type: (Callable[[Any], bool]) -> None
+    for owner, name, previous, ours in patches[::-1]:
+        # One that somebody has wrapped since must stay. After `uninstall` it passes everything on.
+        if is_meant(owner) and vars(owner).get(name) is ours:
+            setattr(owner, name, previous)
 
 
 def guarded(handler, previous):
     # type: (str, Any) -> Callable[..., Any]
-    """A hook that calls whatever `_report.handler` says is left to do."""
+    """A hook that calls whatever `_report.uncaught.handler` says is left to do."""
     # Globals and builtins may be gone at shutdown.
     anything, lookup = BaseException, getattr
 
     def hook(*arguments):
         # type: (*Any) -> Any
         try:
-            finish = lookup(load("_report"), handler)(previous, *arguments)
+            finish = lookup(load("_report.uncaught"), handler)(_this, previous, *arguments)
         except anything:
             finish = previous
         return finish(*arguments)
@@ -113,47 +153,26 @@ def guarded(handler, previous):
 
 def load(name):
     # type: (str) -> Any
-    """Import a module of ours. Compiling them at every crash would take longer than all the rest."""
-    setting = sys.dont_write_bytecode
-    sys.dont_write_bytecode = setting and "_tbfmt_carried" not in __file__
-    try:
-        return __import__("tbfmt." + name, fromlist=["_"])
-    finally:
-        sys.dont_write_bytecode = setting
-
-
-def _patch_threading(threading):
-    # type: (Any) -> None
-    patch(threading, "excepthook", lambda previous: guarded("in_thread", previous))
-    patch(threading, "_format_exc", lambda previous: guarded("in_old_thread", previous))
-
-
-def _integration(name):
-    # type: (str) -> Callable[[Any], None]
-    return lambda module: getattr(load("_integrations"), "patch_" + name)(module)
-
-
-def when_imported(name, action):
-    # type: (str, Callable[[Any], None]) -> None
-    """Call `action` with a module once the program has imported it."""
-    _awaited[name] = action
-    if sys.modules.get(name) is not None:
-        _imported(name)
-    elif _watcher not in sys.meta_path:
-        sys.meta_path.insert(0, _watcher)
+    """Import a module of ours."""
+    if "tbfmt." + name not in sys.modules and sys.dont_write_bytecode and "_tbfmt_carried" in __file__:
+        __import__("tbfmt._bytecode", fromlist=["_"]).keep(name)
+    return __import__("tbfmt." + name, fromlist=["_"])
 
 
 def _imported(name):
     # type: (str) -> None
     try:
-        _awaited.pop(name)(sys.modules[name])
+        if name in _RIVALS:
+            attach()
+        elif sys.modules.get(name) is not None:
+            load("_attach." + LIBRARIES[name]).attach(_this, sys.modules[name])
     except Exception:
         # It may be the user's own module of that name. Python's text is the worst that follows.
         pass
 
 
 class _Watcher(object):
-    """Finds nothing itself; it only learns when an awaited module has been run."""
+    """Finds nothing itself; it only learns when a module that we know is run."""
 
     def __init__(self):
         # type: () -> None
@@ -161,7 +180,7 @@ class _Watcher(object):
 
     def find_spec(self, name, path=None, target=None):
         # type: (str, Any, Any) -> Any
-        if name not in _awaited:
+        if name not in LIBRARIES and name not in _RIVALS:
             return None
         finders = [finder for finder in sys.meta_path[sys.meta_path.index(self) + 1 :] if hasattr(finder, "find_spec")]
         spec = next(filter(None, (finder.find_spec(name, path, target) for finder in finders)), None)
@@ -171,8 +190,11 @@ class _Watcher(object):
             def exec_module(module):
                 # type: (Any) -> None
                 del loader.exec_module
-                loader.exec_module(module)
-                _imported(module.__name__)
+                _undo(lambda owner: owner is sys and module.__name__ in _RIVALS)
+                try:
+                    loader.exec_module(module)
+                finally:
+                    _imported(module.__name__)
 
             loader.exec_module = exec_module
         return spec
@@ -180,7 +202,7 @@ class _Watcher(object):
     def find_module(self, name, path=None):
         # type: (str, Any) -> Any
         """Python 2's protocol."""
-        return self if name in _awaited and name not in self.loading else None
+        return self if name in LIBRARIES and name not in self.loading else None
 
     def load_module(self, name):
         # type: (str) -> Any

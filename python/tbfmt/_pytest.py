@@ -8,6 +8,16 @@ import pytest
 def pytest_addoption(parser: Any) -> None:
     help_text = "write traceback snapshots that are missing or no longer match"
     parser.getgroup("tbfmt").addoption("--tbfmt-update", action="store_true", help=help_text)
+    help_text = "add what tbfmt knows to each failure's report"
+    parser.getgroup("tbfmt").addoption("--tbfmt", action="store_true", help=help_text)
+
+
+def pytest_configure(config: Any) -> None:
+    if config.getoption("--tbfmt"):
+        from tbfmt import _hooks
+        from tbfmt._attach import for_pytest
+
+        for_pytest.register(_hooks, config)
 
 
 @pytest.fixture

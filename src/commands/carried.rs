@@ -36,7 +36,11 @@ pub fn unpacked(environment: &Environment) -> Result<PathBuf> {
 /// Writes the package as `folder/tbfmt`.
 pub fn write_package(folder: &Path) -> io::Result<()> {
     let folder = folder.join("tbfmt");
-    PACKAGE.iter().try_for_each(|(name, text)| write_if_changed(&folder.join(name), text))
+    // This runs at every start, so a file of the right size is not read.
+    let is_missing = |(name, text): &&(&str, &str)| {
+        !fs::metadata(folder.join(name)).is_ok_and(|meta| meta.len() == text.len() as u64)
+    };
+    PACKAGE.iter().filter(is_missing).try_for_each(|(name, text)| write_if_changed(&folder.join(name), text))
 }
 
 /// Each file is replaced in one step and with the same text, so runs that race do no harm, and a

@@ -8,7 +8,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::carried;
+use super::{carried, program};
 use crate::error::{Fault, Result};
 use crate::settings::Environment;
 
@@ -17,8 +17,12 @@ const START: &str = "tbfmt-hook.start";
 const STARTER: &str = "_tbfmt_hook.py";
 /// Holds the package for an environment that does not have it installed.
 const CARRIED: &str = "_tbfmt_carried";
-const ASK_FOR_SITE: &str = "import sys; sys.path[:] = [p for p in sys.path if p]; \
-    import sysconfig; print(sysconfig.get_paths()['purelib'])";
+/// In hexadecimal, since Python's output may be in any code page.
+const ASK_FOR_SITE: &str = "import sys; sys.path[:] = [p for p in sys.path if p]; import binascii, os, sysconfig; \
+    site = getattr(os, 'fsencode', str)(sysconfig.get_paths()['purelib']); \
+    sys.stdout.flush(); os.write(1, b'\\n' + binascii.hexlify(site))";
+/// What pipx and uv leave in an environment that they made for one tool.
+const TOOL_MARKS: [&str; 2] = ["pipx_metadata.json", "uv-receipt.toml"];
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Action {
@@ -33,13 +37,14 @@ enum Action {
 #[derive(clap::Args)]
 pub struct Arguments {
     action: Action,
-    /// The environment's Python [default: the one beside tbfmt, else the active one]
+    /// The environment's Python [default: the one that tbfmt was installed for, else the active one]
     #[arg(long, value_name = "PATH")]
     interpreter: Option<PathBuf>,
 }
 
-pub fn run(arguments: &Arguments, environment: &Environment) -> Result<u8> {
-    let site = site_packages(arguments.interpreter.as_deref(), environment)?;
+/// `running` is the Python of `python -m tbfmt`.
+pub fn run(arguments: &Arguments, running: Option<&Path>, environment: &Environment) -> Result<u8> {
+    let site = site_packages(&arguments.interpreter.clone().map_or_else(|| default_python(running, environment), Ok)?)?;
     match arguments.action {
         Action::Install => install(&site),
         Action::Uninstall => uninstall(&site),
@@ -58,38 +63,46 @@ fn has_package(folder: &Path) -> bool {
     folder.join("tbfmt/__init__.py").is_file()
 }
 
-fn site_packages(interpreter: Option<&Path>, environment: &Environment) -> Result<PathBuf> {
-    let name = format!("python{}", std::env::consts::EXE_SUFFIX);
-    let beside = std::env::current_exe().ok().map(|binary| binary.with_file_name(&name));
-    let active = environment
-        .get("VIRTUAL_ENV")
-        .map(|venv| Path::new(venv).join(if cfg!(windows) { "Scripts" } else { "bin" }).join(&name));
-    let candidates: Vec<PathBuf> = match interpreter {
-        Some(path) => vec![path.to_owned()],
-        None => beside.into_iter().chain(active).chain(["python".into(), "python3".into()]).collect(),
-    };
-    for python in &candidates {
-        match Command::new(python).args(["-c", ASK_FOR_SITE]).output() {
-            Err(error) if error.kind() == ErrorKind::NotFound && interpreter.is_none() => {}
-            Err(error) => return Err(Fault::file(python.display(), error)),
-            Ok(output) => {
-                let stdout = String::from_utf8_lossy(&output.stdout);
-                let site = stdout.lines().last().filter(|_| output.status.success()).map(PathBuf::from);
-                let reason = String::from_utf8_lossy(&output.stderr);
-                let failed =
-                    || Fault::Usage(format!("{} did not name its site-packages: {}", python.display(), reason.trim()));
-                return site.filter(|site| site.is_absolute()).ok_or_else(failed);
-            }
-        }
-    }
-    Err(Fault::Usage("no Python was found; name one with --interpreter".to_owned()))
+/// The Python that tbfmt was installed for, unless that is a tool's private one; else the active one.
+fn default_python(running: Option<&Path>, environment: &Environment) -> Result<PathBuf> {
+    let beside = || program::python_in(std::env::current_exe().ok()?.parent()?);
+    let own = running.map(Path::to_owned).or_else(beside).filter(|python| !is_private(python));
+    let python = own.or_else(|| program::active_python(environment));
+    python.ok_or_else(|| Fault::Usage("no Python was found; name one with --interpreter".to_owned()))
+}
+
+fn is_private(python: &Path) -> bool {
+    let Some(venv) = python.ancestors().nth(2) else { return false };
+    // `uvx` keeps its environments in uv's cache.
+    let is_cached =
+        venv.parent().and_then(Path::file_name).is_some_and(|name| name.to_string_lossy().starts_with("archive-v"));
+    is_cached || TOOL_MARKS.iter().any(|mark| venv.join(mark).is_file())
+}
+
+fn site_packages(python: &Path) -> Result<PathBuf> {
+    let output = Command::new(python).args(["-c", ASK_FOR_SITE]).output();
+    let output = output.map_err(|error| Fault::file(python.display(), error))?;
+    let answer = output.stdout.rsplit(|&byte| byte == b'\n').next().filter(|_| output.status.success());
+    answer.and_then(path_from_hexadecimal).filter(|site| site.is_absolute()).ok_or_else(|| {
+        let reason = String::from_utf8_lossy(&output.stderr);
+        Fault::Usage(format!("{} did not name its site-packages: {}", python.display(), reason.trim()))
+    })
+}
+
+fn path_from_hexadecimal(digits: &[u8]) -> Option<PathBuf> {
+    let byte = |pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
+    let bytes: Vec<u8> = digits.chunks(2).map(byte).collect::<Option<_>>()?;
+    #[cfg(unix)]
+    return Some(<std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into());
+    #[cfg(not(unix))]
+    return Some(String::from_utf8(bytes).ok()?.into());
 }
 
 fn install(site: &Path) -> io::Result<()> {
     fs::create_dir_all(site)?;
-    if has_package(site) {
-        remove(&site.join(CARRIED))?;
-    } else {
+    // An earlier release's copy has other files.
+    remove(&site.join(CARRIED))?;
+    if !has_package(site) {
         carried::write_package(&site.join(CARRIED))?;
         let binary = std::env::current_exe()?;
         super::write_atomically(&site.join(CARRIED).join("binary"), binary.as_os_str().as_encoded_bytes())?;

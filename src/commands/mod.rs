@@ -5,9 +5,10 @@ pub mod diff;
 pub mod filter;
 pub mod hook;
 mod output;
+pub mod program;
 mod progress;
-pub mod render;
 pub mod run;
+pub mod serve;
 pub mod summary;
 
 use std::io::{IsTerminal, Write};
@@ -41,7 +42,8 @@ fn report(text: &str, status: u8) -> Result<u8> {
 fn destination() -> Destination {
     let terminal = std::io::stdout().is_terminal();
     let size = terminal.then(|| terminal_size::terminal_size_of(std::io::stdout())).flatten();
-    Destination { terminal, columns: size.map(|(width, _)| width.0.into()), ascii: false }
+    let ignores_escapes = terminal && !output::understands_escapes();
+    Destination { terminal, columns: size.map(|(width, _)| width.0.into()), ascii: false, ignores_escapes }
 }
 
 fn or_stdin(files: Vec<PathBuf>) -> Vec<PathBuf> {

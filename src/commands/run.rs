@@ -7,7 +7,7 @@ use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::process::Command;
 
-use super::{carried, complain};
+use super::{carried, complain, program};
 use crate::error::{Fault, Result};
 use crate::settings::{Destination, Environment, Options, Settings};
 
@@ -16,7 +16,7 @@ const FLAGS: &str = "_TBFMT_RUN_FLAGS";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The command and its arguments
+    /// The command and its arguments; a script is run with the active Python
     #[arg(required = true, trailing_var_arg = true, value_name = "COMMAND")]
     words: Vec<OsString>,
 }
@@ -25,15 +25,18 @@ pub fn inherited_options(environment: &Environment) -> Result<Option<Options>> {
     environment.get(FLAGS).map(serde_json::from_str).transpose().map_err(|error| Fault::setting(FLAGS, error))
 }
 
-pub fn run(arguments: &Arguments, options: Options, environment: &Environment) -> u8 {
-    let mut command = Command::new(&arguments.words[0]);
-    command.args(&arguments.words[1..]);
+/// `python` is the command for a script, if it is not the active Python.
+pub fn run(arguments: &Arguments, python: Vec<OsString>, options: Options, environment: &Environment) -> u8 {
+    let active = || vec![program::active_python(environment).map_or("python".into(), OsString::from)];
+    let words = program::command(&arguments.words, || if python.is_empty() { active() } else { python });
+    let mut command = Command::new(&words[0]);
+    command.args(&words[1..]);
     match variables(options, environment) {
         Ok(variables) => drop(command.envs(variables)),
         Err(fault) => complain(&format!("{fault}; running without the hook")),
     }
     replace_process(&mut command).unwrap_or_else(|error| {
-        complain(&format!("cannot run {}: {error}", arguments.words[0].display()));
+        complain(&format!("cannot run {}: {error}", words[0].display()));
         // As a shell does.
         if error.kind() == ErrorKind::NotFound { 127 } else { 126 }
     })
@@ -58,7 +61,8 @@ fn replace_process(command: &mut Command) -> io::Result<u8> {
 
 #[cfg(not(unix))]
 fn replace_process(command: &mut Command) -> io::Result<u8> {
-    super::outlive_first_interrupt();
+    // Each Ctrl-C reaches the child too, and it decides when to end.
+    signal_hook::flag::register(signal_hook::consts::SIGINT, std::sync::Arc::default())?;
     // A status here has 32 bits, which only `exit` can pass on.
     std::process::exit(command.status()?.code().unwrap_or(1))
 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use etcetera::BaseStrategy;
 use serde_json::{Map, Value};
 
 use super::{Colour, Options};
@@ -32,6 +33,18 @@ impl Environment {
         self.variables.get(name).map(String::as_str).filter(|value| !value.is_empty())
     }
 
+    /// For the hook, which stands in for Python: `PYTHON_COLORS` then comes before the other two.
+    pub fn with_python_colours(mut self) -> Self {
+        let (set, unset) = match self.get("PYTHON_COLORS") {
+            Some("0") => ("NO_COLOR", "FORCE_COLOR"),
+            Some("1") => ("FORCE_COLOR", "NO_COLOR"),
+            _ => return self,
+        };
+        self.variables.remove(unset);
+        self.variables.insert(set.to_owned(), "1".to_owned());
+        self
+    }
+
     pub fn colour(&self) -> Option<Colour> {
         let forced = self.get("FORCE_COLOR").filter(|value| !matches!(*value, "0" | "false"));
         self.get("NO_COLOR").map(|_| Colour::Never).or(forced.map(|_| Colour::Always))
@@ -41,19 +54,19 @@ impl Environment {
         self.get("TERM") == Some("dumb")
     }
 
-    /// `tbfmt` under the XDG folder in `variable`, else under Windows' own, else under `in_home`.
-    fn own_folder(&self, variable: &str, windows: &str, in_home: &str) -> Option<PathBuf> {
-        let absolute = |name| self.get(name).map(PathBuf::from).filter(|path| path.is_absolute());
-        let base = absolute(variable).or(absolute(windows)).or(absolute("HOME").map(|home| home.join(in_home)));
-        base.map(|base| base.join("tbfmt"))
-    }
-
     pub fn config_folder(&self) -> Option<PathBuf> {
-        self.own_folder("XDG_CONFIG_HOME", "APPDATA", ".config")
+        self.own_folder("XDG_CONFIG_HOME", |folders| folders.config_dir())
     }
 
     pub fn cache_folder(&self) -> Option<PathBuf> {
-        self.own_folder("XDG_CACHE_HOME", "LOCALAPPDATA", ".cache")
+        self.own_folder("XDG_CACHE_HOME", |folders| folders.cache_dir())
+    }
+
+    /// The XDG variables hold on Windows too.
+    fn own_folder(&self, variable: &str, usual: impl Fn(&dyn BaseStrategy) -> PathBuf) -> Option<PathBuf> {
+        let named = self.get(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+        let base = named.or_else(|| etcetera::choose_base_strategy().ok().map(|folders| usual(&folders)));
+        base.filter(|base| base.is_absolute()).map(|base| base.join("tbfmt"))
     }
 
     /// The `TBFMT_*` variables. A value of the wrong kind stays text, for the error to quote.

@@ -7,19 +7,21 @@ mod options;
 use crate::decode::Charset;
 use crate::error::Result;
 use crate::policy::{Policy, Rule, Show};
-use crate::render::{Look, Style, Theme};
+use crate::render::{Look, OtherText, Theme};
 
 pub use environment::Environment;
-pub use options::{Colour, Options};
+pub use options::{Colour, Logged, Options};
 
 /// Where the output goes.
-#[derive(Debug, Clone, Copy, Default, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Deserialize)]
 #[serde(default)]
 pub struct Destination {
     pub terminal: bool,
     pub columns: Option<usize>,
     /// It cannot encode anything else.
     pub ascii: bool,
+    /// An old Windows console, which would print them.
+    pub ignores_escapes: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -30,6 +32,7 @@ pub struct Settings {
     pub policy: Policy,
     pub only: bool,
     pub locals: bool,
+    pub logged: Logged,
     pub charset: Charset,
 }
 
@@ -58,7 +61,7 @@ impl Settings {
         let colour = match colour {
             Some(Colour::Always) => true,
             Some(Colour::Never) => false,
-            Some(Colour::Auto) | None => destination.terminal && !environment.is_dumb(),
+            Some(Colour::Auto) | None => destination.terminal && !destination.ignores_escapes && !environment.is_dumb(),
         };
         let look = Look {
             style: style.unwrap_or_default(),
@@ -71,8 +74,10 @@ impl Settings {
             ascii: destination.ascii,
         };
         Ok(Self {
-            only: first(layers, |layer| &layer.only).unwrap_or(false) || look.style == Style::Json,
+            only: first(layers, |layer| &layer.only).unwrap_or(false)
+                || matches!(look.style.traits().other_text, OtherText::Dropped),
             locals: first(layers, |layer| &layer.locals).unwrap_or(false),
+            logged: first(layers, |layer| &layer.logged).unwrap_or_default(),
             charset: first(layers, |layer| &layer.encoding).unwrap_or_default(),
             style_is_set: style.is_some(),
             policy: policy(layers),

@@ -60,7 +60,7 @@ fn trouble_inside_the_program_leaves_pythons_own_traceback() {
         "tbfmt.on(KeyError)(lambda error: __import__('sys').exit(0))",
         "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (3, 3))",
         "from tbfmt._binary import render\ndef fail(*_, **__): raise MemoryError\nrender.Capture = fail",
-        "import sys; sys.modules['tbfmt._report'] = None",
+        "import sys; sys.modules['tbfmt._report.uncaught'] = None",
     ] {
         for python in pythons((2, 7)).filter(|python| !python.is_pypy || !trouble.contains("NOFILE")) {
             assert_pythons_own(&Sandbox::new().with_package(python, &format!("{CRASH}{trouble}\nraise KeyError(1)")));

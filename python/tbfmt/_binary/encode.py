@@ -11,7 +11,15 @@ _ESCAPES = {code: Unicode("\\u%04x" % code) for code in list(range(32)) + [ord('
 
 def encode(value):
     # type: (Any) -> bytes
-    return _written(value).encode("utf-8")
+    try:
+        # What `json` is built on loads in no time.
+        import _json
+
+        write = _json.make_encoder(None, None, _json.encode_basestring, None, ":", ",", False, False, False)  # type: ignore[arg-type]
+        return "".join(write(value, 0)).encode("utf-8")
+    except (ImportError, AttributeError, TypeError, ValueError):
+        # Python 2 or PyPy, a lone surrogate, or an option of the wrong kind.
+        return _written(value).encode("utf-8")
 
 
 def _written(value):

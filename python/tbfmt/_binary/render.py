@@ -1,91 +1,161 @@
-"""From an exception to text, by way of the binary."""
+"""From an exception to text: builds the binary's request and reads its reply."""
 
 import os
 import sys
 
-from tbfmt import _hooks
-from tbfmt._binary import locate
+from tbfmt._binary import exchange
 from tbfmt._binary.encode import encode
+from tbfmt._binary.locate import Unavailable
 from tbfmt._capture.document import Capture, Wanted, scoped_options
-from tbfmt._compat import PY2, VERSION, native, standard
+from tbfmt._capture.objects import own_fields
+from tbfmt._compat import PY2, native, standard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any  # noqa: F401
+    from typing import Any, Callable  # noqa: F401
+
+    from tbfmt._types import Hooks  # noqa: F401
+
+    Json = dict[str, Any]
+
+#: What the settings came to, by the options that were given: (`logged`, what to capture).
+_learnt = {}  # type: dict[str, tuple[str, Wanted]]
+_LEARNT = 100
 
 
 class BadSetting(ValueError):
     """An option, a variable or a config file is wrong."""
 
 
-def render(error, traceback, options=None, stream=None, printer="interpreter", **request):
-    # type: (Any, Any, dict[str, Any] | None, Any, str, **Any) -> str | None
-    """The text to write to `stream`, or None if Python should print its own."""
-    layers = scoped_options(error) + [options or {}, _hooks.installed or {}]
-    limit = getattr(sys, "tracebacklimit", None)
-    request.update(
-        options=layers,
-        tracebacklimit=max(0, min(limit, 2**62)) if isinstance(limit, (int, type(2**64))) else None,
-        folder=_hooks.folder,
-        can_print=stream is not None,
-        destination=dict(_destination(stream), **request.get("destination", {})),
-    )
-    wanted = Wanted(next((layer["locals"] is True for layer in layers if "locals" in layer), False))
-    while True:
-        capture = Capture(error, traceback, wanted, printer)
-        request.update(wanted=vars(wanted), document=capture.document, scoped_limits=capture.scoped_limits)
-        request["prefers_native"] = request.get("prefers_native", False) or capture.is_inexact
-        status, text = locate.ask(encode(request))
-        if status in ("text", "native"):
-            return text if status == "text" else None
-        if status != "again":
-            raise (BadSetting if status == "setting" else locate.Unavailable)(native(text))
-        words = text.split("\0")
-        wanted = Wanted(words[0] == "true", words[1] == "true", words[2:])
+class Quote(str):
+    """A worker's traceback as Python sends it back, with what the worker captured."""
+
+    facts = None  # type: Json | None
 
 
-def _destination(stream):
-    # type: (Any) -> dict[str, Any]
-    encoding = getattr(stream, "encoding", None) or "utf-8"
-    destination = {"ascii": not str(encoding).lower().startswith("utf")}  # type: dict[str, Any]
+def _request(hooks, layers, **fields):
+    # type: (Hooks, list[Json], **Any) -> Json
+    return dict(fields, options=layers + [hooks.installed or {}], folder=hooks.folder)
+
+
+def _ask(connection, request):
+    # type: (Any, Json) -> tuple[str, str]
     try:
-        if stream.isatty():
-            destination["terminal"] = VERSION < (3, 13) or os.environ.get("PYTHON_COLORS") != "0"
-            destination["columns"] = os.get_terminal_size(stream.fileno()).columns or None
-    except Exception:
-        # A stream need not have any of these methods.
-        pass
-    return destination
+        request["cwd"] = os.getcwd()
+    except OSError:
+        # It has been deleted.
+        request["cwd"] = None
+    status, text = connection.ask(encode(request))
+    if status == "settings":
+        logged, with_locals, clues, redact = (text + "\0").split("\0", 3)
+        if len(_learnt) > _LEARNT:
+            _learnt.clear()
+        wanted = Wanted(with_locals == "true", clues == "true", redact.split("\0")[:-1])
+        _learnt[repr(request["options"])] = logged, wanted
+    elif status not in ("text", "native"):
+        raise (BadSetting if status == "setting" else Unavailable)(native(text))
+    return status, text
 
 
-def traceback_of(error):
-    # type: (BaseException) -> Any
-    if not isinstance(error, BaseException):
-        raise TypeError("expected an exception, not %s" % type(error).__name__)
+def _settings(request):
+    # type: (Json) -> tuple[str, Wanted]
+    if repr(request["options"]) not in _learnt:
+        with exchange.connect() as connection:
+            _ask(connection, request)
+    return _learnt[repr(request["options"])]
+
+
+def logged_setting(hooks):
+    # type: (Hooks) -> str
+    return _settings(_request(hooks, []))[0]
+
+
+def facts_of(hooks, error, traceback):
+    # type: (Hooks, BaseException, Any) -> Json
+    """What a worker sends along, for `Quote.facts`."""
+    wanted = _settings(_request(hooks, scoped_options(error)))[1]
+    return {"wanted": vars(wanted), "document": Capture(error, traceback, wanted, "traceback").document}
+
+
+def _captured(error, traceback, wanted, printer):
+    # type: (Any, Any, Wanted, str) -> Json
+    capture = Capture(error, traceback, wanted, printer)
+    quotes = [(at, own_fields(link).get("tb")) for at, link in enumerate(capture.errors) if at]
+    workers = [dict(quote.facts or {}, index=at) for at, quote in quotes if type(quote) is Quote]
+    facts = {"document": capture.document, "scoped_limits": capture.scoped_limits, "is_inexact": capture.is_inexact}
+    return dict(facts, wanted=vars(wanted), workers=workers)
+
+
+def render(hooks, error, traceback, layers, printer="interpreter", rename=None, **fields):
+    # type: (Hooks, Any, Any, list[Json], str, Callable[[str], str] | None, **Any) -> str | None
+    """The text, or None if `can_print` is set and Python should print its own.
+
+    `layers` are options, strongest first. `rename` gives the name to show for a frame's file.
+    """
+    limit = fields.get("tracebacklimit", getattr(sys, "tracebacklimit", None))
+    fields["tracebacklimit"] = max(0, min(limit, 2**62)) if isinstance(limit, (int, type(2**64))) else None
+    request = _request(hooks, scoped_options(error) + layers, **fields)
+    key = repr(request["options"])
+    with exchange.connect() as connection:
+        # Capturing runs `__str__`, so the settings come first. If they have just changed, it is done again.
+        if key not in _learnt:
+            _ask(connection, request)
+        for _ in range(2):
+            request.update(_captured(error, traceback, _learnt[key][1], printer))
+            for frame in _frames(request["document"]) if rename else ():
+                frame["file"] = rename(frame["file"])  # type: ignore[misc]
+            status, text = _ask(connection, request)
+            if status != "settings":
+                return text if status == "text" else None
+    raise Unavailable("the settings keep changing")
+
+
+def _frames(document):
+    # type: (Json) -> list[Json]
+    whys = [exception.get("unprintable", {}).get("why", {}) for exception in document["exceptions"]]
+    return [frame for owner in document["exceptions"] + whys for frame in owner.get("frames", [])]
+
+
+def parts_of(subject):
+    # type: (Any) -> tuple[Any, Any]
+    """The exception and the traceback of an exception, or of what `sys.exc_info()` returns."""
+    if isinstance(subject, tuple) and len(subject) == 3 and isinstance(subject[1], (BaseException, type(None))):
+        return subject[1], subject[2]
+    if not isinstance(subject, BaseException):
+        raise TypeError("expected an exception or an exc_info tuple, not %s" % type(subject).__name__)
     if PY2:
-        return sys.exc_info()[2] if sys.exc_info()[1] is error else None
-    return error.__traceback__
+        return subject, sys.exc_info()[2] if sys.exc_info()[1] is subject else None
+    return subject, subject.__traceback__
 
 
-def format_error(error, options):
-    # type: (BaseException, dict[str, Any]) -> str
-    traceback = traceback_of(error)
+def format_error(hooks, subject, options):
+    # type: (Hooks, Any, Json) -> str
+    error, traceback = parts_of(subject)
     try:
-        return native(render(error, traceback, options))
-    except locate.Unavailable:
-        return "".join(standard("traceback").format_exception(type(error), error, traceback))
+        if error is not None:
+            return native(render(hooks, error, traceback, [options]))
+    except Unavailable:
+        pass
+    return "".join(standard("traceback").format_exception(type(error), error, traceback))
 
 
-def document_of(error, with_locals):
-    # type: (BaseException, bool) -> dict[str, Any]
-    document = Capture(error, traceback_of(error), Wanted(with_locals), "interpreter").document
-    if not any(entry["type"].endswith("RemoteTraceback") for entry in document["exceptions"]):
-        return document
-    # A worker's traceback is text, and only the binary parses text.
+def document_of(subject, with_locals, installed=None):
+    # type: (Any, bool, Json | None) -> Json
+    """It depends on no settings but the names to redact."""
+    error, traceback = parts_of(subject)
+    if error is None:
+        raise TypeError("expected an exception, but none is being handled")
+    request = {"options": scoped_options(error) + [installed or {}], "whole_document": True}  # type: Json
     try:
-        status, text = locate.ask(
-            encode({"document": document, "options": [{"style": "json"}], "wanted": vars(Wanted())})
-        )
-    except locate.Unavailable:
-        return document
-    return dict(standard("json").loads(text)) if status == "text" and text else document
+        with exchange.connect() as connection:
+            _ask(connection, request)
+            wanted = Wanted(with_locals, True, _learnt[repr(request["options"])][1].redact)
+            request.update(_captured(error, traceback, wanted, "interpreter"))
+            return dict(standard("json").loads(_ask(connection, request)[1]))
+    except (Unavailable, BadSetting):
+        document = request.get("document") or Capture(error, traceback, Wanted(with_locals), "interpreter").document
+    # Only the binary masks secrets in the lines of a statement that Python leaves out.
+    for frame in _frames(document):
+        if "\n" in frame.get("code", {}).get("text", ""):
+            del frame["code"]
+    return document

@@ -59,9 +59,10 @@ class Stacks(object):
 def _position(code, offset):
     # type: (Any, int) -> tuple[Any, ...]
     if offset >= 0 and hasattr(code, "co_positions"):
-        for index, position in enumerate(code.co_positions()):
-            if index == offset // 2:
-                return tuple(position)
+        from itertools import islice
+
+        for position in islice(code.co_positions(), offset // 2, None):
+            return tuple(position)
     return (None, None, None, None)
 
 

@@ -1,0 +1,102 @@
+"""Decides for a log record and a handler whether the traceback is ours, and puts it in."""
+
+import sys
+
+from tbfmt._compat import native
+from tbfmt._report import logged, uncaught
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Callable  # noqa: F401
+
+    from tbfmt._types import Hooks  # noqa: F401
+
+#: Calls between a handler's `emit` and `logging.Formatter.format`, at most.
+_CALLS = 12
+#: Hashes of texts that the stock `formatException` was seen to make. Any other may have been scrubbed.
+_stock_texts = set()  # type: set[int]
+#: Kinds of handler and formatter that turned out to pack the text into a field.
+_packers = set()  # type: set[tuple[type, type]]
+
+
+def emitter(hooks, handler, record):
+    # type: (Hooks, Any, Any) -> Any
+    """The handler, or if this traceback is to be ours, a stand-in for it."""
+    _, error, traceback = record.exc_info
+    if error is None or (type(handler), type(handler.formatter)) in _packers:
+        return handler
+    if record.name == "asyncio" and handler is getattr(sys.modules["logging"], "lastResort", None):
+        # Nobody retrieved the error, and logging is not set up.
+        return _StandIn(handler, record, lambda: uncaught.text_of(hooks, error, traceback, printer="traceback"))
+    if not logged.is_ours(hooks, handler.stream):
+        return handler
+    return _StandIn(handler, record, lambda: logged.text_of(hooks, error, traceback, handler.stream))
+
+
+class _StandIn(object):
+    """Is the handler to `StreamHandler.emit`, for one record."""
+
+    def __init__(self, handler, record, render):
+        # type: (Any, Any, Callable[[], str | None]) -> None
+        self.handler, self.exc_info, self.render = handler, record.exc_info, render
+        #: What `logging.Formatter.format` returned, if our traceback went into it.
+        self.formatted = None  # type: str | None
+
+    def __getattr__(self, name):
+        # type: (str) -> Any
+        return getattr(self.handler, name)
+
+    def format(self, record):
+        # type: (Any) -> Any
+        before = dict(vars(record))
+        text = self.handler.format(record)
+        if self.formatted is None or not _is_packed(self.formatted, text):
+            return text
+        _packers.add((type(self.handler), type(self.handler.formatter)))
+        self.exc_info = None
+        vars(record).update(before)
+        return self.handler.format(record)
+
+
+def _is_packed(inner, outer):
+    # type: (str, str) -> bool
+    """Whether a subclass made a field of `inner`, as a JSON formatter does."""
+    is_object = outer.lstrip().startswith("{") and outer.rstrip().endswith("}") and not outer.endswith(inner)
+    return is_object or outer.count("\n") < inner.count("\n")
+
+
+def emitting_handler():
+    # type: () -> Any
+    """The handler on whose behalf the caller formats, if any. The stack tells, whatever threads and signals do."""
+    frame = sys._getframe(2)  # type: Any
+    for _ in range(_CALLS):
+        if frame is None:
+            break
+        code = frame.f_code
+        if code.co_name in ("emit", "shouldRollover") and code.co_argcount:
+            return frame.f_locals.get(code.co_varnames[0])
+        frame = frame.f_back
+    return None
+
+
+def with_our_traceback(formatter, record, text, was_cached):
+    # type: (Any, Any, str, bool) -> str
+    """`text` is what the stock `logging.Formatter.format` made of `record`."""
+    stock = vars(sys.modules["logging"].Formatter)["formatException"]
+    theirs = record.exc_text
+    if not was_cached and getattr(formatter.formatException, "__func__", None) is stock:
+        if len(_stock_texts) > 1000:
+            _stock_texts.clear()
+        _stock_texts.add(hash(theirs))
+    stand_in = emitting_handler()
+    if type(stand_in) is not _StandIn or stand_in.exc_info is not record.exc_info or hasattr(formatter, "_tbfmt"):
+        return text
+    if hash(theirs) not in _stock_texts and theirs != stock(formatter, record.exc_info):
+        return text
+    before, found, after = text.rpartition(theirs)
+    ours = stand_in.render() if found else None
+    if ours is None:
+        return text
+    ours = (native(ours) if isinstance(text, str) else ours).rstrip("\n")
+    stand_in.formatted = before + ours + after if ours else before[:-1] + after
+    return stand_in.formatted

@@ -1,0 +1,134 @@
+"""An error that nothing caught.
+
+Each handler takes the hook that we replaced and its arguments, and returns what is left to call
+with those arguments: that same hook if we printed nothing, or something that does not print again.
+"""
+
+import sys
+
+from tbfmt._binary import render
+from tbfmt._binary.locate import Unavailable
+from tbfmt._capture.document import scoped_options
+from tbfmt._compat import PY2, PYPY, native, text
+from tbfmt._report import chained, streams
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Callable  # noqa: F401
+
+    from tbfmt._types import Hooks  # noqa: F401
+
+    Hook = Callable[..., Any]
+
+COMPLAINT = "tbfmt: %s; the traceback is Python's own\n"
+#: Hooks from these packages do nothing but print, and know kinds of error that Python does not.
+_PRINTERS = ("exceptiongroup", "trio")
+
+
+def in_main(hooks, previous, kind, error, traceback):
+    # type: (Hooks, Hook, Any, Any, Any) -> Hook
+    is_printer = str(getattr(previous, "__module__", "")).partition(".")[0] in _PRINTERS
+    facts = {"printer": "traceback", "prefers_native": True} if is_printer else {}
+    return _replace(hooks, previous, hooks.stock_excepthook, error, traceback, **facts)
+
+
+def in_thread(hooks, previous, event):
+    # type: (Hooks, Hook, Any) -> Hook
+    if event.exc_type is SystemExit or event.thread is None:
+        return previous
+    is_stock = PYPY and getattr(previous, "__module__", None) == "threading"
+    stock = previous if is_stock else getattr(sys.modules["_thread"], "_excepthook", None)
+    heading = "Exception in thread %s:" % event.thread.name
+    printer = "traceback" if PYPY else "interpreter"
+    return _replace(hooks, previous, stock, event.exc_value, event.exc_traceback, heading=heading, printer=printer)
+
+
+def unraisable(hooks, previous, event):
+    # type: (Hooks, Hook, Any) -> Hook
+    if event.exc_value is None:
+        return previous
+    if event.object is None:
+        heading = "%s:" % event.err_msg if event.err_msg else None
+    else:
+        try:
+            culprit = repr(event.object)
+        except Exception:
+            culprit = "<object repr() failed>"
+        heading = "%s: %s" % (event.err_msg or "Exception ignored in", culprit)
+    originals = [found for owner, name, found, _ in hooks.patches if owner is sys and name == "__unraisablehook__"]
+    stock = (originals + [getattr(sys, "__unraisablehook__", None)])[0]
+    # Python prints these in a shorter way of its own, and they stop nothing.
+    facts = {"heading": heading, "prefers_native": True, "is_uncaught": False}
+    return _replace(hooks, previous, stock, event.exc_value, event.exc_traceback, **facts)
+
+
+def in_old_thread(hooks, previous):
+    # type: (Hooks, Hook) -> Hook
+    """Before 3.8, `threading` prints what this returns."""
+    _, error, traceback = sys.exc_info()
+    rendered = text_of(hooks, error, traceback, printer="traceback")
+    return previous if rendered is None else lambda: native(rendered)
+
+
+def caught(hooks, previous, kind, error, traceback, options):
+    # type: (Hooks, Hook, Any, Any, Any, dict[str, Any]) -> Hook
+    return _replace(hooks, previous, previous, error, traceback, options=options, is_uncaught=False)
+
+
+def _replace(hooks, previous, stock, error, traceback, **facts):
+    # type: (Hooks, Hook, Any, Any, Any, **Any) -> Hook
+    rendered = text_of(hooks, error, traceback, **facts)
+    if rendered is None:
+        return chained.as_it_is(previous, error)
+    streams.write(sys.stderr, rendered)
+    if previous is stock:
+        return lambda *_: None
+    from tbfmt._report import sieve
+
+    return chained.as_it_is(sieve.without_traceback(previous, stock, error, traceback), error)
+
+
+def text_of(hooks, error, traceback, options=None, is_uncaught=True, **facts):
+    # type: (Hooks, Any, Any, dict[str, Any] | None, bool, **Any) -> str | None
+    """Our text for an exception, or None if Python's own is to be printed."""
+    if (
+        chained.is_handed_down(error)
+        or error is None
+        or sys.stderr is None
+        or not (hooks.patches or options is not None)
+    ):
+        return None
+    if is_uncaught and not run_callbacks(hooks, error):
+        return None
+    is_asked_for = options is not None or (hooks.installed is not None and not hooks.unobtrusive)
+    if not is_asked_for and hooks.installed is None and not scoped_options(error):
+        return None
+    facts.update(destination=streams.destination(sys.stderr), can_print=True, unobtrusive=not is_asked_for)
+    try:
+        return render.render(hooks, error, traceback, [options or {}], **facts)
+    except (Unavailable, render.BadSetting) as failure:
+        # A log must not change because of a hook that its program never asked for.
+        if is_asked_for or sys.stderr.isatty():
+            streams.write(sys.stderr, COMPLAINT % text(str(failure)))
+        return None
+
+
+def run_callbacks(hooks, error):
+    # type: (Hooks, Any) -> bool
+    """False if one of them failed, which is then reported."""
+    all_passed = True
+    for types, callback in list(hooks.callbacks):
+        try:
+            if isinstance(error, types):
+                callback(error)
+        except BaseException as failure:
+            # Even SystemExit, which would change the exit status.
+            all_passed = False
+            streams.write(sys.stderr, "tbfmt: the callback %s failed:\n" % getattr(callback, "__name__", "?"))
+            if not PY2 and failure.__context__ is error:
+                failure.__suppress_context__ = True
+            traceback = sys.exc_info()[2]  # type: Any
+            below = traceback.tb_next
+            hooks.stock_excepthook(type(failure), failure if PY2 else failure.with_traceback(below), below)
+            streams.write(sys.stderr, "\nThe original exception was:\n")
+    return all_passed

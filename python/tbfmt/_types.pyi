@@ -1,0 +1,18 @@
+"""For the type checker. The rooms below `_hooks` are handed that module, and never import it."""
+
+from typing import Any, Callable, Protocol
+
+class Hooks(Protocol):
+    installed: dict[str, Any] | None
+    unobtrusive: bool
+    under_run: bool
+    folder: str | None
+    callbacks: list[tuple[tuple[type[BaseException], ...], Callable[[Any], object]]]
+    patches: list[tuple[Any, str, Any, Any]]
+    stock_excepthook: Any
+
+    def install(self, options: dict[str, Any]) -> None: ...
+    def patch(self, owner: Any, name: str, replace: Callable[[Any], Any]) -> None: ...
+    def take_hook(self, owner: Any, name: str, handler: str) -> None: ...
+    def guarded(self, handler: str, previous: Any) -> Callable[..., Any]: ...
+    def load(self, name: str) -> Any: ...

@@ -1,0 +1,167 @@
+//! From a request to its reply.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use serde_json::{Map, Value};
+
+use super::request::{Request, Wanted};
+use super::workers;
+use crate::commands::output::understands_escapes;
+use crate::commands::run::inherited_options;
+use crate::error::{Fault, Result};
+use crate::model::Document;
+use crate::parse::json::own;
+use crate::policy::{OwnLimits, Policy};
+use crate::render::{Renderer, Style, facts_only, json_line};
+use crate::settings::{Colour, Destination, Environment, Logged, Options, Settings};
+
+/// How long config files, themes and source files are trusted not to have changed.
+const FRESH: Duration = Duration::from_secs(1);
+/// Sets of options that are remembered, for a program with several formatters.
+const REMEMBERED: usize = 8;
+
+pub enum Reply {
+    Text(String),
+    /// Let Python print it.
+    Native,
+    /// They were asked for, or the document was captured with others.
+    Settings(Logged, Wanted),
+}
+
+/// All of a request that its settings depend on.
+#[derive(PartialEq)]
+struct Occasion {
+    options: Vec<Map<String, Value>>,
+    folder: Option<PathBuf>,
+    cwd: Option<PathBuf>,
+    destination: Destination,
+    unobtrusive: bool,
+}
+
+struct Resolved {
+    occasion: Occasion,
+    since: Instant,
+    settings: Settings,
+    wanted: Wanted,
+    renderer: Renderer,
+    /// Python is to print its own text wherever that is what we would print.
+    defers_to_python: bool,
+}
+
+pub struct Answerer {
+    environment: Environment,
+    remembered: Vec<Resolved>,
+}
+
+impl Answerer {
+    pub fn new(environment: Environment) -> Self {
+        Self { environment: environment.with_python_colours(), remembered: Vec::new() }
+    }
+
+    pub fn answer(&mut self, mut request: Request) -> Result<Reply> {
+        // Frames and themes may be named by relative paths.
+        let _ = request.cwd.as_ref().map(std::env::set_current_dir);
+        let occasion = Occasion {
+            options: std::mem::take(&mut request.options),
+            folder: request.folder.take(),
+            cwd: request.cwd.take(),
+            destination: request.destination,
+            unobtrusive: request.unobtrusive,
+        };
+        self.remembered.retain(|resolved| resolved.since.elapsed() < FRESH);
+        let mut resolved = match self.remembered.iter().position(|resolved| resolved.occasion == occasion) {
+            Some(at) => self.remembered.remove(at),
+            None => Resolved::of(occasion, self.environment.clone())?,
+        };
+        let reply = resolved.answer(request);
+        self.remembered.truncate(REMEMBERED - 1);
+        self.remembered.insert(0, resolved);
+        reply
+    }
+}
+
+impl Resolved {
+    fn of(occasion: Occasion, mut environment: Environment) -> Result<Self> {
+        environment.folder = occasion.folder.clone().or(occasion.cwd.clone()).unwrap_or(environment.folder);
+        let layer = |fields: &Map<_, _>| Options::from_json(fields.clone(), |key| format!("option {key}"));
+        let mut layers: Vec<Options> = occasion.options.iter().map(layer).collect::<Result<_>>()?;
+        layers.extend(inherited_options(&environment)?);
+        let terminal = occasion.destination.terminal;
+        let destination = Destination { ignores_escapes: terminal && !understands_escapes(), ..occasion.destination };
+        let mut settings = Settings::load(layers, &environment, destination)?;
+        let traits = settings.look.style.traits();
+        let wanted = Wanted {
+            locals: settings.locals && traits.shows_variables,
+            clues: !settings.policy.no_clues && !traits.is_exact,
+            redact: settings.policy.redact.iter().cloned().map(String::from).collect(),
+        };
+        let is_unobtrusive = occasion.unobtrusive && !terminal && !settings.style_is_set;
+        if is_unobtrusive {
+            settings.look.style = Style::Python;
+        }
+        // Patch releases differ in what they colour, so where Python would use colour, it knows best.
+        let would_colour = settings.look.colour && (terminal || environment.colour() == Some(Colour::Always));
+        let (renderer, defers_to_python) = (Renderer::new(settings.look.clone()), is_unobtrusive || would_colour);
+        Ok(Self { occasion, since: Instant::now(), settings, wanted, renderer, defers_to_python })
+    }
+
+    fn answer(&mut self, mut request: Request) -> Result<Reply> {
+        let is_as_wanted = match &request.wanted {
+            Some(captured) => *captured == self.wanted || request.whole_document,
+            None => request.has_locals || !self.wanted.locals,
+        };
+        let Some(document) = request.document.take().filter(|_| is_as_wanted) else {
+            return Ok(Reply::Settings(self.settings.logged, self.wanted.clone()));
+        };
+        let mut document = own::read(document).map_err(|problem| Fault::Usage(problem.to_string()))?;
+        if let Some(wanted) = &request.wanted
+            && (request.whole_document || !self.renderer.look.style.traits().is_exact)
+        {
+            workers::graft(&mut document, std::mem::take(&mut request.workers), wanted);
+        }
+        if request.whole_document {
+            Renderer::new(Default::default()).prepare(&mut document, &self.bare_policy(), OwnLimits::default());
+            return Ok(Reply::Text(json_line(&document)));
+        }
+        if request.no_chain {
+            Policy { no_chain: true, ..Policy::default() }.apply(
+                &mut document,
+                crate::model::Printer::Traceback,
+                &OwnLimits::default(),
+            );
+        }
+        let pythons_own = self.pythons_own(&document, &request);
+        let limits = OwnLimits { scoped: request.scoped_limits, fallback: request.tracebacklimit };
+        if !self.renderer.prepare(&mut document, &self.settings.policy, limits) {
+            return Ok(Reply::Text(String::new()));
+        }
+        if request.facts_only {
+            return Ok(Reply::Text(facts_only(&document, self.renderer.look.canvas(0))));
+        }
+        let (text, look) = (self.renderer.render(&document, 0), &self.renderer.look);
+        Ok(match request.heading {
+            _ if pythons_own.as_ref() == Some(&text) => Reply::Native,
+            Some(heading) => Reply::Text(look.page("Traceback", look.headed(&heading, text))),
+            None => Reply::Text(look.page("Traceback", text)),
+        })
+    }
+
+    /// Our copy of what Python would print by itself, if it is to do so where the settings change nothing.
+    fn pythons_own(&mut self, document: &Document, request: &Request) -> Option<String> {
+        let look = &self.renderer.look;
+        let is_stock = look.style.traits().is_exact && look.python.is_none() && look.printer.is_none();
+        let knows_best = self.defers_to_python || request.prefers_native || request.is_inexact;
+        (is_stock && request.can_print && knows_best).then(|| {
+            let (mut document, limits) =
+                (document.clone(), OwnLimits { fallback: request.tracebacklimit, scoped: Vec::new() });
+            self.renderer.prepare(&mut document, &self.bare_policy(), limits);
+            self.renderer.render(&document, 0)
+        })
+    }
+
+    /// Leaves out nothing but secrets.
+    fn bare_policy(&self) -> Policy {
+        Policy { redact: self.settings.policy.redact.clone(), ..Policy::default() }
+    }
+}
