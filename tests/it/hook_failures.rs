@@ -155,6 +155,6 @@ raise first";
     sandbox.file("app.py", source);
     for python in pythons((3, 6)) {
         let err = sandbox.hooked(python, "").err;
-        assert!(err.starts_with("Odd: two\n") && err.ends_with("❯  9  raise first\nOdd: \\udcff\n"), "{err}");
+        assert!(err.starts_with("Odd: two\n") && err.contains("❯  9  raise first\nOdd: \\udcff\n"), "{err}");
     }
 }

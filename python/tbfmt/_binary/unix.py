@@ -9,11 +9,14 @@ import _socket
 import os
 import sys
 
+from tbfmt._compat import PY2, standard
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
 _posix = sys.modules["posix"]  # type: Any
+_fcntl = standard("fcntl") if PY2 else None  # type: Any
 _KILL = 9
 #: A dead binary must not raise SIGPIPE in the program.
 _QUIETLY = getattr(_socket, "MSG_NOSIGNAL", 0x4000 if sys.platform.startswith("linux") else 0)
@@ -122,17 +125,16 @@ def _high_copy(descriptor):
         copies.append(_posix.dup(descriptor))
     for copy in copies[:-1]:
         _posix.close(copy)
-    if not hasattr(_posix, "set_inheritable"):
-        fcntl = __import__("fcntl")
-        fcntl.fcntl(copies[-1], fcntl.F_SETFD, fcntl.FD_CLOEXEC)
+    if PY2:
+        _fcntl.fcntl(copies[-1], _fcntl.F_SETFD, _fcntl.FD_CLOEXEC)
     return int(copies[-1])
 
 
 def _channel(descriptor):
     # type: (int) -> Any
     """Python 2's has a descriptor of its own."""
-    if hasattr(_socket, "fromfd") and not hasattr(_socket.socket, "detach"):
-        return _socket.fromfd(descriptor, _socket.AF_UNIX, _socket.SOCK_STREAM)
+    if PY2:
+        return vars(_socket)["fromfd"](descriptor, _socket.AF_UNIX, _socket.SOCK_STREAM)
     return _socket.socket(_socket.AF_UNIX, _socket.SOCK_STREAM, 0, descriptor)
 
 
