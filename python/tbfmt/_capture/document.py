@@ -1,14 +1,21 @@
 """The document of a live exception: what Python would print, and what it would not."""
 
 from tbfmt._capture.frames import Stacks
-from tbfmt._capture.objects import own_fields
+from tbfmt._capture.links import Link, scoped_options, under
+from tbfmt._capture.objects import all_fields, is_a
 from tbfmt._capture.printed import Printed, producer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Sequence  # noqa: F401
 
+    from tbfmt._capture.source import Sources  # noqa: F401
+
     Json = dict[str, Any]
+
+__all__ = ["Capture", "Wanted", "scoped_options"]
+#: A group can have thousands of members, and each inquiry takes its time.
+_INQUIRIES = 100
 
 
 class Wanted(object):
@@ -19,37 +26,28 @@ class Wanted(object):
         self.locals, self.clues, self.redact = locals, clues, list(redact)
 
 
-def scoped_options(error):
-    # type: (object) -> list[dict[str, Any]]
-    """The options of the `tbfmt.options` blocks that `error` escaped, innermost first."""
-    return list(own_fields(error).get("_tbfmt_options", ()))
-
-
 class Capture(object):
     def __init__(self, error, traceback, wanted, printer):
         # type: (Any, Any, Wanted, str) -> None
         stacks = Stacks(wanted.locals)
         printed = Printed(stacks, self._index)
-        #: (index, limit) for exceptions that escaped a block with a limit.
-        self.scoped_limits = []  # type: list[tuple[int, int]]
         #: The exception behind each entry. They go by identity: they may be unhashable, equal or falsy.
         self.errors = [error]
         self._indexes = {id(error): 0}
-        entries = []  # type: list[Json]
+        links = []  # type: list[Link]
         for current in self.errors:
-            own = traceback if not entries and traceback is not None else getattr(current, "__traceback__", None)
+            own = traceback if not links and traceback is not None else getattr(current, "__traceback__", None)
+            first = len(stacks.calls)
             entry = printed.entry(current, own)
-            limits = [options["limit"] for options in scoped_options(current) if "limit" in options]
-            self.scoped_limits += [(len(entries), limit) for limit in limits[:1]]
-            if entry["class"]["module"] != "builtins" or own_fields(current) or type(current) is TypeError:
-                from tbfmt._capture import explain
-
-                entry.update(explain.extras(current, own, entry))
-            entries.append(entry)
-        if wanted.locals:
-            from tbfmt._capture import explain
-
-            explain.add_locals([(entry, call.tb_frame) for entry, call in stacks.calls])
+            # The frames of a `__str__` that failed are among them.
+            frames = set(map(id, entry["frames"]))
+            links.append(Link(current, entry, [call for call in stacks.calls[first:] if id(call[0]) in frames]))
+        #: (index, limit) for exceptions that escaped a block with a limit.
+        self.scoped_limits = [
+            (index, link.option("limit")) for index, link in enumerate(links) if link.option("limit") is not None
+        ]
+        _explain(links, wanted, stacks.sources)
+        entries = [link.entry for link in links]
         self.document = {"tbfmt": 1, "exceptions": entries, "producer": producer(printer)}  # type: Json
         #: The document cannot hold all that Python would print.
         self.is_inexact = printed.is_inexact or stacks.sources.is_inexact
@@ -60,3 +58,46 @@ class Capture(object):
             self._indexes[id(error)] = len(self.errors)
             self.errors.append(error)
         return self._indexes[id(error)]
+
+
+def _explain(links, wanted, sources):
+    # type: (list[Link], Wanted, Sources) -> None
+    """Adds what Python would not print. Each module is loaded only if there is work for it."""
+    closed, silent = under(links, "locals", False), under(links, "no_clues", True)
+    for index, link in enumerate(links):
+        link.is_closed = index in closed
+        link.has_locals = wanted.locals and not link.is_closed
+        has_clues = wanted.clues and index not in silent
+        # Variables need the inquiry too, which finds the item that a comprehension had reached.
+        if (has_clues or link.has_locals) and link.calls and index < _INQUIRIES:
+            _inquire(link, sources)
+            if has_clues and link.inquiry and link.inquiry.clues:
+                link.entry["clues"] = link.inquiry.clues
+    if any(map(_has_data, links)):
+        from tbfmt._capture.data.contents import Data
+
+        globs = [glob for link in links for options in link.options for glob in options.get("redact", ())]
+        Data(links, wanted.redact + globs, sources).add()
+
+
+def _inquire(link, sources):
+    # type: (Link, Sources) -> None
+    if not is_a(link.error, Exception) or is_a(link.error, (SyntaxError, ImportError, MemoryError)):
+        return
+    try:
+        from tbfmt._capture.clues.inquiry import Inquiry
+
+        link.inquiry = Inquiry(link.error, link.entry, link.calls, sources)
+    except Exception:
+        # Another thread has changed a value, or the stack is nearly full. A clue is true or absent.
+        return
+
+
+def _has_data(link):
+    # type: (Link) -> bool
+    entry = link.entry
+    if link.has_locals or link.is_miscall or "unprintable" in entry or dict in map(type, entry.get("notes", ())):
+        return True
+    if any(name[:1] != "_" for name, _ in all_fields(link.error)):
+        return True
+    return "clues" in entry and bool(link.inquiry.may_show_data())

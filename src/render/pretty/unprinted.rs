@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Code, Document, Note, Version};
+use crate::model::{Code, Document, Note};
 use crate::policy::Pattern;
 use crate::render::python::excerpt;
 use crate::secrets;
@@ -13,7 +13,7 @@ pub fn mask_unprinted(document: &mut Document, own: &[Pattern]) {
     if !document.producer.live {
         return;
     }
-    let prints_many = document.producer.python.is_some_and(|version| version >= Version(3, 13));
+    let prints_many = document.producer.python.is_some_and(|version| version.release >= (3, 13));
     for exception in &mut document.exceptions {
         for frame in &mut exception.frames {
             if let Some(code) = frame.code.as_ref().and_then(|code| masked(code, prints_many, own)) {

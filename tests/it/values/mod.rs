@@ -1,1 +1,3 @@
 //! Clues, values and redaction.
+
+mod clues;

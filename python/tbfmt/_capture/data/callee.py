@@ -4,24 +4,24 @@ The search follows the names that the calling code uses, through dictionaries al
 unless exactly one function fits, since a wrong signature is worse than none.
 """
 
-import sys
-
-from tbfmt._capture.objects import class_field, class_member, is_python_function, own_fields
-from tbfmt._capture.values import Describer
+from tbfmt._capture.objects import Function, class_field, class_member, is_python_function, own_fields
+from tbfmt._capture.variables import locals_of
 from tbfmt._compat import PY2, VERSION, is_string, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
+    from tbfmt._capture.data.values import Describer  # noqa: F401
+
 _COMPLAINTS = ("takes ", "missing ", "got an unexpected ", "got multiple ", "got some positional")
 _HOPS, _OBJECTS, _DOC = 4, 2000, 400
 _VARIADIC, _KEYWORDS = 0x04, 0x08
-_Function = type(text)
+_Method = type(classmethod(text).__get__(0))
 
 
-def find(message, traceback, source):
-    # type: (str, Any, str | None) -> dict[str, str] | None
+def find(message, traceback, source, describer):
+    # type: (str, Any, str | None, Describer) -> dict[str, str] | None
     name, _, complaint = message.partition("() ")
     if not complaint.startswith(_COMPLAINTS):
         return None
@@ -36,7 +36,8 @@ def find(message, traceback, source):
     if len(found) != 1:
         return None
     ((function, owner),) = found.values()
-    parameters = _parameters(function) if type(function) is _Function else getattr(function, "__text_signature__", None)
+    is_written = type(function) is Function
+    parameters = _parameters(function, describer) if is_written else getattr(function, "__text_signature__", None)
     if not parameters:
         return None
     callee = {"signature": name + text(parameters).replace("$module, ", "").replace("$self, ", "")}
@@ -65,8 +66,7 @@ def _named(name, frame, names):
 def _reachable(frame, names):
     # type: (Any, tuple[str, ...]) -> list[tuple[Any, Any]]
     """Values that `names` lead to from the frame, each with the class that it was found in."""
-    scopes = [frame.f_locals, frame.f_globals, frame.f_builtins]
-    scopes = [scope for scope in scopes if type(scope).__name__ in ("dict", "FrameLocalsProxy")]
+    scopes = [scope for scope in (locals_of(frame), frame.f_globals, frame.f_builtins) if type(scope) is dict]
     level = [(next(s[name] for s in scopes if name in s), None) for name in names if any(name in s for s in scopes)]  # type: list[tuple[Any, Any]]
     reached = {}  # type: dict[int, tuple[Any, Any]]
     for _ in range(_HOPS):
@@ -79,12 +79,12 @@ def _reachable(frame, names):
 def _steps(value, owner, names):
     # type: (Any, Any, tuple[str, ...]) -> list[tuple[Any, Any]]
     kind = type(value)
-    if kind is staticmethod or kind is classmethod or kind is type(Describer().value):
+    if kind is staticmethod or kind is classmethod or kind is _Method:
         return [(value.__func__, owner)]
-    if kind is _Function:
+    if kind is Function:
         return [(value.__dict__.get("__wrapped__"), owner)]
-    fields = vars(value) if kind is type(sys) else own_fields(value)
-    is_class = issubclass(kind, type) or (PY2 and kind.__name__ == "classobj")
+    fields = own_fields(value)
+    is_class = issubclass(kind, type) or (PY2 and class_field(kind, "__name__") == "classobj")
     cls = value if is_class else kind
     members = names + (("__init__", "__new__") if is_class else ("__call__",))
     return [(fields[name], None) for name in names if name in fields] + [
@@ -92,9 +92,9 @@ def _steps(value, owner, names):
     ]
 
 
-def _parameters(function):
-    # type: (Any) -> str
-    code, describer = function.__code__, Describer()
+def _parameters(function, describer):
+    # type: (Any, Describer) -> str
+    code = function.__code__
     positional, keyword_only = code.co_argcount, getattr(code, "co_kwonlyargcount", 0)
     names = list(code.co_varnames)
     defaults = dict(zip(names[:positional][::-1], (function.__defaults__ or ())[::-1]))

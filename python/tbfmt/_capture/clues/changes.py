@@ -1,0 +1,148 @@
+"""What the program may have changed since the error.
+
+A frame runs on after its error: in a `finally`, in a handler, or past both if the error was kept.
+The source of what it ran tells what it can have touched, and nothing is said about that.
+"""
+
+from tbfmt._capture import containers
+from tbfmt._capture.expressions.resolve import Scope, arrays
+from tbfmt._capture.expressions.sites import call_operands, site_of
+from tbfmt._capture.expressions.statements import extents, indent_of, keyword_of, kind, walk
+from tbfmt._capture.objects import (
+    UNKNOWN,
+    Module,
+    all_fields,
+    is_a,
+    is_own_class,
+    is_own_file,
+    is_plain,
+    is_python_function,
+)
+from tbfmt._capture.variables import declared, is_function
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.expressions.sites import Site  # noqa: F401
+    from tbfmt._capture.source import Sources  # noqa: F401
+
+#: With more statements than this, anything may have happened.
+_STATEMENTS = 200
+_READERS = "get keys values items copy count index join format split strip head describe to_csv to_string".split()
+ANYTHING = ("anything",)
+
+
+def _handlers(site):
+    # type: (Site) -> list[tuple[int, int]]
+    """The logical lines of each `except` and `finally` that the error passed through."""
+    lines, found, is_inside = site.lines, [], False
+    headers = site.headers + [site.extent]
+    tries = [
+        indent_of(lines[first - 1]) for first, _ in headers if keyword_of(lines[first - 1]) in ("try", "except", "else")
+    ]
+    for first, last in extents(lines, site.extent[1] + 1) if tries else ():
+        indent, word = indent_of(lines[first - 1]), keyword_of(lines[first - 1])
+        while tries and (indent < tries[-1] or (indent == tries[-1] and word not in ("except", "else", "finally"))):
+            tries.pop()
+            is_inside = False
+        if not tries:
+            break
+        is_inside = word != "else" if indent == tries[-1] else is_inside
+        found += [(first, last)] * is_inside
+    return found
+
+
+def _since(site, line):
+    # type: (Site, int) -> list[Any] | None
+    """The nodes that can have run between the site and `line`; None if they are too many."""
+    ran = _handlers(site)
+    if any(first <= line <= last for first, last in ran + site.headers + [site.extent]):
+        ran = [extent for extent in ran if extent[0] <= line or line <= site.extent[1]]
+    else:
+        loops = [first for first, _ in site.headers if keyword_of(site.lines[first - 1]) in ("for", "while")]
+        start = (loops + [site.extent[1] + 1])[0]
+        margin, ran = indent_of(site.lines[start - 1]) if loops else None, []
+        for extent in extents(site.lines, start):
+            is_in_loop = margin is not None and (not ran or indent_of(site.lines[extent[0] - 1]) > margin)
+            if (extent[0] > line and not is_in_loop) or len(ran) > _STATEMENTS:
+                break
+            ran.append(extent)
+    if len(ran) > _STATEMENTS:
+        return None
+    nodes = [node for extent in ran for node in site.parsed(*extent).nodes()]
+    return [
+        node
+        for node in nodes
+        if kind(node) in ("Call", "AugAssign") or kind(getattr(node, "ctx", None)) in ("Store", "Del")
+    ]
+
+
+def _name(scope, name):
+    # type: (Scope, str) -> tuple[int, str]
+    is_local = is_function(scope.code) and name in declared(scope.code)
+    return id(scope.frame if is_local else scope.frame.f_globals), name
+
+
+def _within(value):
+    # type: (Any) -> set[Any]
+    """What a function of the program's can change when it is given `value`."""
+    fields = [] if value is UNKNOWN or is_a(value, (Module, type)) else all_fields(value)[:200]
+    inner = containers.pairs(value, 200) if is_a(value, dict) else fields
+    return {id(each) for each in [value] + [each for _, each in inner]}
+
+
+def _by_call(scope, node):
+    # type: (Scope, Any) -> set[Any]
+    function = scope.value(node.func)
+    owner = scope.value(node.func.value) if kind(node.func) == "Attribute" else UNKNOWN
+    touched = set()  # type: set[Any]
+    if containers.base_of(owner) is not None or (arrays() and arrays().shape(owner) is not None):
+        return touched if node.func.attr in _READERS else {id(owner)}
+    is_method = owner is not UNKNOWN and is_own_class(owner if is_a(owner, type) else type(owner))
+    if is_method or (is_python_function(function) and is_own_file(function.__code__.co_filename)):
+        for value in [owner] + [scope.value(operand) for operand in call_operands(node)[1:]]:
+            touched |= _within(value)
+        # And the globals that it names.
+        for name in function.__code__.co_names if is_python_function(function) else ():
+            touched.add(id(function.__globals__.get(name)))
+    return touched
+
+
+def touched(calls, sources):
+    # type: (list[Any], Sources) -> set[Any]
+    """Marks for what the frames of `calls` can have changed, to compare with `marks`."""
+    found = set()  # type: set[Any]
+    for call in calls:
+        site, line = site_of(call, sources), call.tb_frame.f_lineno or 0
+        if ("since", line) not in site.notes:
+            site.notes["since", line] = _since(site, line) if site.statement else []
+        nodes = site.notes["since", line]
+        if nodes is None:
+            return {ANYTHING}
+        scope = Scope(call.tb_frame)
+        for node in nodes:
+            if kind(node) == "Name":
+                found.add(_name(scope, node.id))
+            elif kind(node) == "Attribute":
+                found.add((id(scope.value(node.value)), node.attr))
+            elif kind(node) in ("Subscript", "AugAssign"):
+                found.add(id(scope.value(node.value if kind(node) == "Subscript" else node.target)))
+            elif kind(node) == "Call":
+                found |= _by_call(scope, node)
+    return found
+
+
+def marks(scope, expression):
+    # type: (Scope, Any) -> set[Any]
+    """All that the value of `expression` depends on."""
+    found = {ANYTHING}  # type: set[Any]
+    for node in walk(expression):
+        if kind(node) == "Name":
+            found.add(_name(scope, node.id))
+        elif kind(node) == "Attribute":
+            found.add((id(scope.value(node.value)), node.attr))
+        value = scope.value(node) if kind(node) in ("Name", "Attribute", "Subscript") else None
+        if value is not UNKNOWN and not is_plain(value) and not is_a(value, (Module, type, type(len))):
+            found.add(id(value))
+    return found

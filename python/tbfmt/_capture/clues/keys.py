@@ -1,0 +1,142 @@
+"""Which part lacks the key, the column or the environment variable that was asked for."""
+
+import os
+
+from tbfmt._capture import containers
+from tbfmt._capture.clues import nearest
+from tbfmt._capture.clues.evidence import Finding, Part
+from tbfmt._capture.expressions.resolve import arrays
+from tbfmt._capture.expressions.statements import constant, kind, walk
+from tbfmt._capture.objects import UNKNOWN, are_plain, arguments, class_member, is_a, is_plain, loaded, type_name
+from tbfmt._capture.variables import locals_of
+from tbfmt._compat import PY2, Unicode, is_string, text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.evidence import Case  # noqa: F401
+    from tbfmt._capture.expressions.resolve import Scope  # noqa: F401
+
+_KEYS = 20000
+_VARIABLE = "environment variable"
+
+
+def keys_of(value):
+    # type: (Any) -> tuple[list[Any], int, str] | None
+    """The first keys, how many there are, and what they are called."""
+    if containers.is_environment(value):
+        return list(os.environ), len(os.environ), _VARIABLE
+    if arrays() and arrays().is_table(value):
+        return arrays().columns(value), (arrays().shape(value) or [0])[-1], "column"
+    is_enum = is_a(value, type) and issubclass(value, loaded("enum", "Enum"))
+    mapping = containers.as_dict(class_member(value, "_member_map_") if is_enum else value)
+    if mapping is None and is_a(value, (set, frozenset)):
+        return containers.items(value, _KEYS), containers.stored_size(value), "item"
+    if mapping is None:
+        return None
+    return containers.items(mapping, _KEYS), containers.stored_size(mapping), "member" if is_enum else "key"
+
+
+def _is_among(key, keys):
+    # type: (Any, list[Any]) -> bool
+    return any(other is key or (type(other) is type(key) and is_plain(key) and other == key) for other in keys)
+
+
+def lacking(part, key, is_literal):
+    # type: (Part, Any, bool) -> list[Finding]
+    """What there is to say of `part`, if it has keys and `key` is none of them."""
+    keys, size, unit = keys_of(part.value) or ([], -1, "")
+    if size < 0 or part.is_literal or _is_among(key, keys):
+        return []
+    near = nearest.nearest(key, keys, is_literal)
+    facts = {"unit": unit} if near is None else {"unit": unit, "nearest": nearest.written(near)}  # type: dict[str, Any]
+    if unit == _VARIABLE:
+        return [] if near is None else [Finding(None, **facts)]
+    if size == 0:
+        return [Finding(part, state="empty")]
+    if near is None and size == len(keys) and key is not UNKNOWN and len(set(map(id, map(type, keys)))) == 1:
+        if type(keys[0]) is not type(key) and not (PY2 and is_string(key) and is_string(keys[0])):
+            facts["key_type"] = type_name(keys[0])
+    return [Finding(part, size=size, **facts)]
+
+
+def behind_none(scope, node):
+    # type: (Scope, Any) -> dict[str, Any]
+    """For `row.get("name")` that gave None: the key that was probably meant."""
+    if kind(node) != "Call" or len(node.args) != 1 or not is_string(constant(node.args[0])):
+        return {}
+    is_get = getattr(node.func, "attr", None) == "get"
+    owner = os.environ if scope.value(node.func) is os.getenv else scope.value(node.func.value) if is_get else None
+    facts = ([finding.facts for finding in lacking(Part(node, owner), constant(node.args[0]), True)] + [{}])[0]
+    return {"nearest": facts["nearest"], "unit": facts["unit"]} if "nearest" in facts else {}
+
+
+def findings(case):
+    # type: (Case) -> list[Finding]
+    evidence = case.evidence
+    if case.family == "attribute" and evidence.is_a(AttributeError) and not evidence.has_suggestion:
+        is_it = arrays() and arrays().is_table(case.parts[0].value) and "'%s'" % case.node.attr in evidence.message
+        return _with_near(lacking(case.parts[0], case.node.attr, True)) if is_it else []
+    if case.family not in ("subscript", "call", "binary"):
+        return []
+    found = _of_table(case) if arrays() and (evidence.is_a((KeyError, ValueError)) or evidence.says("column")) else []
+    if found or not evidence.is_a(KeyError) or len(arguments(evidence.error)) != 1:
+        return found
+    (key,) = arguments(evidence.error)
+    if case.family == "subscript":
+        return _of_subscript(case, key)
+    parts = case.subjects()
+    is_literal = any(
+        is_string(key) and is_string(constant(part.node)) and text(key) in text(part.value) for part in parts
+    )
+    found = [finding for part in parts for finding in lacking(part, key, is_literal)] if is_plain(key) else []
+    # A library may have missed the key in a dict of its own.
+    return found if evidence.is_direct and len(found) == 1 and not evidence.says("empty") else _with_near(found)
+
+
+def _with_near(found):
+    # type: (list[Finding]) -> list[Finding]
+    return [finding for finding in found if "nearest" in finding.facts]
+
+
+def _of_subscript(case, key):
+    # type: (Case, Any) -> list[Finding]
+    (whole, index), below = case.parts, case.evidence.call.tb_next
+    is_same = index.value is key or (type(index.value) is type(key) and is_plain(key) and index.value == key)
+    is_tuple = type(key) is tuple and type(index.value) is tuple and are_plain(key + index.value) and key == index.value
+    if not is_same and not is_tuple and not (index.value is UNKNOWN and case.is_certain):
+        return []
+    if key is None and not index.is_literal:
+        return [Finding(index, True, state="none")]
+    if whole.value is UNKNOWN and case.is_certain and below and below.tb_frame.f_code.co_name == "__getitem__":
+        # The library's method still has it.
+        whole = Part(whole.node, locals_of(below.tb_frame).get("self", UNKNOWN))
+    return lacking(whole, key, index.is_literal)
+
+
+def _of_table(case):
+    # type: (Case) -> list[Finding]
+    """pandas words these errors in many ways, but they all quote the column."""
+    parts, message = case.subjects(), case.evidence.message
+    if case.evidence.is_direct or not parts:
+        return []
+    sources = [case.part(node) for node in walk(parts[0].node) if kind(node) in ("Name", "Attribute", "Subscript")]
+    tables = [part for part in sources + parts[1:] if arrays().is_table(part.value)]
+    # One index after `.loc` is a row's.
+    if not tables or (getattr(parts[0].node, "attr", None) in ("loc", "at") and len(parts) == 2):
+        return []
+    given = [
+        (each, part.is_literal) for part in parts for each in (part.value if type(part.value) is list else [part.value])
+    ]
+    for name, is_literal in given[:200]:
+        is_quoted = (
+            type(name) is Unicode
+            and name
+            and (nearest.written(name) in message or message.rstrip("'").endswith(": " + name))
+        )
+        found = [finding for table in tables[:3] for finding in lacking(table, name, is_literal)] if is_quoted else []
+        is_whole = tables[0].node is parts[0].node and case.evidence.is_a(KeyError)
+        if _with_near(found) or (found and is_whole):
+            return _with_near(found) or found
+    return []

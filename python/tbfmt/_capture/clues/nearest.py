@@ -1,0 +1,156 @@
+"""Near misses of a name that was not found.
+
+A near miss is the only data in a clue, so it must tell little beyond the name that is shown already.
+Ids, tokens and addresses are no names: what is next to one is somebody else's.
+"""
+
+import os
+import sys
+
+from tbfmt._capture.objects import Long, is_own_file, own_fields
+from tbfmt._compat import PY2, Unicode, text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    Json = dict[str, Any]
+
+#: More candidates than this are data, and are not searched for misspellings.
+_NAMES, _FILES, _LONGEST = 1000, 5000, 64
+_PADDING = b" \t\r\n\"'\xc2\xa0\xef\xbb\xbf\xe2\x80\x8b\xc3\xaf\xc2\xbb\xc2\xbf".decode("utf-8")
+
+
+def written(name):
+    # type: (Any) -> str
+    return text(repr(name))
+
+
+def _spelled(key):
+    # type: (Any) -> str | None
+    if type(key) is int or type(key) is Long:
+        return "%d" % key if key.bit_length() < 128 else None
+    is_text = type(key) is Unicode or type(key) is bytes
+    return text(key).strip(_PADDING) if is_text and len(key) <= _LONGEST else None
+
+
+def _words(name):
+    # type: (str) -> list[str]
+    spaced = [(" " if c.isupper() and before.islower() else "") + c for before, c in zip(" " + name, name)]
+    return "".join(c if c.isalnum() else " " for c in "".join(spaced).lower()).split()
+
+
+def _digits(name):
+    # type: (str) -> list[str]
+    return "".join(c if c.isdigit() else " " for c in name).split()
+
+
+def is_name(name):
+    # type: (str) -> bool
+    words, digits = _words(name), _digits(name)
+    letters = "".join(words)
+    if "@" in name or len(digits) > 3 or len("".join(digits)) > 8 or not letters or len(words) > 1 + len(letters) // 3:
+        return False
+    consonants = "".join(c if c in "bcdfghjklmnpqrstvwxz" else " " for c in " ".join(words)).split()
+    is_mixed = any(len(word) >= 8 and len(_digits(word)) > 1 for word in words)
+    is_hex = any(len(word) >= 8 and not word.isdigit() and not word.strip("0123456789abcdef") for word in words)
+    return not is_mixed and not is_hex and max(map(len, words)) <= 20 and max(map(len, consonants + [""])) < 6
+
+
+def _distance(first, second):
+    # type: (str, str) -> int
+    """Edits from one to the other, where swapping two neighbours is one."""
+    older, previous = [], list(range(len(second) + 1))  # type: list[int], list[int]
+    for i, a in enumerate(first):
+        row = [i + 1]
+        for j, b in enumerate(second):
+            cost = min(previous[j + 1] + 1, row[j] + 1, previous[j] + (a != b))
+            row.append(min(cost, older[j - 1] + 1) if i and j and (a, b) == (second[j - 1], first[i - 1]) else cost)
+        older, previous = previous, row
+    return previous[-1]
+
+
+def _folded(name):
+    # type: (str) -> str
+    return name.lower().replace("_", "").replace("-", "").replace(" ", "").replace(".", "")
+
+
+def _rank(wanted, other, is_literal):
+    # type: (str, str, bool) -> int | None
+    """How far apart two names are; None if too far."""
+    first, second = _folded(wanted), _folded(other)
+    shorter = min(len(first), len(second))
+    most = 0 if shorter < 4 else 1 if shorter < 9 else 2
+    if first == second or first + "s" == second or first == second + "s":
+        return int(first != second)
+    if abs(len(first) - len(second)) <= most and len(set(first) ^ set(second)) <= 2 * most:
+        distance = _distance(first, second)
+        if distance <= most:
+            return distance
+    # One more word or one fewer: `PORT` and `APP_PORT`. For a key that is data, that word is data too.
+    if is_literal and shorter > 1 and (first in second or second in first):
+        few, many = sorted([_words(wanted), _words(other)], key=len)
+        return 3 if few in (many[1:], many[:-1]) else None
+    return None
+
+
+def nearest(wanted, candidates, is_literal):
+    # type: (Any, list[Any], bool) -> Any
+    """The candidate that `wanted` was probably meant to be, or None. `is_literal`: the source spells it."""
+    name = _spelled(wanted)
+    if not name:
+        return None
+    is_few = len(candidates) <= _NAMES
+    lower = name.lower()
+    spelled = [(_spelled(candidate), candidate) for candidate in candidates]
+    for other, candidate in spelled:
+        if other == name:
+            return candidate
+    near = [(_rank(name, other, is_literal), other, candidate) for other, candidate in spelled
+            if other and (is_few or other.lower() == lower)]  # fmt: skip
+    near = [found for found in near if found[0] is not None and _digits(found[1]) == _digits(name)]
+    near = sorted([found for found in near if is_name(found[1])], key=lambda found: found[:2])
+    # Of several longer names, none stands out.
+    is_clear = near and (near[0][0] != 3 or len(near) == 1)
+    return near[0][2] if is_clear and is_name(name) else None
+
+
+def _listed(folder):
+    # type: (str) -> list[str]
+    if PY2:
+        return os.listdir(folder)[:_FILES]
+    with os.scandir(folder) as entries:
+        return [entry.name for _, entry in zip(range(_FILES), entries)]
+
+
+def _nearest_entry(folder, name):
+    # type: (str, str) -> str | None
+    entries = sorted(
+        entry for entry in _listed(folder or ".") if not entry.endswith((".py", ".pyc")) or name.endswith(".py")
+    )
+    stem = os.path.splitext(name)[0]
+    same_stem = [
+        entry for entry in entries if os.path.splitext(entry)[0] in (stem, name) and len(entry) <= len(name) + 8
+    ]
+    return nearest(name, entries, False) or (same_stem[0] if same_stem else None)
+
+
+def about_missing(path):
+    # type: (str) -> list[Json]
+    """Why there is no file at `path`."""
+    if not path or os.path.lexists(path):
+        return []
+    if path.startswith("~") and os.path.exists(os.path.expanduser(path)):
+        return [{"state": "tilde"}]
+    script = own_fields(sys.modules.get("__main__")).get("__file__")
+    if type(script) is str and is_own_file(script) and os.path.exists(os.path.join(os.path.dirname(script), path)):
+        return [{"state": "beside", "path": text(os.path.basename(script))}]
+    folder, name = os.path.split(path.rstrip("/\\"))
+    missing = None
+    while folder and not os.path.lexists(folder) and os.path.dirname(folder) != folder:
+        missing, (folder, name) = folder, os.path.split(folder)
+    clue = {"state": "no_folder", "path": written(missing)} if missing else {}  # type: Json
+    near = _nearest_entry(folder, name) if os.access(folder or ".", os.R_OK) and os.path.isdir(folder or ".") else None
+    if near:
+        clue.update(nearest=written(near), unit="folder" if os.path.isdir(os.path.join(folder, near)) else "file")
+    return [clue] if clue else []

@@ -1,0 +1,1 @@
+"""The program's own data, bounded and redacted. `contents` is the way in."""

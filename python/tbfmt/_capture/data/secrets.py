@@ -1,0 +1,164 @@
+"""Recognises secrets by name and by shape, erring towards redacting. `re` is too slow to import."""
+
+from tbfmt._capture.data import vocabulary
+from tbfmt._compat import Unicode
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+MASK = "<redacted>"
+#: What a name makes secret: nothing, anything but a number, or numbers too.
+NOTHING, TEXT, ALL = 0, 1, 2
+_REMEMBERED, _SHORTEST_TOKEN = 4096, 20
+_secrecies = {}  # type: dict[str, int]
+_PREFIXES, _ENDINGS = tuple(vocabulary.PREFIXES), tuple(vocabulary.ENDINGS)
+_BETWEEN_WORDS = {code: Unicode(" ") for code in range(128) if not chr(code).isalnum() and chr(code) not in "_-."}
+_VALUE_ENDS = " \t\r\n&;,\"')]}"
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+
+def words_of(name):
+    # type: (str) -> list[str]
+    spaced = [(" " if c.isupper() and before.islower() else "") + c for before, c in zip(" " + name, name)]
+    return "".join(c if c.isalpha() else " " for c in "".join(spaced).lower()).split()
+
+
+def secrecy(name):
+    # type: (str) -> int
+    found = _secrecies.get(name)
+    if found is None:
+        words = words_of(name[:100])
+        joined = "".join(words)
+        is_secret = any(fragment in joined for fragment in vocabulary.FRAGMENTS) or any(
+            word in vocabulary.WORDS or word.endswith(_ENDINGS) for word in words
+        )
+        # A lexer has plain `tokens`, and the shell's `PWD` is a folder.
+        is_secret = is_secret and name not in ("tokens", "PWD")
+        found = NOTHING if not is_secret else TEXT if any(word in vocabulary.MEASURES for word in words) else ALL
+        if len(_secrecies) >= _REMEMBERED:
+            _secrecies.clear()
+        # Anything else may be data, which is not ours to keep.
+        if len(name) < 40 and name.replace("_", "").replace("-", "").isalpha():
+            _secrecies[name] = found
+    return found
+
+
+def matches(glob, name):
+    # type: (str, str) -> bool
+    """`*`, `?`, `[a-z]` and `{one,two}`, as the binary reads them."""
+    while glob:
+        mark, glob = glob[0], glob[1:]
+        if mark == "*":
+            return any(matches(glob.lstrip("*"), name[at:]) for at in range(len(name) + 1))
+        if mark == "{":
+            choices, _, glob = glob.partition("}")
+            return any(matches(choice + glob, name) for choice in choices.split(","))
+        if not name:
+            return False
+        if mark == "[":
+            is_negated = glob[:1] in ("!", "^")
+            end = glob.find("]", 1 + is_negated)
+            members, glob = glob[is_negated:end], glob[end + 1 :]
+            ranges = [(low, high) for low, dash, high in zip(members, members[1:], members[2:]) if dash == "-"]
+            if (name[0] in members or any(low <= name[0] <= high for low, high in ranges)) == is_negated:
+                return False
+        elif mark not in ("?", name[0]):
+            return False
+        name = name[1:]
+    return not name
+
+
+def spans(shown, most, secrecy_of):
+    # type: (str, int, Any) -> list[tuple[int, int]]
+    """Where `shown` has something with a secret's shape. Those that start after `most` may be left out."""
+    return in_urls(shown) + _private_keys(shown) + _after_words(shown, most, secrecy_of)
+
+
+def _end_of(shown, start, ends):
+    # type: (str, int, str) -> int
+    return min([at for at in (shown.find(end, start) for end in ends) if at >= 0] + [len(shown)])
+
+
+def _private_keys(shown):
+    # type: (str) -> list[tuple[int, int]]
+    at = shown.find("PRIVATE KEY")
+    begin = shown.rfind("-----BEGIN", 0, max(at, 0))
+    is_key = at >= 0 and (begin >= 0 or "-----END" in shown[:at])
+    return [(max(begin, 0), len(shown))] if is_key else []
+
+
+def in_urls(shown):
+    # type: (str) -> list[tuple[int, int]]
+    """The password of `scheme://user:password@host`, or a user name long enough to be a key."""
+    found, at = [], shown.find("://")
+    while at >= 0:
+        start = at + 3
+        # People leave `@` and `/` in passwords unescaped, so the last `@` ends it.
+        end = shown.rfind("@", start, _end_of(shown, start, " \t\r\n"))
+        colon = shown.find(":", start, max(end, 0))
+        if colon >= 0 and "/" not in shown[start:colon]:
+            found.append((colon + 1, end))
+        elif end - start >= _SHORTEST_TOKEN and "/" not in shown[start:end]:
+            found.append((start, end))
+        at = shown.find("://", start)
+    return found
+
+
+def _quoted(shown, start):
+    # type: (str, int) -> tuple[int, int]
+    """The content of the string whose opening quote, perhaps escaped, is at `start`."""
+    opening = len(shown[start:]) - len(shown[start:].lstrip("\\")) + 1
+    quote = shown[start : start + opening]
+    quote = quote * 3 if shown.startswith(quote * 3, start) else quote
+    end = shown.find(quote, start + len(quote))
+    while end > 0 and shown[end - 1] == "\\":
+        end = shown.find(quote, end + 1)
+    return start + len(quote), end if end >= 0 else len(shown)
+
+
+def _value(shown, start, is_header):
+    # type: (str, int, bool) -> tuple[int, int]
+    """The extent of the value at `start`: a string of any kind, a display, a call, or a bare word."""
+    rest = shown[start : start + 60]
+    prefix = min(len(rest) - len(rest.lstrip("bBrRuUfF")), 2)
+    if rest[prefix:].lstrip("\\")[:1] in ("'", '"'):
+        return _quoted(shown, start + prefix)
+    end = _end_of(shown, start, "\r\n" if is_header else _VALUE_ENDS)
+    bracket = _end_of(shown, start, "([{")
+    if bracket >= end:
+        return start, end
+    depth, opener, at = 0, shown[bracket], bracket
+    while at < len(shown):
+        depth += (shown[at] == opener) - (shown[at] == _CLOSERS[opener])
+        at = _quoted(shown, at)[1] + 1 if shown[at] in "'\"" else at + 1
+        if depth == 0:
+            break
+    return start, max(end, _end_of(shown, at, _VALUE_ENDS))
+
+
+def _after_words(shown, most, secrecy_of):
+    # type: (str, int, Any) -> list[tuple[int, int]]
+    """Tokens with a known start, and what follows `Bearer`, `--password`, `password=` or `"password":`."""
+    found, start = [], 0
+    for word in shown.translate(_BETWEEN_WORDS).split(" "):
+        end = start + len(word)
+        rest = shown[end : end + 80] if word else ""
+        after_name = rest.lstrip("\"'\\] ")
+        if len(word) >= _SHORTEST_TOKEN and word.startswith(_PREFIXES):
+            found.append((start, end))
+        elif word in vocabulary.SCHEMES and rest.startswith(" "):
+            found.append(_value(shown, end + len(rest) - len(rest.lstrip()), False))
+        elif (after_name.startswith((":", "=")) or (word.startswith("--") and rest.startswith(" "))) and secrecy_of(
+            word
+        ):
+            value = (after_name if after_name.startswith((":", "=")) else rest).lstrip(":=> ")
+            is_header = rest.startswith(": ") and word.lower().endswith(("authorization", "cookie"))
+            first, last = _value(shown, end + len(rest) - len(value), is_header)
+            is_count = secrecy_of(word) == TEXT and shown[first:last].replace(".", "").isdigit()
+            if not is_count and shown[first:last] not in ("true", "false", "null", "True", "False", "None"):
+                found.append((first, last))
+        start = end + 1
+        if start > most:
+            break
+    return found

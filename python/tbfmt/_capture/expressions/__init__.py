@@ -1,0 +1,1 @@
+"""The failing statement, its operations, and the values of its expressions."""

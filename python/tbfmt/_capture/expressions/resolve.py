@@ -1,0 +1,360 @@
+"""The value of an expression in a frame, where that can be had without running the program's code.
+
+Whatever needs a property, an operator or a function of the program's is UNKNOWN.
+"""
+
+import os
+import sys
+
+from tbfmt._capture import containers
+from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, index_of, kind, walk
+from tbfmt._capture.objects import (
+    UNKNOWN,
+    Function,
+    Long,
+    are_plain,
+    class_member,
+    is_a,
+    is_plain,
+    is_proxy,
+    is_python_function,
+    names,
+    own_fields,
+    type_name,
+)
+from tbfmt._capture.variables import declared, is_function, locals_of
+from tbfmt._compat import PY2, Unicode
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Iterator  # noqa: F401
+
+#: How many items are gone through to find the one that failed, and the longest text that is split.
+REPLAYED, _LONGEST_TEXT = 5000, 100000
+_NUMBERS = (int, Long, float, bool)
+_TEXT_METHODS = "split rsplit splitlines partition rpartition strip lstrip rstrip lower upper title".split()
+_ARITHMETIC = {
+    "Add": lambda a, b: a + b, "Sub": lambda a, b: a - b, "Mult": lambda a, b: a * b,
+    "Div": lambda a, b: a / b, "FloorDiv": lambda a, b: a // b, "Mod": lambda a, b: a % b,
+}  # type: dict[str, Any]  # fmt: skip
+_COMPARISONS = {
+    "Eq": lambda a, b: a == b, "NotEq": lambda a, b: a != b, "Lt": lambda a, b: a < b,
+    "LtE": lambda a, b: a <= b, "Gt": lambda a, b: a > b, "GtE": lambda a, b: a >= b,
+}  # type: dict[str, Any]  # fmt: skip
+_FUTURE_DIVISION = 0x2000
+
+
+def is_number(value):
+    # type: (object) -> bool
+    return is_plain(value) and is_a(value, _NUMBERS)
+
+
+def arrays():
+    # type: () -> Any
+    """Our module for them, or None if the program can have no arrays."""
+    if "numpy" not in sys.modules and "torch" not in sys.modules and "polars" not in sys.modules:
+        return None
+    from tbfmt._capture import arrays
+
+    return arrays
+
+
+def attribute(owner, name):
+    # type: (Any, str) -> Any
+    if owner is UNKNOWN:
+        return UNKNOWN
+    if PY2 and type_name(owner) in ("instance", "classobj"):
+        return _of_old_style(owner, name)
+    if is_proxy(owner):
+        return UNKNOWN
+    member = class_member(type(owner), name, UNKNOWN)
+    if member is not UNKNOWN and class_member(type(member), "__set__") is not None:
+        return _computed(member, owner, name)
+    if is_a(owner, type):
+        inherited = class_member(owner, name, UNKNOWN)
+        if inherited is not UNKNOWN:
+            return inherited if type(inherited) is Function else _bound(inherited, None, owner)
+    elif name in own_fields(owner):
+        return own_fields(owner).get(name, UNKNOWN)
+    if member is UNKNOWN:
+        return arrays().column(owner, name) if arrays() else UNKNOWN
+    return _bound(member, owner, type(owner))
+
+
+def _of_old_style(owner, name):
+    # type: (Any, str) -> Any
+    # Python 2 answers these two without asking the class.
+    found = owner.__dict__.get(name, UNKNOWN)
+    if found is UNKNOWN and type_name(owner) == "instance":
+        found = owner.__class__.__dict__.get(name, UNKNOWN)
+    return found if class_member(type(found), "__get__") is None else UNKNOWN
+
+
+def _bound(member, instance, cls):
+    # type: (Any, Any, Any) -> Any
+    if class_member(type(member), "__get__") is None:
+        return member
+    if type(member) is staticmethod:
+        return member.__func__
+    if type(member) is classmethod and type(member.__func__) is Function:
+        return member.__get__(instance, cls)
+    is_method = type(member) is Function or type(member) is type(str.join)
+    return member.__get__(instance, cls) if is_method else UNKNOWN
+
+
+def _computed(descriptor, owner, name):
+    # type: (Any, Any, str) -> Any
+    """Slots, the fields of a named tuple, and the shape of an array."""
+    if type_name(descriptor) == "member_descriptor":
+        try:
+            return descriptor.__get__(owner)
+        except (AttributeError, TypeError):
+            return UNKNOWN
+    fields = class_member(type(owner), "_fields")
+    if is_a(owner, tuple) and type(fields) is tuple and are_plain(fields) and name in fields:
+        is_field = type(descriptor) is not property or not is_python_function(descriptor.fget)
+        return tuple.__getitem__(owner, fields.index(name)) if is_field else UNKNOWN
+    shape = arrays().shape(owner) if arrays() and name in ("shape", "ndim", "T") else None
+    if shape is None:
+        return UNKNOWN
+    if name == "T":
+        return owner.T if names(type(owner)) == ("numpy", "ndarray") else UNKNOWN
+    return tuple(shape) if name == "shape" else len(shape)
+
+
+def item(container, key):
+    # type: (Any, Any) -> Any
+    if container is UNKNOWN or key is UNKNOWN:
+        return UNKNOWN
+    if containers.is_environment(container):
+        return os.environ.get(key, UNKNOWN) if type(key) is str else UNKNOWN
+    base = containers.base_of(container)
+    if base is None:
+        return arrays().column(container, key) if arrays() else UNKNOWN
+    if base is not type(container) and is_python_function(class_member(type(container), "__getitem__")):
+        return UNKNOWN
+    if base is dict:
+        return containers.lookup(container, key)
+    try:
+        return base.__getitem__(container, key) if is_plain(key) or type(key) is slice else UNKNOWN
+    except (LookupError, TypeError, ValueError, AttributeError):
+        return UNKNOWN
+
+
+def truth(value):
+    # type: (Any) -> bool | None
+    if is_plain(value):
+        return bool(value)
+    if value is UNKNOWN or any(class_member(type(value), name) is not None for name in ("__bool__", "__nonzero__")):
+        return None
+    size = containers.size(value)
+    return size > 0 if size is not None else True if class_member(type(value), "__len__") is None else None
+
+
+def _is_simple(value):
+    # type: (Any) -> bool
+    """Comparing it runs no code."""
+    is_sequence = any(type(value) is base for base in (list, tuple, set, frozenset))
+    return is_plain(value) or (is_sequence and len(value) <= REPLAYED and are_plain(value))
+
+
+def _compared(operator, left, right):
+    # type: (str, Any, Any) -> Any
+    if left is UNKNOWN or right is UNKNOWN:
+        return UNKNOWN
+    if operator in ("Is", "IsNot"):
+        return (left is right) == (operator == "Is")
+    if operator in ("In", "NotIn") and type(right) is dict:
+        found = containers.lookup(right, left, NO_CONSTANT)
+        return UNKNOWN if found is UNKNOWN else (found is not NO_CONSTANT) == (operator == "In")
+    # Comparing bytes with anything else can warn.
+    if not _is_simple(left) or not _is_simple(right) or (not PY2 and (type(left) is bytes) != (type(right) is bytes)):
+        return operator == "NotEq" if is_plain(left) and is_plain(right) and operator in ("Eq", "NotEq") else UNKNOWN
+    try:
+        return (
+            (left in right) == (operator == "In")
+            if operator in ("In", "NotIn")
+            else _COMPARISONS[operator](left, right)
+        )
+    except (TypeError, ValueError):
+        return UNKNOWN
+
+
+def _is_instance(value, classes):
+    # type: (Any, Any) -> Any
+    classes = classes if type(classes) is tuple else (classes,)
+    if value is UNKNOWN or not all(type(cls) is type for cls in classes):
+        return UNKNOWN
+    return is_a(value, classes)
+
+
+def _called(function, arguments):
+    # type: (Any, list[Any]) -> Any
+    """The few built-in functions that only look."""
+    if function is isinstance and len(arguments) == 2:
+        return _is_instance(*arguments)
+    if function is os.getenv and arguments:
+        return _got(os.environ, arguments)
+    if len(arguments) != 1 or arguments[0] is UNKNOWN:
+        return UNKNOWN
+    (argument,) = arguments
+    if function is type:
+        return type(argument)
+    if function is len:
+        size = containers.size(argument)
+        shape = arrays().shape(argument) if size is None and arrays() else None
+        return size if size is not None else shape[0] if shape else UNKNOWN
+    is_pure = any(function is pure for pure in (int, float, str, abs, round, sum, min, max, list, tuple, set))
+    is_small = (containers.size(argument) or 0) <= REPLAYED and type(argument) is not bytes
+    return function(argument) if is_pure and is_small and _is_simple(argument) else UNKNOWN
+
+
+def _got(mapping, arguments):
+    # type: (Any, list[Any]) -> Any
+    key, default = (arguments + [None])[:2]
+    if containers.is_environment(mapping):
+        return os.environ.get(key, default) if type(key) is str else UNKNOWN
+    is_dict = is_a(mapping, dict) and class_member(type(mapping), "get") is vars(dict)["get"]
+    return containers.lookup(mapping, key, default) if is_dict and key is not UNKNOWN else UNKNOWN
+
+
+class Scope(object):
+    def __init__(self, frame):
+        # type: (Any) -> None
+        self.frame, self.code = frame, frame.f_code
+        self.locals = locals_of(frame)
+        #: The variables of comprehensions that are being gone through again.
+        self.bound = {}  # type: dict[str, Any]
+
+    def mangled(self, name):
+        # type: (str) -> str
+        """Inside a class, `__name` is compiled as `_Class__name`."""
+        if not name.startswith("__") or name.endswith("__"):
+            return name
+        return next((full for full in self.code.co_names + declared(self.code) if full.endswith(name)), name)
+
+    def variable(self, name):
+        # type: (str) -> Any
+        if name in self.bound:
+            return self.bound[name]
+        name = self.mangled(name)
+        if name in self.locals or (is_function(self.code) and name in declared(self.code)):
+            return self.locals.get(name, UNKNOWN)
+        for outer in (self.frame.f_globals, self.frame.f_builtins):
+            if is_a(outer, dict) and dict.__contains__(outer, name):
+                return dict.get(outer, name, UNKNOWN)
+        return UNKNOWN
+
+    def value(self, node):
+        # type: (Any) -> Any
+        name = kind(node)
+        if name == "Name":
+            return self.variable(node.id)
+        if name == "Attribute":
+            return attribute(self.value(node.value), self.mangled(node.attr))
+        if name == "Subscript":
+            return item(self.value(node.value), self.value(index_of(node)))
+        literal = constant(node)
+        if literal is not NO_CONSTANT:
+            return literal
+        try:
+            return self._call(node) if name == "Call" else self._operated(node, name)
+        except (TypeError, ValueError, ArithmeticError):
+            # It is the very operation that failed.
+            return UNKNOWN
+
+    def _call(self, node):
+        # type: (Any) -> Any
+        if node.keywords or getattr(node, "starargs", None) or getattr(node, "kwargs", None):
+            return UNKNOWN
+        arguments = [self.value(argument) for argument in node.args]
+        method = getattr(node.func, "attr", None)
+        if method == "get" and 0 < len(arguments) < 3:
+            return _got(self.value(node.func.value), arguments)
+        if method in _TEXT_METHODS:
+            owner = self.value(node.func.value)
+            is_text = (type(owner) is Unicode or type(owner) is bytes) and len(owner) <= _LONGEST_TEXT
+            return getattr(owner, method)(*arguments) if is_text and are_plain(arguments) else UNKNOWN
+        return _called(self.value(node.func), arguments)
+
+    def _operated(self, node, name):
+        # type: (Any, str) -> Any
+        if name == "BinOp":
+            left, right, operator = self.value(node.left), self.value(node.right), kind(node.op)
+            if operator == "Div" and PY2 and self.code.co_flags & _FUTURE_DIVISION and is_number(left):
+                left = float(left)
+            is_sum = operator == "Add" and type(left) is str and type(right) is str
+            is_known = operator in _ARITHMETIC and ((is_number(left) and is_number(right)) or is_sum)
+            return _ARITHMETIC[operator](left, right) if is_known else UNKNOWN
+        if name == "UnaryOp":
+            operand, operator = self.value(node.operand), kind(node.op)
+            if operator == "Not":
+                return UNKNOWN if truth(operand) is None else not truth(operand)
+            return -operand if operator == "USub" and is_number(operand) else UNKNOWN
+        if name == "BoolOp":
+            for value in map(self.value, node.values[:-1]):
+                if truth(value) is not (kind(node.op) == "And"):
+                    return UNKNOWN if truth(value) is None else value
+            return self.value(node.values[-1])
+        if name == "Compare":
+            sides = [self.value(side) for side in [node.left] + node.comparators]
+            results = [_compared(kind(operator), *sides[at : at + 2]) for at, operator in enumerate(node.ops)]
+            return next((result for result in results if result is not True), True)
+        if name == "Slice":
+            bounds = [None if bound is None else self.value(bound) for bound in (node.lower, node.upper, node.step)]
+            return slice(*bounds) if are_plain(bounds) else UNKNOWN
+        if name in ("Tuple", "List"):
+            values = [self.value(element) for element in node.elts]
+            return UNKNOWN if any(value is UNKNOWN for value in values) else (list, tuple)[name == "Tuple"](values)
+        return UNKNOWN
+
+    def elements(self, node):
+        # type: (Any) -> tuple[list[Any], Any] | None
+        """What a loop over `node` gives, and the sequence that has each at the same index, if any."""
+        if kind(node) == "Call" and not node.keywords:
+            function, method = self.value(node.func), getattr(node.func, "attr", None)
+            inner = [self.elements(argument) for argument in node.args]
+            lists = [found[0] for found in inner if found]
+            if lists and len(lists) == len(inner) and (function is zip or (function is enumerate and len(lists) == 1)):
+                return list(zip(*lists) if function is zip else enumerate(lists[0])), (inner[0] or [None])[-1]
+            bounds = [self.value(argument) for argument in node.args]
+            if function is range and 0 < len(bounds) < 4 and all(type(bound) is int for bound in bounds) and not PY2:
+                return list(range(*bounds)[:REPLAYED]), None
+            owner = self.value(node.func.value) if method in ("items", "keys", "values") else None
+            if is_a(owner, dict) and class_member(type(owner), str(method)) is vars(dict)[str(method)]:
+                pairs = containers.pairs(owner, REPLAYED)
+                return pairs if method == "items" else [pair[method == "values"] for pair in pairs], None
+        value = self.value(node)
+        if containers.base_of(value) is None or is_python_function(class_member(type(value), "__iter__")):
+            return None
+        return containers.items(value, REPLAYED), node if is_a(value, (list, tuple)) else None
+
+    def bind(self, target, value):
+        # type: (Any, Any) -> None
+        if kind(target) == "Name":
+            self.bound[target.id] = value
+            return
+        parts = getattr(target, "elts", [])
+        fits = is_a(value, (list, tuple)) and containers.size(value) == len(parts)
+        if fits and "Starred" not in map(kind, parts):
+            for part, element in zip(parts, containers.items(value, len(parts))):
+                self.bind(part, element)
+        else:
+            self.bound.update((node.id, UNKNOWN) for node in walk(target) if kind(node) == "Name")
+
+    def replay(self, loops):
+        # type: (list[Any]) -> Iterator[tuple[bool, Any]]
+        """Binds the variables of `loops` to each item in turn, and then to UNKNOWN.
+
+        Yields whether the item certainly passed the conditions, and its (sequence, index) or None.
+        """
+        (clause, tests), found = loops[0], self.elements(loops[0][0].iter)
+        for index, element in enumerate(found[0] if found else ()):
+            self.bind(clause.target, element)
+            verdicts = [truth(self.value(test)) for test in tests]
+            place = (found[1], index) if found and found[1] else None
+            if False not in verdicts:
+                for is_certain, inner in self.replay(loops[1:]) if loops[1:] else [(True, None)]:
+                    yield is_certain and None not in verdicts, place or inner
+        for clause, _ in loops:
+            self.bind(clause.target, UNKNOWN)

@@ -1,0 +1,228 @@
+"""The operations that may have failed at one instruction, found from its range and its opcode.
+
+A site depends on the code alone, so it is worked out once however often the error recurs.
+"""
+
+from tbfmt._capture.expressions.statements import (
+    Statement,
+    children,
+    extents,
+    first_line,
+    indent_of,
+    index_of,
+    keyword_of,
+    kind,
+    walk,
+)
+from tbfmt._compat import PY2, VERSION, standard
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.source import Sources  # noqa: F401
+
+_REMEMBERED = 512
+#: By the identity of a code object, which each site keeps alive.
+_sites = {}  # type: dict[tuple[int, int], Site]
+_OPCODES = getattr(standard("opcode"), "opname", ())  # type: Any
+_SCOPES = {
+    "Lambda": "<lambda>", "GeneratorExp": "<genexpr>",
+    "ListComp": "<listcomp>", "SetComp": "<setcomp>", "DictComp": "<dictcomp>",
+}  # fmt: skip
+#: Part of an opcode's name, and the operations it can belong to. The first that fits decides.
+_FAMILIES = (
+    ("SUBSCR", "subscript"), ("SLICE", "subscript"), ("BINARY_OP", "binary subscript"), ("BINARY", "binary format"),
+    ("INPLACE", "binary"), ("INTRINSIC", "unary iterate"), ("CALL", "call"), ("ATTR", "attribute"),
+    ("METHOD", "attribute"), ("COMPARE", "compare"), ("CONTAINS", "compare"), ("JUMP", "truth"), ("BOOL", "truth"),
+    ("UNARY_NOT", "truth"), ("UNARY", "unary"), ("UNPACK_SEQ", "unpack each"), ("UNPACK_EX", "unpack each"),
+    ("FOR_ITER", "next"), ("ITER", "iterate"), ("EXTEND", "iterate"), ("UNPACK", "iterate"), ("MERGE", "iterate"),
+    ("UPDATE", "iterate"), ("FORMAT", "format"), ("WITH", "enter"), ("SPECIAL", "enter"), ("AWAITABLE", "await"),
+    ("RAISE", "raise"), ("BUILD", "hash"), ("_ADD", "hash"), ("LOAD_FAST", "name"), ("LOAD_DEREF", "name"),
+)  # fmt: skip
+
+
+class Operation(object):
+    def __init__(self, family, node, operands, loops):
+        # type: (str, Any, list[Any], list[Any]) -> None
+        """`loops` are the clauses of the comprehensions around it whose variables Python has dropped."""
+        self.family, self.node, self.operands, self.loops = family, node, operands, loops
+
+
+def _is_tuple(target):
+    # type: (Any) -> bool
+    return kind(target) in ("Tuple", "List")
+
+
+def call_operands(call):
+    # type: (Any) -> list[Any]
+    """The function, and then the arguments. A keyword's value learns its name."""
+    for keyword in call.keywords:
+        keyword.value.keyword = keyword.arg or "**"
+    spread = [getattr(call, name) for name in ("starargs", "kwargs") if getattr(call, name, None)]
+    for node in spread:
+        node.keyword = "**"
+    return [call.func] + list(call.args) + [keyword.value for keyword in call.keywords] + spread
+
+
+def _own_operations(node):
+    # type: (Any) -> list[tuple[str, Any, list[Any]]]
+    """What `node` itself does, as (family, the node that has its range, operands)."""
+    name = kind(node)
+    if name == "Name":
+        return [("name", node, [node])]
+    if name == "Attribute":
+        return [("attribute", node, [node.value])]
+    if name == "Subscript":
+        return [("subscript", node, [node.value, index_of(node)])]
+    if name == "Call":
+        operands = call_operands(node)
+        spread = [operand for operand in operands if getattr(operand, "keyword", "") == "**"]
+        return [("call", node, operands)] + [("iterate", node, [operand]) for operand in spread]
+    if name == "BinOp":
+        return [("binary", node, [node.left, node.right])]
+    if name == "AugAssign":
+        return [("binary", node, [node.target, node.value])]
+    if name == "Compare":
+        sides = [node.left] + node.comparators
+        return [("compare", node, sides[at : at + 2]) for at in range(len(node.ops))]
+    if name == "UnaryOp":
+        return [("truth" if kind(node.op) == "Not" else "unary", node, [node.operand])]
+    if name == "BoolOp":
+        return [("truth", value, [value]) for value in node.values[:-1]]
+    if name in ("If", "While", "IfExp", "Assert"):
+        return [("truth", node.test, [node.test])] + [("raise", node, [node.test])] * (name == "Assert")
+    if name in ("For", "AsyncFor"):
+        return [("iterate", node.iter, [node.iter])] + [("each", node.target, [node.iter])] * _is_tuple(node.target)
+    if name == "Assign":
+        return [("unpack", target, [node.value]) for target in node.targets if _is_tuple(target)]
+    if name == "withitem" or (name == "With" and PY2):
+        return [("enter", node.context_expr, [node.context_expr])]
+    if name == "Raise":
+        return [("raise", node, [])]
+    if name in ("Set", "Dict"):
+        return [("hash", node, [key for key in (node.elts if name == "Set" else node.keys) if key])]
+    family = {"Await": "await", "FormattedValue": "format", "Starred": "iterate", "YieldFrom": "iterate"}.get(name)
+    return [(family, node, [node.value])] if family else []
+
+
+def _operations(node, code, scope, loops):
+    # type: (Any, Any, str | None, list[Any]) -> list[Operation]
+    """Those at or below `node` that `code` carries out. `scope` names the lambda or comprehension it is in."""
+    own = code.co_name if code.co_name in _SCOPES.values() else None
+    inner, found = _SCOPES.get(kind(node)), []  # type: str | None, list[Operation]
+    if inner is None or inner == "<lambda>":
+        for child in children(node):
+            found += _operations(child, code, inner or scope, [] if inner else loops)
+        return found + [Operation(*each, loops=loops) for each in _own_operations(node) if scope == own]
+    is_inlined = inner not in ("<genexpr>", own) and (VERSION >= (3, 12) or (PY2 and inner == "<listcomp>"))
+    for at, clause in enumerate(node.generators):
+        found += _operations(clause.iter, code, scope, loops)
+        found += [Operation("iterate", clause.iter, [clause.iter], loops)] * (scope == own)
+        if at == 0 and not is_inlined:
+            scope, loops = inner, []
+        found += [Operation("each", clause.target, [clause.iter], loops)] * (scope == own and _is_tuple(clause.target))
+        for count, test in enumerate(clause.ifs):
+            within = loops + [(clause, clause.ifs[:count])] * (is_inlined and not PY2)
+            found += _operations(test, code, scope, within) + [Operation("truth", test, [test], within)] * (
+                scope == own
+            )
+        loops = loops + [(clause, clause.ifs)] * (is_inlined and not PY2)
+    for result in [node.key, node.value] if inner == "<dictcomp>" else [node.elt]:
+        found += _operations(result, code, scope, loops) if result else []
+    return found
+
+
+def _families(code, offset):
+    # type: (Any, int) -> list[str]
+    opcodes = bytearray(code.co_code[max(0, offset - 40) : offset + 1])
+    # The offset can be in the cache that follows an instruction.
+    while VERSION >= (3, 11) and len(opcodes) > 2 and opcodes[-1] == 0:
+        del opcodes[-2:]
+    name = _OPCODES[opcodes[-1]] if offset >= 0 and opcodes and _OPCODES else ""
+    return next((families.split() for part, families in _FAMILIES if part in name), [])
+
+
+def _position(code, offset):
+    # type: (Any, int) -> Any
+    for index, position in enumerate(code.co_positions() if hasattr(code, "co_positions") else ()):
+        if index == offset // 2:
+            return None if None in position else tuple(position)
+    return None
+
+
+class Site(object):
+    def __init__(self, code, offset, line, lines):
+        # type: (Any, int, int, list[str]) -> None
+        self.code, self.lines = code, lines
+        #: The first and last line of the statement, and of each header of a block that it is in.
+        self.extent, self.headers = (line, line), []  # type: tuple[int, int], list[tuple[int, int]]
+        self.statement = None  # type: Any
+        #: The `if` that a `raise` is directly under: its statement and its test.
+        self.guard = None  # type: tuple[Statement, Any] | None
+        #: More than one, if the line leaves doubt.
+        self.operations = []  # type: list[Operation]
+        #: For others to keep what they work out from this site.
+        self.notes = {}  # type: dict[Any, Any]
+        for first, last in extents(lines, first_line(code)) if 0 < line <= len(lines) else ():
+            indent = indent_of(lines[first - 1])
+            while self.headers and indent_of(lines[self.headers[-1][0] - 1]) >= indent:
+                self.headers.pop()
+            if last >= line:
+                self.extent, self.statement = (first, last), self.parsed(first, last)
+                self._find_operations(offset)
+                break
+            self.headers.append((first, last))
+
+    def parsed(self, first, last):
+        # type: (int, int) -> Statement
+        return Statement(self.lines, first, last, self.code.co_flags)
+
+    def _find_operations(self, offset):
+        # type: (int) -> None
+        code, statement = self.code, self.statement
+        for node in statement.nodes() if VERSION < (3, 12) else ():
+            for part in walk(node) if kind(node) == "JoinedStr" else ():
+                part.in_string = True
+        families, position = _families(code, offset), _position(code, offset)
+        every = [operation for node in statement.body for operation in _operations(node, code, None, [])]
+        found = [operation for operation in every if operation.family in families]
+        if position:
+            spans = [(statement.span(operation.node) or (), operation) for operation in found]
+            exact = [operation for span, operation in spans if span == position]
+            # The range of a method call starts at the method's name, if that is on a later line.
+            found = exact or [operation for span, operation in spans if span[1::2] == position[1::2]] or found
+        known = code.co_names + code.co_varnames + code.co_freevars + code.co_cellvars + ("None", "True", "False")
+
+        def is_in_code(operand):
+            # type: (Any) -> bool
+            while kind(operand) in ("Attribute", "Subscript"):
+                operand = operand.value
+            return kind(operand) != "Name" or operand.id in known or operand.id.startswith("__")
+
+        self.operations = [operation for operation in found if all(map(is_in_code, operation.operands))]
+        if families == ["raise"] and len(self.operations) == 1 and kind(self.operations[0].node) == "Raise":
+            self._find_guard()
+
+    def _find_guard(self):
+        # type: () -> None
+        statement = self.statement
+        if kind(statement.body[0]) == "Raise" and self.headers:
+            if keyword_of(self.lines[self.headers[-1][0] - 1]) in ("if", "elif"):
+                statement = self.parsed(*self.headers[-1])
+        if statement.body and kind(statement.body[0]) == "If":
+            self.guard = statement, statement.body[0].test
+
+
+def site_of(call, sources):
+    # type: (Any, Sources) -> Site
+    """`call` is an entry of a traceback."""
+    frame = call.tb_frame
+    key = (id(frame.f_code), call.tb_lasti)
+    site = _sites.get(key)
+    if site is None:
+        site = Site(frame.f_code, call.tb_lasti, call.tb_lineno or 0, sources.lines(frame.f_code, frame.f_globals))
+        if len(_sites) >= _REMEMBERED:
+            _sites.clear()
+        _sites[key] = site
+    return site
