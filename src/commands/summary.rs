@@ -72,7 +72,7 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
     }
     // The other styles say this in the report.
     if matches!(settings.look.style.traits().report, Report::Data | Report::Brief) {
-        tally.doubts.sentences().iter().for_each(|sentence| complain(&sentence.to_lowercase()));
+        tally.omissions.sentences().iter().for_each(|sentence| complain(&sentence.to_lowercase()));
     }
     let listing = Listing::of(tally, period, known.as_ref())?;
     let has_new = listing.totals.new > Some(0);

@@ -1,6 +1,6 @@
 //! An exception's type, as far as it is compared.
 //!
-//! Before 3.11 the interpreter printed `shop.Client.Timeout` as `shop.Timeout`. So a name matches the
+//! Older interpreters print `shop.Client.Timeout` as `shop.Timeout`. So a name matches the
 //! same one without its outer classes, unless that was printed by a Python that would have kept them.
 
 use std::fmt;

@@ -117,7 +117,7 @@ pub fn overflowed(exception: &Exception) -> bool {
 
 /// The file's name; for `__init__.py`, with the package that gives it meaning.
 pub fn file_name(file: &str) -> &str {
-    let start = |path: &str| path.rfind(SEPARATORS).map_or(0, |at| at + 1);
+    let start = |path: &str| memchr::memrchr2(b'/', b'\\', path.as_bytes()).map_or(0, |at| at + 1);
     let at = start(file);
     match &file[at..] {
         "__init__.py" if at > 0 => &file[start(&file[..at - 1])..],
@@ -129,18 +129,23 @@ pub fn file_name(file: &str) -> &str {
 pub fn portable(frame: &Frame) -> String {
     match Library::of(frame) {
         Some(library) if frame.file.starts_with('<') => format!("{}.py", library.path.replace('.', "/")),
-        Some(library) => library.path.replace('\\', "/"),
+        Some(library) => with_slashes(library.path),
         None => portable_user_file(&frame.file),
     }
 }
 
 pub fn portable_user_file(file: &str) -> String {
     // Prompts number their inputs, and notebooks name a temporary file after each cell.
+    static KERNEL: LazyLock<Finder> = LazyLock::new(|| Finder::new("ipykernel_"));
     let inputs = ["<stdin", "<python-input-", "<ipython-input-", "Cell In", "Input In"];
-    if inputs.iter().any(|start| file.starts_with(start)) || file.contains("ipykernel_") {
+    if inputs.iter().any(|start| file.starts_with(start)) || KERNEL.find(file.as_bytes()).is_some() {
         return "<stdin>".to_owned();
     }
-    file_name(file).replace('\\', "/")
+    with_slashes(file_name(file))
+}
+
+fn with_slashes(path: &str) -> String {
+    if path.as_bytes().contains(&b'\\') { path.replace('\\', "/") } else { path.to_owned() }
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use jiff::Timestamp;
 
 use super::baseline::{Baseline, upgraded};
 use super::entry::Entry;
-use super::scope::{Doubts, Period};
+use super::scope::{Omissions, Period};
 use super::sorter::Sorter;
 use super::tally::Tally;
 use super::trend::Trend;
@@ -31,7 +31,7 @@ pub struct Totals {
     /// The first and the last time seen.
     pub span: Option<(Timestamp, Timestamp)>,
     pub period: Period,
-    pub doubts: Doubts,
+    pub omissions: Omissions,
 }
 
 impl Totals {
@@ -55,7 +55,7 @@ pub struct Listing {
 
 impl Listing {
     pub fn of(tally: Tally, period: Period, baseline: Option<&Baseline>) -> Result<Self> {
-        let mut totals = Totals { new: baseline.map(|_| 0), period, doubts: tally.doubts, ..Totals::default() };
+        let mut totals = Totals { new: baseline.map(|_| 0), period, omissions: tally.omissions, ..Totals::default() };
         let mut by_look = Sorter::new(|a, b| likeness::order(a, b).then_with(|| by_count(a, b)));
         for entry in with_old_merged(Box::new(tally.into_entries()?))? {
             let mut entry = entry?;

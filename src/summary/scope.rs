@@ -20,21 +20,24 @@ pub struct Period {
     pub until: Option<Timestamp>,
 }
 
-/// What a period could not decide.
+/// What a period left out, and what it could not decide.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Doubts {
+pub struct Omissions {
+    pub outside: u64,
     /// Tracebacks that were left out for want of a time.
     pub untimed: u64,
     /// A stored bucket that is only partly in the period was counted whole.
     pub rounded: bool,
 }
 
-impl Doubts {
+impl Omissions {
     pub fn add(&mut self, other: Self) {
         self.untimed = self.untimed.saturating_add(other.untimed);
+        self.outside = self.outside.saturating_add(other.outside);
         self.rounded |= other.rounded;
     }
 
+    /// What makes the counts less than sure.
     pub fn sentences(self) -> Vec<String> {
         let untimed =
             (self.untimed > 0).then(|| format!("Left out: {} with no usable time", counted(self.untimed, "traceback")));
@@ -57,19 +60,20 @@ impl Period {
     }
 
     /// Cuts a stored entry down to this period.
-    pub(super) fn narrow(self, entry: &mut Entry) -> Doubts {
-        let (mut doubts, stored) = (Doubts::default(), entry.count);
+    pub(super) fn narrow(self, entry: &mut Entry) -> Omissions {
+        let (mut omissions, stored) = (Omissions::default(), entry.count);
         let holds = |seen: &Seen| seen.time.is_some_and(|time| self.holds(time));
         let ends = entry.first.time.zip(entry.last.time);
         if entry.trend.is_empty() {
             // An older summary has only its two ends to go by.
             if !holds(&entry.first) || !holds(&entry.last) {
-                doubts.untimed = if ends.is_none_or(|(first, last)| self.overlaps(first, last)) { stored } else { 0 };
+                omissions.untimed =
+                    if ends.is_none_or(|(first, last)| self.overlaps(first, last)) { stored } else { 0 };
                 entry.count = 0;
             }
-            return doubts;
+            return omissions;
         }
-        doubts.untimed = stored.saturating_sub(entry.trend.total());
+        omissions.untimed = stored.saturating_sub(entry.trend.total());
         entry.trend.retain(|start, end| {
             let start = Timestamp::from_second(start).unwrap_or(Timestamp::MIN);
             let end = Timestamp::new(end, -1).unwrap_or(Timestamp::MAX);
@@ -77,7 +81,7 @@ impl Period {
             let narrowed =
                 |time: Option<Timestamp>, edge| time.filter(|time| (start..=end).contains(time)).unwrap_or(edge);
             let (first, last) = (narrowed(entry.first.time, start), narrowed(entry.last.time, end));
-            doubts.rounded |= self.overlaps(first, last) && !(self.holds(first) && self.holds(last));
+            omissions.rounded |= self.overlaps(first, last) && !(self.holds(first) && self.holds(last));
             self.overlaps(first, last)
         });
         entry.count = entry.trend.total();
@@ -91,6 +95,6 @@ impl Period {
         for seen in [&mut entry.first, &mut entry.last].into_iter().filter(|seen| !holds(seen)) {
             *seen = Seen::default();
         }
-        doubts
+        omissions
     }
 }

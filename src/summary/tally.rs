@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::entry::Entry;
 use super::fingerprint::{self, Memo};
-use super::scope::{Doubts, Scope};
+use super::scope::{Omissions, Scope};
 use super::sorter::Sorter;
 use crate::error::{Fault, Problem, Result};
 use crate::model::Document;
@@ -18,7 +18,7 @@ pub struct Tally {
     buffer: String,
     /// Once entries could not be stored, no more are counted and none are given out.
     failure: Option<Fault>,
-    pub doubts: Doubts,
+    pub omissions: Omissions,
     pub guessed_encoding: bool,
     /// The input had something other than white space outside its tracebacks.
     pub has_text: bool,
@@ -33,7 +33,7 @@ impl Default for Tally {
             memo: Memo::default(),
             buffer: String::new(),
             failure: None,
-            doubts: Doubts::default(),
+            omissions: Omissions::default(),
             guessed_encoding: false,
             has_text: false,
         }
@@ -44,7 +44,11 @@ impl Tally {
     pub fn count(&mut self, document: &Document, scope: &Scope) {
         let time = document.origin.timestamp.as_deref().and_then(instant);
         if !scope.period.is_all_time() && !time.is_some_and(|time| scope.period.holds(time)) {
-            return self.doubts.add(Doubts { untimed: time.is_none().into(), rounded: false });
+            return self.omissions.add(Omissions {
+                outside: time.is_some().into(),
+                untimed: time.is_none().into(),
+                rounded: false,
+            });
         }
         if self.failure.is_some() {
             return;
@@ -65,7 +69,9 @@ impl Tally {
     pub fn add_stored(&mut self, line: &serde_json::Value, scope: &Scope) -> std::result::Result<(), Problem> {
         let mut entry = Entry::stored(line)?;
         if !scope.period.is_all_time() {
-            self.doubts.add(scope.period.narrow(&mut entry));
+            let (stored, omissions) = (entry.count, scope.period.narrow(&mut entry));
+            let outside = stored.saturating_sub(entry.count).saturating_sub(omissions.untimed);
+            self.omissions.add(Omissions { outside, ..omissions });
             if entry.count == 0 {
                 return Ok(());
             }
@@ -102,7 +108,7 @@ impl Tally {
     pub fn merge(&mut self, later: Self, lines_before: u64) {
         self.guessed_encoding |= later.guessed_encoding;
         self.has_text |= later.has_text;
-        self.doubts.add(later.doubts);
+        self.omissions.add(later.omissions);
         if self.entries.is_empty() && self.failure.is_none() && lines_before == 0 {
             (self.entries, self.places, self.failure) = (later.entries, later.places, later.failure);
             return;

@@ -2,7 +2,10 @@
 //!
 //! It does not depend on `--hide` or `__tracebackhide__`, so every host computes the same one.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
+use std::sync::LazyLock;
+
+use twox_hash::XxHash3_64;
 
 use super::v1::masked;
 use crate::model::location::{Library, overflowed, portable, portable_user_file};
@@ -19,15 +22,15 @@ const DEPLOYED_INTO: &str = "app application build code current deploy home opt 
     task tmp work workdir workspace www";
 
 pub fn facts(exception: &Exception) -> String {
-    let mut facts = exception.name.as_deref().map(names::without_main).unwrap_or_default().into_owned();
     let frames = counted_frames(exception);
+    let mut facts = type_name(exception, failing(&frames).last().map_or("", statement));
     // Each place counts once, which undoes recursion of any shape and depth.
-    let mut seen = HashSet::new();
+    let mut seen = BTreeSet::new();
     for frame in frames.iter().filter(|frame| !frame.is_comprehension()) {
-        let place = place(frame);
-        if !seen.contains(&place) {
-            facts.extend(["\0", &place.0, "\0", place.1]);
-            seen.insert(place);
+        let ((file, function), start) = (place(frame), facts.len());
+        facts.extend(["\0", &file, "\0", function]);
+        if !seen.insert(XxHash3_64::oneshot(&facts.as_bytes()[start..])) {
+            facts.truncate(start);
         }
     }
     // Which statement runs out of stack is chance.
@@ -49,6 +52,18 @@ pub fn facts(exception: &Exception) -> String {
         facts.extend(["\0message\0", &masked(without_group_size(first_line(&message)))]);
     }
     facts
+}
+
+/// Text cannot tell outer classes, which older interpreters leave out, from capitalised modules. So
+/// they are dropped only where the statement spells them, and tells such types apart by itself.
+fn type_name(exception: &Exception, statement: &str) -> String {
+    let name = exception.name.as_deref().map(names::without_main).unwrap_or_default();
+    let raised = statement.strip_prefix("raise ").and_then(|rest| rest.split(['(', ' ']).next()).unwrap_or_default();
+    let module = name.strip_suffix(raised).filter(|module| module.is_empty() || module.ends_with('.'));
+    match module.filter(|_| raised.split('.').all(names::is_capitalised)) {
+        Some(module) => [module, names::bare(raised)].concat(),
+        None => name.into_owned(),
+    }
 }
 
 /// The frames from the user's first on. What called that depends on who logged the error.
@@ -85,9 +100,11 @@ pub fn statement(frame: &Frame) -> &str {
 /// The file and the function.
 pub fn place(frame: &Frame) -> (String, &str) {
     let file = portable(frame);
-    let is_common = |stem| MODULE_OF_EACH_APP.split(' ').any(|common| common == stem);
+    static COMMON: LazyLock<BTreeSet<&str>> = LazyLock::new(|| MODULE_OF_EACH_APP.split(' ').collect());
+    let is_common = |stem| COMMON.contains(stem);
     let has_package = !file.contains('/') && file.strip_suffix(".py").is_some_and(is_common) && is_users(frame);
-    let package = frame.file.rsplit(['/', '\\']).nth(1).filter(|folder| has_package && is_package(folder));
+    let package =
+        has_package.then(|| frame.file.rsplit(['/', '\\']).nth(1)).flatten().filter(|folder| is_package(folder));
     (package.map(|package| format!("{package}/{file}")).unwrap_or(file), names::bare(frame.function_name()))
 }
 

@@ -131,7 +131,9 @@ pub fn caveats(totals: &Totals) -> Vec<String> {
     let undrawn = totals.tracebacks.saturating_sub(totals.trend.total());
     let undrawn = (undrawn > 0 && !totals.trend.is_empty())
         .then(|| format!("The trends leave out {} with no usable time", counted(undrawn, "traceback")));
-    totals.doubts.sentences().into_iter().chain(undrawn).collect()
+    let outside = Some(totals.omissions.outside).filter(|&outside| outside > 0);
+    let outside = outside.map(|outside| format!("Left out: {} outside the period", counted(outside, "traceback")));
+    outside.into_iter().chain(totals.omissions.sentences()).chain(undrawn).collect()
 }
 
 /// In the local zone.

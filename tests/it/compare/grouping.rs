@@ -61,6 +61,18 @@ fn one_bug_is_one_row_however_it_was_reached_and_printed() {
 }
 
 #[test]
+fn a_portable_program_has_one_fingerprint_on_every_python_and_no_other_program_has_it() {
+    let portable: Vec<Program> = programs().into_iter().filter(|program| program.is_portable).collect();
+    let mut printed = Vec::new();
+    for version in project("fixtures/recorded").read_dir().unwrap() {
+        let all: serde_json::Value = serde_json::from_slice(&std::fs::read(version.unwrap().path()).unwrap()).unwrap();
+        let ways = portable.iter().flat_map(|program| ["interpreter", "traceback"].map(|way| &all[&program.name][way]));
+        printed.extend(ways.filter_map(|text| text.as_str().map(str::to_owned)));
+    }
+    assert_eq!(rows(&printed), portable.len());
+}
+
+#[test]
 fn rows_of_one_type_and_place_say_what_parts_them() {
     let from = |function| crash(&[("/srv/jobs/cli.py", function, "work()"), WORK], "KeyError: 1");
     let caused = format!("{}{CAUSE}{}", crash(&[FRAMEWORK], "OSError"), from("nightly"));

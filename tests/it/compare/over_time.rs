@@ -23,7 +23,10 @@ fn a_period_holds_its_start_and_not_its_end_and_is_local_without_an_offset() {
     ] {
         assert_eq!(json_lines(&summary(&format!("--style json {flags}"), &hourly()).out)[0]["count"], count, "{flags}");
     }
-    assert_has(&summary("--since 2026-03-01T09:00", &logged("2026-03-01T13:59:00Z", "f", "1")).out, &["No tracebacks"]);
+    assert_has(
+        &summary("--since 2026-03-01T09:00", &logged("2026-03-01T13:59:00Z", "f", "1")).out,
+        &["1 traceback outside the period\nNo tracebacks"],
+    );
     for flags in ["--since yesterday", "--since 2026-03-02 --until 2026-03-01"] {
         assert_eq!(summary(flags, &hourly()).status, 2);
     }
