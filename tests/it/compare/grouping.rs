@@ -62,14 +62,20 @@ fn one_bug_is_one_row_however_it_was_reached_and_printed() {
 
 #[test]
 fn a_portable_program_has_one_fingerprint_on_every_python_and_no_other_program_has_it() {
+    let mut documents = std::collections::BTreeMap::<String, String>::new();
     let portable: Vec<Program> = programs().into_iter().filter(|program| program.is_portable).collect();
-    let mut printed = Vec::new();
     for version in project("fixtures/recorded").read_dir().unwrap() {
         let all: serde_json::Value = serde_json::from_slice(&std::fs::read(version.unwrap().path()).unwrap()).unwrap();
-        let ways = portable.iter().flat_map(|program| ["interpreter", "traceback"].map(|way| &all[&program.name][way]));
-        printed.extend(ways.filter_map(|text| text.as_str().map(str::to_owned)));
+        for Program { name, .. } in &portable {
+            for text in ["interpreter", "traceback"].iter().filter_map(|way| all[name][way].as_str()) {
+                *documents.entry(name.clone()).or_default() +=
+                    &tbfmt::parse(text).unwrap()[0].render(tbfmt::Style::Json);
+            }
+        }
     }
-    assert_eq!(rows(&printed), portable.len());
+    let count = |documents: &str| output("summary --style json", documents).lines().count();
+    assert_eq!(count(&documents.values().cloned().collect::<String>()), documents.len());
+    assert!(documents.len() > 20 && documents.values().all(|program| count(program) == 1));
 }
 
 #[test]
