@@ -2,15 +2,22 @@
 
 use super::Role;
 use super::canvas::Canvas;
+use super::style::{Report, Traits};
 use crate::model::location::own_frame;
 use crate::model::tree::Tree;
 use crate::model::{Clue, Document, Exception, Frame, Relation};
 use crate::text::counted;
 
+pub const STYLE: Traits = Traits {
+    shows_variables: false,
+    report: Report::Brief,
+    ..Traits::of_lines(|task, out| *out = render(task.document, task.look.canvas(task.used).after(out)))
+};
+
 /// Members that are named before the rest are counted.
 const MEMBERS: usize = 3;
 
-pub fn render(document: &Document, mut canvas: Canvas) -> String {
+fn render(document: &Document, mut canvas: Canvas) -> String {
     let tree = Tree::new(document);
     let root = document.root();
     headline(&mut canvas, root);

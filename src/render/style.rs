@@ -31,9 +31,9 @@ pub enum Style {
 impl Style {
     pub(crate) fn traits(self) -> &'static Traits {
         match self {
-            Self::Pretty => &PRETTY,
+            Self::Pretty => &pretty::STYLE,
             Self::Python => &python::STYLE,
-            Self::Short => &SHORT,
+            Self::Short => &short::STYLE,
             Self::Json => &json::STYLE,
             Self::Markdown => &markdown::STYLE,
             Self::Html => &html::STYLE,
@@ -106,13 +106,3 @@ pub enum Report {
     Markdown,
     Page,
 }
-
-const PRETTY: Traits = Traits::of_lines(|task, out| {
-    *out = pretty::render(task.document, task.look.canvas(task.used).after(out), task.look.all, task.sources);
-});
-
-const SHORT: Traits = Traits {
-    shows_variables: false,
-    report: Report::Brief,
-    ..Traits::of_lines(|task, out| *out = short::render(task.document, task.look.canvas(task.used).after(out)))
-};

@@ -7,6 +7,7 @@ mod context;
 mod ending;
 mod fold;
 mod source;
+mod stacks;
 mod unprinted;
 
 use std::borrow::Cow;
@@ -16,6 +17,7 @@ use super::Role;
 use super::canvas::{Canvas, Medium};
 use super::highlight::Highlighter;
 use super::python::{SyntaxStyle, excerpt, syntax};
+use super::style::Traits;
 use crate::model::location::is_own;
 use crate::model::tree::{Node, Tree};
 use crate::model::{Document, Doubt, Exception, Frame, HEADER, Note, Syntax};
@@ -26,17 +28,22 @@ use source::Listing;
 
 pub use unprinted::mask_unprinted;
 
+pub const STYLE: Traits = Traits::of_lines(|task, out| {
+    *out = render(task.document, task.look.canvas(task.used).after(out), task.look.all, task.sources);
+});
+
 /// What is worth keeping from one traceback to the next.
 #[derive(Default)]
 pub struct Sources {
     highlighter: Highlighter,
     files: context::Files,
+    stacks: stacks::Stacks,
 }
 
 impl Sources {
     /// `redact` has the user's own names for secrets.
     pub fn new(redact: Vec<Pattern>) -> Self {
-        Self { highlighter: Highlighter::default(), files: context::Files::new(redact) }
+        Self { files: context::Files::new(redact), ..Self::default() }
     }
 }
 
@@ -148,6 +155,20 @@ impl Painter<'_> {
 
     /// `raised` says that the last frame is where the error came from.
     fn stack(&mut self, frames: &[Arc<Frame>], indent: usize, raised: bool) {
+        if indent > 0 || !self.canvas.margin.is_empty() {
+            return self.draw_stack(frames, indent, raised);
+        }
+        let setting =
+            stacks::Setting { width: self.canvas.width, all: self.all, has_own_code: self.has_own_code, raised };
+        let (key, start) = (stacks::key(frames, setting), self.canvas.out.len());
+        if let Some(text) = self.sources.stacks.get(key, frames, setting) {
+            return self.canvas.out.push_str(text);
+        }
+        self.draw_stack(frames, indent, raised);
+        self.sources.stacks.offer(key, frames, setting, &self.canvas.out[start..]);
+    }
+
+    fn draw_stack(&mut self, frames: &[Arc<Frame>], indent: usize, raised: bool) {
         let entries = if self.all { fold::unfolded(frames) } else { fold::folded(frames, self.has_own_code) };
         let last = entries.iter().rposition(|entry| raised && matches!(entry, Entry::Frame(..)));
         let deepest_own = entries.iter().rposition(|entry| raised && matches!(entry, Entry::Frame(_, true)));
