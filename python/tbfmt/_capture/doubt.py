@@ -108,7 +108,8 @@ class _OurModule(object):
 
     def match(self, module):
         # type: (str) -> bool
-        return module == _NAME
+        # 3.13.5 blames the module that called `compile`.
+        return module in (_NAME, __name__)
 
 
 def _within(code):

@@ -1,6 +1,7 @@
 //! CPython's own text, byte for byte, as any version's interpreter or `traceback` module prints it.
 
 mod anchors;
+mod colour;
 mod dialect;
 pub mod excerpt;
 mod spelling;
@@ -14,6 +15,7 @@ use crate::limits;
 use crate::model::tree::{Node, Tree, Walk};
 use crate::model::{Document, Exception, Excerpt, Frame, HEADER, Printer, Syntax, refold};
 
+use colour::{BOLD_MAGENTA, BOLD_RED, CYAN, MAGENTA};
 pub use dialect::{Dialect, SyntaxStyle};
 use width::Width;
 
@@ -24,11 +26,6 @@ pub const STYLE: Traits = Traits {
     ..Traits::of_lines(|task, out| out.push_str(&render(task.document, &task.dialect(), task.look.colour)))
 };
 
-const CYAN: &str = "\x1b[36m";
-const MAGENTA: &str = "\x1b[35m";
-const BOLD_MAGENTA: &str = "\x1b[1;35m";
-const RED: &str = "\x1b[31m";
-const BOLD_RED: &str = "\x1b[1;31m";
 const RULE: &str = "----------------";
 /// Where `str.splitlines` breaks, besides `\n`.
 const OTHER_BREAKS: [char; 9] = ['\r', '\x0b', '\x0c', '\x1c', '\x1d', '\x1e', '\u{85}', '\u{2028}', '\u{2029}'];
@@ -84,7 +81,7 @@ impl<'a> Writer<'a> {
     }
 
     fn painted(&self, colour: &str, text: &str) -> String {
-        if self.colour { format!("{colour}{text}\x1b[0m") } else { text.to_owned() }
+        if self.colour { colour::painted(colour, text) } else { text.to_owned() }
     }
 
     /// Writes the chain that ends at `newest`. True if it ends with a group's closing rule, as
@@ -244,34 +241,16 @@ impl<'a> Writer<'a> {
                 continue;
             };
             let [start, from, to, end] = caret.bounds();
-            let mut rest = row;
-            text += self.take_columns(&mut rest, start);
-            let mut marks = " ".repeat(start);
-            let parts = if from == to { [end - start, 0, 0] } else { [from - start, to - from, end - to] };
-            for (count, (mark, colour)) in parts.into_iter().zip([("~", RED), ("^", BOLD_RED), ("~", RED)]) {
-                if count > 0 {
-                    text += &self.painted(colour, self.take_columns(&mut rest, count));
-                    marks += &self.painted(colour, &mark.repeat(count));
-                }
+            let [before, focus, after] =
+                if from == to { [end - start, 0, 0] } else { [from - start, to - from, end - to] };
+            let marks = [" ".repeat(start), "~".repeat(before), "^".repeat(focus), "~".repeat(after)].concat();
+            match self.colour {
+                true => text += &colour::underlined(row, &marks, self.dialect),
+                false => text.extend([row, "\n    ", &marks, "\n"]),
             }
-            text.extend([rest, "\n    ", &marks, "\n"]);
         }
         text.extend(excerpt.empty_range.map(|width| " ".repeat(width.into()) + "\n"));
         text
-    }
-
-    /// The source above `count` carets. Before 3.15, colour takes each column for a character.
-    fn take_columns<'t>(&self, rest: &mut &'t str, count: usize) -> &'t str {
-        let width = Some(self.dialect.width).filter(|&width| width == Width::Terminal && !self.dialect.as_read);
-        let mut used = 0;
-        let is_past = |c: char| {
-            let columns = width.map_or(1, |width| width.of_char(c));
-            used += columns;
-            columns > 0 && used - columns >= count
-        };
-        let taken;
-        (taken, *rest) = rest.split_at(rest.find(is_past).unwrap_or(rest.len()));
-        taken
     }
 
     fn syntax(&mut self, syntax: &Syntax, exception: &Exception) {

@@ -91,13 +91,13 @@ fn suggestion<'a>(exception: &'a Exception, dialect: &Dialect) -> Option<Cow<'a,
     if sentences.is_empty() || (known == Suggestions::None && !dialect.as_read) {
         return None;
     }
-    if dialect.as_read || (dialect.hints_as_given && known != Suggestions::Unpunctuated) {
+    let is_newest = known == Suggestions::All && !sentences.starts_with("Did you mean: ");
+    if dialect.as_read || is_newest || (dialect.hints_as_given && known != Suggestions::Unpunctuated) {
         return Some(sentences.into());
     }
     match Hint::of(sentences) {
         Hint::Names { similar, forgotten } => names_hint(exception, similar, forgotten, known).map(Cow::Owned),
         Hint::Keyword if known >= Suggestions::Keywords => Some(sentences.into()),
-        Hint::Other if known == Suggestions::All => Some(sentences.into()),
         Hint::Keyword | Hint::Other => None,
     }
 }
