@@ -2,7 +2,7 @@
 """Record fixtures/ from real interpreters and libraries, with this machine's paths rewritten.
 
 python   every program in fixtures/programs, on each Python under pyenv and on pypy3
-pyodide  the same on CPython 3.14; needs node, and `npm install pyodide@314` in the current folder
+newer    the same on the interpreters that follow, with their colour and the hook's documents
 logs     sample.log and fixtures/logs; installs the libraries into temporary environments
 """
 
@@ -26,22 +26,6 @@ if os.environ.get("MODULE"):
     sys.excepthook = lambda *error: __import__("traceback").print_exception(*error)
 """
 WAYS = {"interpreter": {}, "traceback": {"MODULE": "1"}, "limit 1": {"LIMIT": "1"}}
-IN_PYODIDE = """
-const programs = process.env.PROGRAMS;
-require("pyodide").loadPyodide().then((python) => console.log(python.runPython(`
-import json, sys, traceback, os
-os.makedirs("/srv/app")
-texts = {}
-for name, source in json.loads(programs).items():
-    path = "/srv/app/%s.py" % name
-    open(path, "w").write(source)
-    try:
-        exec(compile(source, path, "exec"), {"__name__": "__main__"})
-    except BaseException as error:
-        text = "".join(traceback.format_exception(type(error), error, error.__traceback__.tb_next))
-        texts[name] = {"traceback": text.encode("utf-8", "backslashreplace").decode()}
-json.dumps(texts)`, { globals: python.toPy({ programs }) })));
-"""
 LIBRARIES = ["pytest", "ipython", "loguru", "structlog", "sentry-sdk", "jinja2", "cython", "setuptools"]
 IPYTHON = [
     "-m",
@@ -61,7 +45,7 @@ def pythons() -> dict[str, str]:
 
 def programs(version: str) -> dict[str, str]:
     """The source of each program that runs on `version` and prints nothing but a traceback."""
-    own = (3, 9) if version == "pypy" else tuple(map(int, version.split(".")))
+    own = (3, 9) if version == "pypy" else tuple(map(int, version.split(".")[:2]))
     chosen = {}
     for path in sorted((FIXTURES / "programs").glob("*.py")):
         source = path.read_text(encoding="utf-8")
@@ -75,32 +59,42 @@ def output(command: list[str], folder: Path, **variables: str) -> str:
     environment = {"PATH": os.environ["PATH"], "HOME": str(folder), "LC_ALL": "C.UTF-8", "COLUMNS": "80"} | variables
     done = subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     text = done.stdout.decode("utf-8").replace(f"{folder}/venv", "/srv/venv").replace(str(folder), "/srv/app")
-    return re.sub(
-        r"(?:/[\w.-]+)*/versions/[\d.]+/", "/usr/", text.replace("~/venv", "/srv/venv").replace("~/", "/srv/app/")
-    )
+    text = text.replace("~/venv", "/srv/venv").replace("~/", "/srv/app/")
+    return re.sub(r"(?:/[\w.-]+)+/(?:versions/[\d.]+|usr)/", "/usr/", text)
 
 
-def store(version: str, texts: dict[str, dict[str, str]]) -> None:
-    # The tests run the long ones on live interpreters instead.
-    texts = {name: ways for name, ways in texts.items() if len(ways["traceback"]) < 10_000}
-    (FIXTURES / "recorded" / f"{version}.json").write_text(json.dumps(texts, indent=1, ensure_ascii=False) + "\n")
+def store(path: str, texts: dict[str, dict[str, str]]) -> None:
+    (FIXTURES / path).write_text(json.dumps(texts, indent=1, ensure_ascii=False) + "\n")
+
+
+def record_programs(version: str, python: str, folder: Path) -> list[str]:
+    """Returns the names of the programs that were kept."""
+    shutil.copytree(FIXTURES / "programs", folder, dirs_exist_ok=True)
+    (folder / "boot").mkdir(exist_ok=True)
+    (folder / "boot/sitecustomize.py").write_text(SITECUSTOMIZE)
+    texts: dict[str, dict[str, str]] = {}
+    for name in programs(version):
+        command = [python, f"{folder}/{name}.py"]
+        ways = {way: output(command, folder, PYTHONPATH="boot", **extra) for way, extra in WAYS.items()}
+        # The tests run the long ones on live interpreters instead.
+        if len(ways["traceback"]) < 10_000:
+            texts[name] = ways
+    store(f"recorded/{version}.json", texts)
+    return list(texts)
 
 
 def record_python(folder: Path) -> None:
-    shutil.copytree(FIXTURES / "programs", folder, dirs_exist_ok=True)
-    (folder / "boot").mkdir()
-    (folder / "boot/sitecustomize.py").write_text(SITECUSTOMIZE)
     for version, python in pythons().items():
-        texts: dict[str, dict[str, str]] = {}
-        for name in programs(version):
-            command = [python, f"{folder}/{name}.py"]
-            texts[name] = {way: output(command, folder, PYTHONPATH="boot", **extra) for way, extra in WAYS.items()}
-        store(version, texts)
+        record_programs(version, python, folder)
 
 
-def record_pyodide(_: Path) -> None:
-    variables = os.environ | {"PROGRAMS": json.dumps(programs("3.14"))}
-    store("3.14", json.loads(subprocess.check_output(["node", "-e", IN_PYODIDE], env=variables)))
+def record_newer(version: str, python: str, folder: Path) -> None:
+    hook = [str(FIXTURES.parent / "target/debug/tbfmt"), "run", "--style", "json", "--no-clues", "--"]
+    texts = {}
+    for name in record_programs(version, python, folder):
+        command = [python, f"{folder}/{name}.py"]
+        texts[name] = {"document": output(hook + command, folder), "colour": output(command, folder, FORCE_COLOR="1")}
+    store(f"captured/{version}.json", texts)
 
 
 def environment(python: str, folder: Path, libraries: list[str]) -> str:
@@ -127,11 +121,19 @@ def record_logs(folder: Path) -> None:
 
 
 def main() -> None:
-    recorders = {"python": record_python, "pyodide": record_pyodide, "logs": record_logs}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("what", choices=recorders)
-    with tempfile.TemporaryDirectory() as folder:
-        recorders[parser.parse_args().what](Path(folder).resolve())
+    parser.add_argument("what", choices=["python", "newer", "logs"])
+    parser.add_argument("interpreters", nargs="*", metavar="VERSION=PATH", help="such as 3.14=/opt/bin/python3.14")
+    arguments = parser.parse_args()
+    if bool(arguments.interpreters) != (arguments.what == "newer"):
+        parser.error("`newer` needs interpreters, and the others take none")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name).resolve()
+        if arguments.what == "newer":
+            for version, _, python in (entry.partition("=") for entry in arguments.interpreters):
+                record_newer(version, python, folder)
+        else:
+            (record_python if arguments.what == "python" else record_logs)(folder)
 
 
 if __name__ == "__main__":

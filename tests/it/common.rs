@@ -135,6 +135,21 @@ pub fn output(arguments: &str, input: impl AsRef<[u8]>) -> String {
     run.out
 }
 
+/// What [`output`] gives for each of `inputs`, from one process. The style must copy other text.
+pub fn outputs<'a>(arguments: &str, inputs: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    const DIVIDER: &str = "the next input\n";
+    let sandbox = Sandbox::new();
+    let name = |(at, input): (usize, &str)| {
+        sandbox.file(&at.to_string(), input);
+        format!(" {at} divider")
+    };
+    let names: Vec<String> = inputs.into_iter().enumerate().map(name).collect();
+    let run = sandbox.file("divider", DIVIDER).tbfmt(&format!("{arguments}{}", names.concat()), "");
+    let texts: Vec<String> = run.out.split_terminator(DIVIDER).map(str::to_owned).collect();
+    assert_eq!((run.status, run.err.as_str(), texts.len()), (0, "", names.len()));
+    texts
+}
+
 pub fn json_lines(text: &str) -> Vec<Value> {
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
@@ -161,44 +176,100 @@ pub fn assert_lacks(text: &str, parts: &[&str]) {
 pub struct Python {
     pub path: PathBuf,
     pub version: (u32, u32),
+    pub patch: u32,
     pub is_pypy: bool,
 }
 
-/// Each supported interpreter under pyenv or on PATH that is at least `since`.
+impl Python {
+    /// `3.13.5`, or `pypy3.9.16`.
+    pub fn name(&self) -> String {
+        format!("{}{}.{}.{}", if self.is_pypy { "pypy" } else { "" }, self.version.0, self.version.1, self.patch)
+    }
+
+    fn at(path: &Path) -> Option<Self> {
+        let ask = "import sys; print('%d %d %d %d %s' % (sys.version_info[:3] + (hasattr(sys, 'pypy_version_info'), sys.executable)))";
+        let answer = String::from_utf8(Command::new(path).args(["-c", ask]).output().ok()?.stdout).ok()?;
+        let [major, minor, patch, is_pypy, path] = answer.trim().splitn(5, ' ').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let (version, patch) = ((major.parse().ok()?, minor.parse().ok()?), patch.parse().ok()?);
+        let python = Self { path: path.into(), version, patch, is_pypy: is_pypy == "1" };
+        (version == (2, 7) || version >= (3, 6)).then_some(python)
+    }
+}
+
+/// The Python that the README asks a developer to have.
+const REQUIRED: (u32, u32) = (3, 10);
+
+/// Each supported interpreter that is at least `since`.
+///
+/// A loop over none would pass, so finding none fails the test. Only a test for a Python newer than
+/// [`REQUIRED`] is let off: it is named as skipped, unless `TBFMT_SKIP_NOTHING` is set.
 pub fn pythons(since: (u32, u32)) -> impl Iterator<Item = &'static Python> {
+    matching(since, |_| true)
+}
+
+pub fn cpythons(since: (u32, u32)) -> impl Iterator<Item = &'static Python> {
+    matching(since, |python| !python.is_pypy)
+}
+
+fn matching(since: (u32, u32), is_wanted: fn(&Python) -> bool) -> impl Iterator<Item = &'static Python> {
     static FOUND: LazyLock<Vec<Python>> = LazyLock::new(find_pythons);
+    let found: Vec<&Python> = FOUND.iter().filter(|python| python.version >= since && is_wanted(python)).collect();
+    if found.is_empty() {
+        let thread = std::thread::current();
+        let lack = format!("{} needs Python {}.{} or later", thread.name().unwrap_or("a test"), since.0, since.1);
+        assert!(since > REQUIRED && std::env::var_os("TBFMT_SKIP_NOTHING").is_none(), "{lack}");
+        announce(&format!("SKIPPED: {lack}"));
+    }
     // A failing test shows what it printed, so this names the interpreter that failed.
-    FOUND.iter().filter(move |python| python.version >= since).inspect(|python| println!("on {python:?}"))
+    found.into_iter().inspect(|python| println!("on {python:?}"))
+}
+
+/// Past the harness, which hides what a passing test prints.
+fn announce(line: &str) {
+    std::io::stderr().write_all(format!("\n{line}\n").as_bytes()).unwrap();
 }
 
 pub fn newest() -> &'static Python {
-    pythons((3, 6)).filter(|python| !python.is_pypy).last().unwrap()
+    cpythons((3, 6)).last().unwrap()
 }
 
-fn find_pythons() -> Vec<Python> {
-    let root =
-        std::env::var_os("PYENV_ROOT").map(PathBuf::from).or(std::env::home_dir().map(|home| home.join(".pyenv")));
-    let installed = root.and_then(|root| root.join("versions").read_dir().ok()).into_iter().flatten().flatten();
-    let candidates = installed
+/// The interpreters of a folder that is laid out as pyenv's.
+fn installed(root: &Path) -> Vec<PathBuf> {
+    root.join("versions")
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
         .map(|entry| entry.path().join("bin/python"))
-        .chain(["python3", "python2", "pypy3"].map(PathBuf::from));
-    let ask = "import sys; print('%d %d %d %s' % (sys.version_info[:2] + (hasattr(sys, 'pypy_version_info'), sys.executable)))";
-    let describe = |candidate: PathBuf| {
-        let answer = String::from_utf8(Command::new(candidate).args(["-c", ask]).output().ok()?.stdout).ok()?;
-        let [major, minor, is_pypy, path] = answer.trim().splitn(4, ' ').collect::<Vec<_>>()[..] else { return None };
-        let version = (major.parse().ok()?, minor.parse().ok()?);
-        (version == (2, 7) || version >= (3, 6)).then(|| Python { path: path.into(), version, is_pypy: is_pypy == "1" })
-    };
-    let mut found: Vec<Python> = candidates.filter_map(describe).collect();
-    found.sort_by_key(|python| (python.version, python.is_pypy));
-    found.dedup_by_key(|python| (python.version, python.is_pypy));
+        .collect()
+}
+
+/// One interpreter of each X.Y under pyenv or on PATH, and all that `TBFMT_PYTHONS` lists.
+fn find_pythons() -> Vec<Python> {
+    let pyenv =
+        std::env::var_os("PYENV_ROOT").map(PathBuf::from).or(std::env::home_dir().map(|home| home.join(".pyenv")));
+    let mut found: Vec<Python> = Vec::new();
+    let usual = pyenv.iter().flat_map(|root| installed(root)).chain(["python3", "python2", "pypy3"].map(PathBuf::from));
+    let numbered = (6..20).map(|minor| (Some((3, minor)), PathBuf::from(format!("python3.{minor}"))));
+    for (version, path) in usual.map(|path| (None, path)).chain(numbered) {
+        let has = |version, is_pypy| found.iter().any(|known| (known.version, known.is_pypy) == (version, is_pypy));
+        if !version.is_some_and(|version| has(version, false)) {
+            let new = Python::at(&path).filter(|python| !has(python.version, python.is_pypy));
+            found.extend(new);
+        }
+    }
+    let listed = std::env::var_os("TBFMT_PYTHONS").unwrap_or_default();
+    for entry in std::env::split_paths(&listed).filter(|entry| !entry.as_os_str().is_empty()) {
+        let (paths, count) = (if entry.is_dir() { installed(&entry) } else { vec![entry.clone()] }, found.len());
+        found.extend(paths.iter().filter_map(|path| Python::at(path)));
+        assert!(found.len() > count, "TBFMT_PYTHONS lists {}, which has no Python", entry.display());
+    }
+    found.sort_by_key(|python| (python.version, python.is_pypy, python.patch));
+    found.dedup_by_key(|python| python.name());
     assert!(!found.is_empty(), "these tests need a Python, and none was found");
-    let name = |python: &Python| {
-        format!("{} {}.{}", if python.is_pypy { "PyPy" } else { "CPython" }, python.version.0, python.version.1)
-    };
-    // Past the harness, which hides what a passing test prints.
-    let line = format!("\ninterpreters found: {}\n", found.iter().map(name).collect::<Vec<_>>().join(", "));
-    std::io::stderr().write_all(line.as_bytes()).unwrap();
+    announce(&format!("interpreters found: {}", found.iter().map(Python::name).collect::<Vec<_>>().join(", ")));
     found
 }
 

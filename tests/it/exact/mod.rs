@@ -1,1 +1,4 @@
 //! Text that equals Python's own.
+
+mod hints;
+mod source;
