@@ -7,8 +7,6 @@ mod exact;
 mod filter;
 mod hook;
 mod hook_facts;
-mod hook_failures;
-mod hook_setup;
 mod invariants;
 mod limits;
 mod logs;

@@ -1,7 +1,6 @@
 """The built wheel, in a fresh environment with real pytest, IPython and Sentry. `.ci/run` sets it up."""
 
 import os
-import subprocess
 import sys
 from pathlib import Path
 
@@ -9,15 +8,6 @@ import pytest
 
 pytest_plugins = ["pytester"]
 SCRIPTS = Path(sys.executable).parent
-
-
-@pytest.fixture
-def run(tmp_path):
-    def run(*command, stdin="", **variables):
-        environment = {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path), "LC_ALL": "C.UTF-8", **variables}
-        return subprocess.run(command, input=stdin, capture_output=True, text=True, cwd=tmp_path, env=environment)
-
-    return run
 
 
 def test_installing_changes_nothing_and_the_package_finds_its_binary(run):
@@ -55,11 +45,17 @@ def test_python_starts_silently_after_pip_uninstall(run, tmp_path):
 
 
 def test_ipython_shows_our_traceback_until_the_extension_is_unloaded(run):
-    lines = ["%load_ext tbfmt", "def f(): return {}['k']", "f()", "import sys; print('kept', sys.last_value)"]
-    lines += ["1 +* 2", "%unload_ext tbfmt", "[][0]"]
+    lines = [
+        "%load_ext tbfmt",
+        "%xmode Plain",
+        "def f(): return {}['k']",
+        "f()",
+        "import sys; print('kept', sys.last_value)",
+    ]
+    lines += ["1 +* 2", "%unload_ext tbfmt", "%xmode Context", "[][0]"]
     ours, _, stock = run(SCRIPTS / "ipython", "--simple-prompt", stdin="\n".join(lines)).stdout.partition("IndexError")
-    assert "❯  1  def f(): return {}['k']" in ours
-    assert ours.count("KeyError: 'k'") == 1 and "kept 'k'" in ours and "SyntaxError" in ours
+    assert "❯  1  def f(): return {}['k']" in ours and 'File "Cell In[3]", line 1, in f' in ours
+    assert ours.count("\nKeyError: 'k'") == 1 and "kept 'k'" in ours and "SyntaxError" in ours
     assert "interactiveshell" not in ours and "❯" not in stock and "---->" in stock
 
 
@@ -117,3 +113,56 @@ def test_pytest_runs_under_the_hook_without_a_warning(run, tmp_path):
     (tmp_path / "test_it.py").write_text("def test_it(): assert 1 + 1 == 2")
     done = run(SCRIPTS / "tbfmt", "run", "--", SCRIPTS / "pytest", "-q", "-W", "error")
     assert (done.returncode, done.stderr) == (0, "") and "1 passed in" in done.stdout
+
+
+FAILING_TEST = """
+class NoRate(Exception):
+    def __str__(self): return "no rate for %d" % self.args[0]
+def test_lookup(): raise NoRate("EUR")
+def test_plain(): assert 1 == 2
+"""
+
+
+@pytest.mark.parametrize("workers", ["0", "1"])
+@pytest.mark.parametrize("way", ["run", "flag", "neither"])
+def test_a_pytest_failure_gains_a_section_when_asked(run, tmp_path, way, workers):
+    (tmp_path / "test_it.py").write_text(FAILING_TEST)
+    command = [SCRIPTS / "tbfmt", "run", "--"] * (way == "run") + [SCRIPTS / "pytest"] + ["--tbfmt"] * (way == "flag")
+    done = run(*command, "-n", workers, "--junitxml=report.xml")
+    assert done.returncode == 1 and "\nE   test_it.NoRate" in done.stdout and "2 failed" in done.stdout
+    assert done.stdout.count("- tbfmt -") == done.stdout.count("a real number is required") == (way != "neither")
+    assert "a real number" not in (tmp_path / "report.xml").read_text()
+
+
+def test_qt_still_aborts_when_a_slot_raises(run):
+    source = """
+import resource
+from PyQt5.QtCore import QCoreApplication, QTimer
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+app = QCoreApplication([])
+QTimer.singleShot(0, lambda: [][1])
+QTimer.singleShot(300, app.quit)
+app.exec_()
+"""
+    done = run(SCRIPTS / "tbfmt", "run", "--style", "short", "--", sys.executable, "-c", source)
+    assert done.returncode == run(sys.executable, "-c", source).returncode != 0
+    assert "(<string>:6 in <lambda>)" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "patch",
+    [
+        "from gevent import monkey, spawn; monkey.patch_all()",
+        "from eventlet import monkey_patch, spawn; monkey_patch()",
+    ],
+)
+def test_each_dying_greenlet_is_shown_once(run, patch):
+    source = f"""
+{patch}
+import time
+def fail(number): raise OSError("number %d." % number)
+for number in range(20): spawn(fail, number)
+time.sleep(0.1)
+"""
+    errors = run(SCRIPTS / "tbfmt", "run", "--style", "short", "--", sys.executable, "-c", source).stderr
+    assert [errors.count(f"OSError: number {number}. (<string>:4 in fail)") for number in range(20)] == [1] * 20

@@ -71,7 +71,7 @@ def _buffered_output(describe, result, exc_info, test, whole):
 
 
 class _Shortened(object):
-    """A traceback without the frames of the `assert…` method at its end. Old Pythons cannot cut a real one."""
+    """A traceback without the frames of unittest's own assertion at its end. Old Pythons cannot cut a real one."""
 
     def __init__(self, traceback, is_unittests):
         # type: (Any, Callable[[Any], bool]) -> None

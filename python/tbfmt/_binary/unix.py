@@ -171,7 +171,7 @@ def _spawn(command, channel):
         # By way of a number that is none of the three, since copying one onto itself may not keep it open.
         copy = _high_copy(channel)
         actions = [(_posix.POSIX_SPAWN_CLOSE, other) for other in inherited if other != copy]  # type: list[Any]
-        actions += [(_posix.POSIX_SPAWN_DUP2, copy, standard) for standard in range(3)]
+        actions += [(_posix.POSIX_SPAWN_DUP2, copy, stream) for stream in range(3)]
         try:
             return int(_posix.posix_spawn(command[0], command, dict(os.environ), file_actions=actions))
         finally:
@@ -180,8 +180,8 @@ def _spawn(command, channel):
     if child == 0:
         try:
             copy = _high_copy(channel)
-            for standard in range(3):
-                _posix.dup2(copy, standard)
+            for stream in range(3):
+                _posix.dup2(copy, stream)
             for other in _inheritable():
                 _posix.close(other)
             _posix.execv(command[0], command)

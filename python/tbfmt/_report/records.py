@@ -25,12 +25,32 @@ def emitter(hooks, handler, record):
     _, error, traceback = record.exc_info
     if error is None or (type(handler), type(handler.formatter)) in _packers:
         return handler
+    traceback = _live(error, traceback)
     if record.name == "asyncio" and handler is getattr(sys.modules["logging"], "lastResort", None):
         # Nobody retrieved the error, and logging is not set up.
         return _StandIn(handler, record, lambda: uncaught.text_of(hooks, error, traceback, printer="traceback"))
     if not logged.is_ours(hooks, handler.stream):
         return handler
     return _StandIn(handler, record, lambda: logged.text_of(hooks, error, traceback, handler.stream))
+
+
+def _live(error, traceback):
+    # type: (Any, Any) -> Any
+    """Celery logs a copy of a traceback that can be pickled, and so has no variables. Find what it was made from."""
+    for live in (getattr(error, "__traceback__", None), sys.exc_info()[2]):
+        if live is traceback or (type(live) is not type(traceback) and _places(live) == _places(traceback)):
+            return live
+    return traceback
+
+
+def _places(traceback):
+    # type: (Any) -> list[tuple[str, str, int]]
+    places = []
+    while traceback is not None:
+        code = traceback.tb_frame.f_code
+        places.append((code.co_filename, code.co_name, traceback.tb_lineno))
+        traceback = traceback.tb_next
+    return places
 
 
 class _StandIn(object):

@@ -84,3 +84,63 @@ fn an_environment_hook_changes_a_log_only_when_asked_to() {
     assert_has(&sandbox.tbfmt("hook uninstall", "").out, &["is off in"]);
     assert!(site.read_dir().unwrap().all(|entry| entry.unwrap().file_name() == "__pycache__"));
 }
+
+#[test]
+fn a_script_is_run_with_the_active_python_unless_it_can_run_by_itself() {
+    let mut sandbox = Sandbox::new();
+    let bin =
+        sandbox.file("venv/bin/keep", "").file("app.py", "import sys\nraise KeyError(sys.argv[1:])").path("venv/bin");
+    std::os::unix::fs::symlink(&newest().path, bin.join("python")).unwrap();
+    sandbox.set("PATH", bin).file("own.py", "#!/bin/sh\necho itself");
+    std::fs::set_permissions(sandbox.path("own.py"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    assert_eq!(sandbox.tbfmt("run --limit 0 app.py --limit 3", "").err, "KeyError: ['--limit', '3']\n");
+    assert_eq!(sandbox.tbfmt("run --limit 0 -- -m app x", "").err, "KeyError: ['x']\n");
+    assert_eq!(sandbox.tbfmt("run ./own.py", "").out, "itself\n");
+    assert_eq!(sandbox.tbfmt("run missing.py", "").status, 127);
+}
+
+#[test]
+fn the_module_keeps_the_interpreters_flags_and_knows_an_options_value_from_the_program() {
+    let mut sandbox = Sandbox::new();
+    sandbox.set("PYTHONPATH", project("python")).set("TBFMT_BINARY", BINARY).file("app.log", PLAIN);
+    sandbox.file(
+        "app.py",
+        "import sys\nraise KeyError([sys.flags.optimize, sys.warnoptions[-1], sys._xoptions] + sys.argv[1:])",
+    );
+    let module = |words: &str| {
+        let flags = ["-B", "-OO", "-W", "error::UserWarning", "-X", "tag=1", "-m", "tbfmt"];
+        finish(sandbox.command(&newest().path).args(flags).args(words.split(' ')), b"")
+    };
+    for program in ["app.py", "-m app", "-- app.py"] {
+        let err = module(&format!("--hide orm.py --all --limit 0 {program} -m")).err;
+        assert_eq!(err, "KeyError: [2, 'error::UserWarning', {'tag': '1'}, '-m']\n");
+    }
+    assert_has(&module("run --limit 0 app.py").err, &["KeyError: [2, "]);
+    assert_eq!(module("--hide orm.py --style short app.log").out, PLAIN_SHORT);
+}
+
+#[test]
+fn install_passes_over_a_tools_private_python_and_takes_any_path() {
+    let mut sandbox = Sandbox::new();
+    for venv in ["tool", "café"] {
+        assert_eq!(finish(sandbox.command(&newest().path).args(["-m", "venv", "--without-pip", venv]), b"").status, 0);
+    }
+    let (binary, active) = (sandbox.path("tool/bin/tbfmt"), sandbox.path("café"));
+    assert_eq!(finish(sandbox.command("cp").arg(BINARY).arg(&binary), b"").status, 0);
+    sandbox.set("VIRTUAL_ENV", active).set("PYTHONIOENCODING", "cp1252");
+    let status = || finish(sandbox.command(&binary).args(["hook", "status"]), b"").out;
+    assert_has(&status(), &["/tool/lib/"]);
+    sandbox.file("tool/uv-receipt.toml", "");
+    assert_has(&status(), &["/café/lib/"]);
+}
+
+/// `hook install` left a copy of that package, which calls whichever binary is at the same path now.
+#[test]
+fn the_package_of_the_first_release_is_still_answered() {
+    let ask = |has_locals| {
+        let document = r#"{"tbfmt":1,"exceptions":[{"type":"KeyError","message":"1","frames":[]}],"producer":{"python":"3.12","printer":"interpreter","live":true}}"#;
+        let rest = r#""options":[{"locals":true},{}],"tracebacklimit":null,"folder":null,"can_print":true,"destination":{"ascii":false},"scoped_limits":[],"prefers_native":false,"unobtrusive":false,"heading":null"#;
+        Sandbox::new().tbfmt("__render", format!(r#"{{"document":{document},"has_locals":{has_locals},{rest}}}"#)).out
+    };
+    assert_eq!([ask(false), ask(true)], ["locals 0\n", "text 12\nKeyError: 1\n"]);
+}

@@ -1,15 +1,13 @@
 //! The Python API, and the places where the hook fires, on each interpreter found.
 
+use super::{ALL, PY3};
 use crate::common::*;
-
-const ALL: (u32, u32) = (2, 7);
-const PY3: (u32, u32) = (3, 6);
 
 #[test]
 fn importing_changes_nothing_and_uninstall_puts_everything_back() {
     let source = "
-import sys, threading
-state = lambda: (sys.excepthook, getattr(sys, 'unraisablehook', 0), dict(vars(threading)), list(sys.meta_path))
+import logging, sys, threading, traceback
+state = lambda: (sys.excepthook, sys.__excepthook__, dict(vars(logging.Formatter)), traceback.print_exception, getattr(sys, 'unraisablehook', 0), dict(vars(threading)), list(sys.meta_path))
 before, modules = state(), set(sys.modules)
 import tbfmt
 assert state() == before and [name for name in set(sys.modules) - modules if sys.modules[name]] == ['tbfmt']
@@ -188,27 +186,6 @@ if __name__ == '__main__':
 }
 
 #[test]
-fn an_earlier_hook_still_gets_the_exception_and_the_traceback_appears_once() {
-    for chain in
-        ["stock(*error)", "traceback.print_exception(*error)", "logging.error('crash', exc_info=error)", "pass"]
-    {
-        let source = format!(
-            "import logging, sys, traceback, tbfmt\nlogging.basicConfig()\nstock = sys.excepthook
-def report(*error):\n    sys.stderr.write('sent %s\\n' % error[0].__name__)\n    {chain}
-sys.excepthook = report\ntbfmt.install()\nraise OSError('one\\ntwo')"
-        );
-        for python in pythons(ALL) {
-            let err = Sandbox::new().with_package(python, &source).err;
-            assert_eq!(
-                [HEADER, "OSError: one\ntwo", "sent OSError", "\ntwo\n"].map(|part| err.matches(part).count()),
-                [1; 4],
-                "{err}"
-            );
-        }
-    }
-}
-
-#[test]
 fn assert_traceback_takes_an_exception_or_text() {
     let source = r#"
 from tbfmt.testing import assert_traceback
@@ -233,4 +210,125 @@ except ValueError as error:
             &["AssertionError: The type changed from KeyError to ValueError."],
         );
     }
+}
+
+#[test]
+fn catch_gives_a_default_raises_again_and_keeps_the_kind_of_what_it_decorates() {
+    let source = "
+import tbfmt
+quiet = tbfmt.catch(default=-1, limit=0)
+class Units(object):
+    @quiet
+    @staticmethod
+    def static(text): return int(text)
+    @tbfmt.catch
+    @classmethod
+    def bound(cls): return cls.__name__
+    @quiet
+    @property
+    def size(self): raise KeyError('size')
+@tbfmt.options(limit=0)
+class Part(object):
+    def __init__(self, name): self.name = name[0]
+assert (Units().static('4'), Units.static('x'), Units().bound(), Units().size) == (4, -1, 'Units', -1)
+assert isinstance(Part('a'), Part)
+try:
+    with tbfmt.catch(reraise=True, limit=0): raise KeyError('again')
+except KeyError:
+    Part([])
+";
+    for python in pythons(ALL) {
+        let run = Sandbox::new().with_package(python, source);
+        let types: Vec<&str> =
+            run.err.lines().filter_map(|line| line.split_once("Error: ")).map(|(stem, _)| stem).collect();
+        assert!(types.starts_with(&["Value", "Key", "Key"]) && types.ends_with(&["Index"]), "{run:?}");
+        assert_lacks(&run.err, &["in __init__"]);
+    }
+}
+
+#[test]
+fn an_async_generator_still_takes_values_and_errors_and_async_with_is_a_block() {
+    let source = "
+import asyncio, inspect, tbfmt
+@tbfmt.catch(limit=0)
+async def echo():
+    try:
+        print((yield 1))
+        yield 2
+    except OSError:
+        yield 'thrown'
+        raise KeyError(1)
+    finally:
+        print('closed')
+async def main():
+    rows = echo()
+    print(await rows.asend(None), await rows.asend('sent'), await rows.athrow(OSError()), [row async for row in rows])
+    rows = echo()
+    await rows.asend(None)
+    await rows.aclose()
+    async with tbfmt.catch(limit=0):
+        raise KeyError(2)
+assert inspect.isasyncgenfunction(echo)
+asyncio.new_event_loop().run_until_complete(main())
+";
+    for python in pythons(PY3) {
+        let run = Sandbox::new().with_package(python, source);
+        assert_eq!((run.out.as_str(), run.status), ("sent\nclosed\n1 2 thrown []\nclosed\n", 0));
+        assert!(run.err.ends_with("KeyError: 1\nKeyError: 2\n"), "{run:?}");
+    }
+}
+
+#[test]
+fn format_takes_what_exc_info_returns() {
+    let source = "
+import sys, tbfmt
+assert tbfmt.format((None, None, None)).startswith('None')
+try:
+    raise KeyError(1)
+except KeyError:
+    sys.stdout.write(tbfmt.format(sys.exc_info(), style='short'))
+";
+    for python in pythons(ALL) {
+        assert_has(&Sandbox::new().with_package(python, source).out, &["KeyError: 1 (", "app.py:5 in <module>)"]);
+    }
+}
+
+#[test]
+fn a_pool_workers_facts_come_back_with_its_error() {
+    let sandbox = Sandbox::new();
+    sandbox.file(
+        "app.py",
+        "
+import concurrent.futures, multiprocessing, traceback
+class Wide(Exception):
+    def __str__(self): return 'width ' + self.args[0]
+def resize(scale):
+    width = scale * 640
+    raise Wide(1)
+if __name__ == '__main__':
+    with multiprocessing.Pool(1) as pool:
+        try:
+            pool.apply(resize, [2])
+        except Wide as error:
+            print(vars(error), error.__cause__)
+            traceback.print_exc()
+    with concurrent.futures.ProcessPoolExecutor(1) as pool:
+        pool.submit(resize, 13).result()
+",
+    );
+    for python in pythons(PY3) {
+        let (run, stock) = (sandbox.hooked(python, "--locals"), sandbox.stock(python));
+        assert_has(&run.err, &["width = 1280", "width = 8320", "Traceback in a worker"]);
+        assert_lacks(&run.err, &["tbfmt run"]);
+        assert_eq!((run.out, run.status), (stock.out, stock.status));
+    }
+}
+
+#[test]
+fn the_package_has_no_import_cycle() {
+    let run = finish(
+        Sandbox::new().command(&newest().path).arg(project("tests/it/hook/cycles.py")).arg(project("python")),
+        b"",
+    );
+    assert_eq!((run.status, run.err.as_str()), (0, ""));
 }

@@ -1,0 +1,96 @@
+//! Installing the hook changes nothing for others who look at it or were there first.
+
+use super::{ALL, PY3};
+use crate::common::*;
+
+#[test]
+fn an_earlier_hook_still_gets_the_exception_and_the_traceback_appears_once() {
+    for chain in
+        ["stock(*error)", "traceback.print_exception(*error)", "logging.error('crash', exc_info=error)", "pass"]
+    {
+        let source = format!(
+            "import logging, sys, traceback, tbfmt\nlogging.basicConfig()\nstock = sys.excepthook
+def report(*error):\n    sys.stderr.write('sent %s\\n' % error[0].__name__)\n    {chain}
+sys.excepthook = report\ntbfmt.install()\nraise OSError('one\\ntwo')"
+        );
+        for python in pythons(ALL) {
+            let err = Sandbox::new().with_package(python, &source).err;
+            assert_eq!(
+                [HEADER, "OSError: one\ntwo", "sent OSError", "\ntwo\n"].map(|part| err.matches(part).count()),
+                [1; 4],
+                "{err}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_earlier_hook_loses_nothing_of_its_own() {
+    let source = "
+import sys, threading, traceback, tbfmt
+def upload(): raise OSError('down')
+def report(*error):
+    try:
+        upload()
+    except OSError:
+        traceback.print_exc()
+    sys.__excepthook__(*error)
+    sys.stderr.write('  indented\\nKeyError: 1\\n\\nTraceback')
+sys.excepthook = report
+tbfmt.install(style='short')
+raise KeyError(1)
+";
+    for python in pythons(ALL) {
+        let err = Sandbox::new().with_package(python, source).err;
+        assert_has(&err, &[HEADER, "in upload\n"]);
+        assert!(err.ends_with("OSError: down\n  indented\nKeyError: 1\n\nTraceback"), "{err}");
+    }
+}
+
+#[test]
+fn the_hooks_pass_for_pythons_own_only_if_they_replaced_it() {
+    let look = "
+import sys, threading
+for owner, name in (sys, 'excepthook'), (sys, 'unraisablehook'), (threading, 'excepthook'):
+    hook = getattr(owner, name, None)
+    print([hook is getattr(owner, '__%s__' % name, None), getattr(hook, '__module__', 0) == 'sys', getattr(hook, '__name__', 0)])
+";
+    let sandbox = Sandbox::new();
+    for python in pythons(ALL) {
+        sandbox.file("app.py", look);
+        assert_eq!(sandbox.hooked(python, ""), sandbox.stock(python));
+        let after_another = format!("import sys, tbfmt\nsys.excepthook = lambda *_: None\ntbfmt.install(){look}");
+        assert!(sandbox.with_package(python, &after_another).out.starts_with("[False, False"));
+    }
+}
+
+#[test]
+fn a_console_keeps_its_own_write_and_otherwise_shows_our_traceback() {
+    let sandbox = Sandbox::new();
+    sandbox.file(
+        "app.py",
+        "
+import code
+class Remote(code.InteractiveConsole):
+    def write(self, text): print(text)
+Remote().push('raise KeyError(1)')
+code.InteractiveConsole().push('raise KeyError(2)')
+",
+    );
+    for python in pythons(PY3) {
+        let run = sandbox.hooked(python, "--limit 0");
+        assert_eq!((run.out, run.err.as_str()), (sandbox.stock(python).out, "KeyError: 2\n"));
+    }
+}
+
+#[test]
+fn python_colors_decides_in_the_hook_and_not_in_the_filter() {
+    let mut sandbox = Sandbox::new();
+    sandbox.set("PYTHON_COLORS", "1").set("NO_COLOR", "1").file("app.py", "raise KeyError(1)");
+    assert_has(&sandbox.hooked(newest(), "").err, &["\x1b["]);
+    assert_lacks(&sandbox.tbfmt("", PLAIN).out, &["\x1b["]);
+    assert_lacks(
+        &sandbox.set("PYTHON_COLORS", "0").set("NO_COLOR", "").set("FORCE_COLOR", "1").hooked(newest(), "").err,
+        &["\x1b["],
+    );
+}
