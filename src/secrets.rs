@@ -23,7 +23,8 @@ struct Vocabulary {
 
 static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
     let list = |name: &str| {
-        let after = include_str!("../python/tbfmt/_capture/data/vocabulary.py").split_once(&format!("\n{name} = \"\"\""));
+        let after =
+            include_str!("../python/tbfmt/_capture/data/vocabulary.py").split_once(&format!("\n{name} = \"\"\""));
         after.and_then(|(_, rest)| rest.split('"').next()).unwrap_or_default().split_whitespace().collect()
     };
     Vocabulary {

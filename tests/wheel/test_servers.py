@@ -44,7 +44,7 @@ import shop
 from django.urls import path
 # Django's debug page itself fails on an unprintable error, so this is how a deployed site is set up.
 SECRET_KEY, ROOT_URLCONF, ALLOWED_HOSTS = "test", "app", ["127.0.0.1"]
-LOGGING = {"version": 1, "handlers": {"console": {"class": "logging.StreamHandler"}}, "root": {"handlers": ["console"]}}
+LOGGING = {"version": 1, "disable_existing_loggers": False, "handlers": {"console": {"class": "logging.StreamHandler"}}, "root": {"handlers": ["console"]}}
 urlpatterns = [path("", lambda request: shop.buy())]
 """
 HTTP = """

@@ -176,7 +176,7 @@ print([text for _, text in result.errors + result.failures])
         let (run, stock) = (sandbox.hooked(python, "--locals"), sandbox.stock(python));
         assert_has(
             &run.err,
-            &["amount = 910", "KeyError: 1\n\nStdout:\nbuffered\n", "❯  9          self.assertEqual(1, 2)", "FAILED ("],
+            &["amount = 910", "KeyError: 1\n\nStdout:\nbuffered\n", "❯  9      self.assertEqual(1, 2)", "FAILED ("],
         );
         assert_lacks(&run.err, &["case.py", "frames in"]);
         assert_eq!(run.out, stock.out);
