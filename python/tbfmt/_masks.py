@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 #: `re.ASCII`, which Python 2 lacks.
 _ASCII = 256
 _ASCII_CLASSES = {"d": "digit", "s": "space", "w": "word"}
-#: An escape, a comment, a whole class, or one character.
-_TOKEN = re.compile(r"\\.|\(\?#[^)]*\)|\[\^?\]?(?:\\.|[^\]\\])*\]|.", re.DOTALL)
+#: An escape, a comment, a whole class, a count, or one character.
+_TOKEN = re.compile(r"\\.|\(\?#[^)]*\)|\[\^?\]?(?:\\.|[^\]\\])*\]|\{(?:\d+|\d*,\d*)\}|.", re.DOTALL)
 
 
 def spelled(mask):
@@ -34,6 +34,8 @@ def spelled(mask):
         elif token.startswith("["):
             inside = re.findall(r"(?s)\\.|.", token[1:])
             pieces += ["["] + ["\\" + part if part in "[&~" else _escape(part, is_ascii) for part in inside]
+        elif token.startswith("{"):
+            pieces.append(r"\{" if token == "{" else token.replace("{,", "{0,"))
         elif is_ascii and token == r"\b":
             pieces.append(r"(?-u:\b)")
         elif not token.startswith("(?#"):

@@ -74,7 +74,9 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
     if matches!(settings.look.style.traits().report, Report::Data | Report::Brief) {
         tally.omissions.sentences().iter().for_each(|sentence| complain(&sentence.to_lowercase()));
     }
-    let listing = Listing::of(tally, period, known.as_ref())?;
+    let mut listing = Listing::of(tally, period, known.as_ref())?;
+    listing.totals.files = files.iter().filter(|path| !is_stdin(path)).map(|path| path.display().to_string()).collect();
+    listing.totals.unread = unread.iter().map(Fault::to_string).collect();
     let has_new = listing.totals.new > Some(0);
     let status = if unread.is_empty() { if has_new { DIFFERENT } else { 0 } } else { TROUBLE };
     let mut chunk = String::new();
@@ -97,6 +99,10 @@ fn inputs(paths: Vec<PathBuf>, baseline: Option<&Path>, charset: Charset) -> Res
         let more = if inputs.binary.len() > NAMED { ", ..." } else { "" };
         let skipped = counted(inputs.binary.len() as u64, "binary file");
         complain(&format!("skipped {skipped}: {}{more}", listed(inputs.binary.iter().take(NAMED))));
+    }
+    if !inputs.summaries.is_empty() && inputs.summaries.len() < inputs.files.len() {
+        let names = listed(inputs.summaries.iter().take(NAMED));
+        complain(&format!("stored summaries are added to the logs beside them, which they may have counted: {names}"));
     }
     // "No tracebacks" would pass for good news.
     if inputs.files.is_empty() && inputs.faults.is_empty() {

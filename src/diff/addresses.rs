@@ -11,6 +11,10 @@ const LOOKED_BACK: usize = 300;
 /// After one of these, a number is a value even if it could be an address.
 const VALUE_WORDS: [&str; 9] = ["checksum", "crc", "hash", "digest", "offset", "magic", "expected", "got", "value"];
 
+/// A repr with one of these words is Python's own. In another, a 32-bit number may be a register's or a section's.
+const PYTHONS_REPRS: [&str; 10] =
+    ["object", "instance", "function", "method", "weakref", "weakproxy", "cell", "frame", "memory", "Queue"];
+
 static HEX: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"(?-u)\b0x([0-9a-fA-F]+)L?\b").ok());
 
 pub fn blanked(text: String) -> String {
@@ -32,7 +36,9 @@ fn is_address(before: &str, digits: &str, ends_repr: bool) -> bool {
     let is_at = before.ends_with("at ") && near[0] == "at";
     // A repr may hold others, and may have lost its start to a cut.
     let is_in_repr = ends_repr || before.matches('<').count() > before.replace("->", "").matches('>').count();
-    if is_at && is_in_repr && (digits.len() >= 7 || (near[1] == "object" && digits.len() >= 4)) {
+    let repr = before.rsplit_once('<').map_or(before, |(_, repr)| repr);
+    let is_pythons = || repr.split([' ', '>']).any(|word| PYTHONS_REPRS.contains(&word));
+    if is_at && is_in_repr && digits.len() >= 4 && (number >= 1 << 32 || is_pythons()) {
         return true;
     }
     if near.iter().any(|word| VALUE_WORDS.iter().any(|value| value.eq_ignore_ascii_case(word))) || number % 8 != 0 {
@@ -55,7 +61,7 @@ mod tests {
             "<A object at 0x000001F3A2B4C5D0>",
             "<code object f at 0xb7a3c2e0, file",
             "<weakref at 0x104f3a2b0; to",
-            "<Handle <Task> at 0x9a3b2c0 running>",
+            "<Handle <Task> at 0x109a3b2c0 running>",
             "Generator(PCG64) at 0x104F3A2B0",
             "Thread 0x00007f3a2c1d9e80 (most recent call first)",
         ] {
@@ -65,6 +71,7 @@ mod tests {
             "unknown tag at 0x10",
             "bad opcode at 0x00401000",
             "<Section at 0x1f40>",
+            "<Register CTRL at 0x40021000>",
             "sum 0xdeadbeefcafe1230",
             "sum 0x1a2b3c4d5e60",
             "checksum is 0x7f3a2c1d9e80",

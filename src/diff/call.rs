@@ -8,6 +8,8 @@ use crate::model::location::file_name;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Call {
     pub file: String,
+    /// What tells `orders/views.py` from `users/views.py`, where it is known.
+    pub package: Option<String>,
     /// Empty for the place of a syntax error.
     pub function: String,
     pub statement: Statement,
@@ -24,16 +26,24 @@ impl Call {
                 _ => {}
             }
         }
-        Self { file: normaliser.masked(file), function: normaliser.masked(function), statement }
+        Self { package: None, file: normaliser.masked(file), function: normaliser.masked(function), statement }
     }
 
     pub fn same_place(&self, actual: &Self) -> bool {
         let same_file = matches_text(&self.file, &actual.file) || matches_text(&self.file, file_name(&actual.file));
-        same_file && matches_text(&self.function, &actual.function)
+        // The actual side's may start further up.
+        let is_within = |(own, actual): (&String, &String)| format!("/{actual}").ends_with(&format!("/{own}"));
+        same_file
+            && self.package.as_ref().zip(actual.package.as_ref()).is_none_or(is_within)
+            && matches_text(&self.function, &actual.function)
     }
 
     pub fn matches(&self, actual: &Self) -> bool {
         self.same_place(actual) && self.statement.matches(&actual.statement)
+    }
+
+    pub fn path(&self) -> String {
+        self.package.as_ref().map_or(self.file.clone(), |package| format!("{package}/{}", self.file))
     }
 
     pub fn has_wildcard(&self) -> bool {
@@ -46,7 +56,7 @@ impl Call {
             Row::Line(line) => format!("    {line}\n"),
             Row::Gap(lines) => format!("    ...<{lines} lines>...\n"),
         };
-        format!("  File \"{}\"{function}\n{}", self.file, self.statement.rows.iter().map(row).collect::<String>())
+        format!("  File \"{}\"{function}\n{}", self.path(), self.statement.rows.iter().map(row).collect::<String>())
     }
 }
 

@@ -131,7 +131,7 @@ fn changed(old: &Part, new: &Part) -> (Kind, String) {
 
 fn frames(old: &[Option<Call>], new: &[Option<Call>]) -> String {
     let name = |call: &Call| {
-        if call.function.is_empty() { call.file.clone() } else { format!("{} in {}", call.function, call.file) }
+        if call.function.is_empty() { call.path() } else { format!("{} in {}", call.function, call.path()) }
     };
     let new: Vec<&Call> = new.iter().flatten().collect();
     if old.contains(&None) {

@@ -22,6 +22,7 @@ use crate::policy::Policy;
 use crate::render::Role;
 use crate::render::canvas::Canvas;
 use changes::Change;
+use normal::Normaliser;
 use parts::Part;
 
 pub use side::Side;
@@ -64,12 +65,23 @@ pub struct Comparison {
 
 impl Comparison {
     pub fn of(expected: &Side, actual: &Side, rules: &Rules) -> Result<Self> {
-        let (mut old, mut new) = (parts::of(expected, rules, true), parts::of(actual, rules, false));
+        let comparison = Self::with(expected, actual, rules, true)?;
+        // An expected side may have been stored with only the file's name where the actual one has a path.
+        let has_path = |side: &Side| crate::text::has(&side.raw, ".py'");
+        let lenient =
+            (!comparison.is_equal() && has_path(expected)).then(|| Self::with(expected, actual, rules, false));
+        Ok(lenient.transpose()?.filter(Self::is_equal).unwrap_or(comparison))
+    }
+
+    fn with(expected: &Side, actual: &Side, rules: &Rules, keeps_values: bool) -> Result<Self> {
+        let old_parts = |side: &Side| parts::of(side, actual, Normaliser::of_expected(rules));
+        let new_parts = |side: &Side| parts::of(side, expected, Normaliser { rules, is_pattern: false, keeps_values });
+        let (mut old, mut new) = (old_parts(expected), new_parts(actual));
         let counts = |parts: &[Part]| parts.iter().filter(|part| matches!(part, Part::Start)).count();
         // With a limit of 0, or never raised, an exception prints as its error line alone.
         match (counts(&old), counts(&new)) {
-            (0, 1) => old = expected.as_error_line(rules).map_or(old, |side| parts::of(&side, rules, true)),
-            (1, 0) => new = actual.as_error_line(rules).map_or(new, |side| parts::of(&side, rules, false)),
+            (0, 1) => old = expected.as_error_line(rules).map_or(old, |side| old_parts(&side)),
+            (1, 0) => new = actual.as_error_line(rules).map_or(new, |side| new_parts(&side)),
             _ => {}
         }
         let is_empty = |side: &Side| if rules.only { !side.has_traceback() } else { side.is_blank() };

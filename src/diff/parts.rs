@@ -2,15 +2,16 @@
 
 use std::collections::HashSet;
 
+use super::Match;
 use super::call::Call;
-use super::normal::Normaliser;
+use super::normal::{Normaliser, is_relative};
 use super::side::{Piece, Side};
 use super::type_name::TypeName;
 use super::wildcard::{has_wildcard, matches_row, matches_text};
-use super::{Match, Rules};
-use crate::model::location::{is_own, overflowed, portable, portable_user_file};
-use crate::model::tree::Tree;
-use crate::model::{Exception, Frame, HEADER, Relation, Version, hints, names};
+use crate::limits;
+use crate::model::location::{is_own, overflowed, package, portable, portable_user_file};
+use crate::model::tree::{Tree, Walk};
+use crate::model::{Document, Exception, Excerpt, Frame, HEADER, Relation, Version, hints, names};
 use crate::render::python::excerpt;
 
 /// The first Python that shows all the lines of a statement.
@@ -117,8 +118,9 @@ pub fn aligned(old: &[Part], new: &[Part]) -> [String; 2] {
     [old.iter().map(Part::lines).collect(), new.iter().enumerate().map(lines).collect()]
 }
 
-pub fn of(side: &Side, rules: &Rules, is_pattern: bool) -> Vec<Part> {
-    let normaliser = Normaliser { rules, is_pattern };
+/// `other` is the side that these parts will be compared with.
+pub fn of(side: &Side, other: &Side, normaliser: Normaliser) -> Vec<Part> {
+    let (rules, lists_all) = (normaliser.rules, !other.has_cut_group());
     let mut parts = vec![Part::Output(String::new())];
     for piece in &side.pieces {
         match (piece, parts.last_mut()) {
@@ -128,8 +130,8 @@ pub fn of(side: &Side, rules: &Rules, is_pattern: bool) -> Vec<Part> {
             (Piece::Text(_), _) => {}
             (Piece::Traceback(document), _) => {
                 parts.push(Part::Start);
-                let has_statements = document.producer.python >= Some(SHOWS_STATEMENTS);
-                Splitting { tree: Tree::new(document), normaliser, has_statements }.add_chain(&mut parts, 0);
+                Splitting { tree: tree(document, lists_all), normaliser, python: document.producer.python }
+                    .add_chain(&mut parts, 0);
                 if !matches!(parts.last(), Some(Part::Error { .. })) {
                     parts.push(Part::Output(String::new()));
                 }
@@ -151,12 +153,32 @@ pub fn of(side: &Side, rules: &Rules, is_pattern: bool) -> Vec<Part> {
     parts
 }
 
+/// A live exception has all its members, and is cut as Python prints it only to meet text that was.
+fn tree(document: &Document, lists_all: bool) -> Tree<'_> {
+    if !lists_all || !document.producer.live {
+        return Tree::new(document);
+    }
+    // Members that are shared can multiply without end.
+    let mut room = Some(limits::TRACEBACK_PARTS);
+    let walk = Walk { width: usize::MAX, depth: limits::GROUP_DEPTH, ..Walk::of(document) };
+    let whole = Tree::within(document, 0, walk, |node| {
+        room = room.and_then(|room| room.checked_sub(node.exception.members.len() + node.exception.frames.len()));
+        room.is_some()
+    });
+    if room.is_some() { whole } else { Tree::new(document) }
+}
+
+/// All the lines that `python` prints of a live frame's statement, if that can be more than one.
+pub fn whole_statement(frame: &Frame, python: Option<Version>) -> Option<Excerpt> {
+    let code = frame.code.as_ref().filter(|_| python >= Some(SHOWS_STATEMENTS) && frame.excerpt.source.is_some());
+    code.map(|code| excerpt::many_lines(code))
+}
+
 /// One traceback on its way to parts.
 struct Splitting<'a> {
     tree: Tree<'a>,
     normaliser: Normaliser<'a>,
-    /// A live frame is compared by all the lines that its Python would print.
-    has_statements: bool,
+    python: Option<Version>,
 }
 
 impl Splitting<'_> {
@@ -187,11 +209,13 @@ impl Splitting<'_> {
     }
 
     fn call(&self, frame: &Frame) -> Call {
-        let code = frame.code.as_ref().filter(|_| self.has_statements && frame.excerpt.source.is_some());
-        let whole = code.map(|code| excerpt::many_lines(code));
+        let whole = whole_statement(frame, self.python);
         let name = frame.function_name();
         let function = if has_wildcard(name) { name } else { names::bare(name) };
-        Call::new(&portable(frame), function, whole.as_ref().unwrap_or(&frame.excerpt), self.normaliser)
+        let call = Call::new(&portable(frame), function, whole.as_ref().unwrap_or(&frame.excerpt), self.normaliser);
+        // Only a path from the project's root, as in a snapshot, says which folders are the project's own.
+        let is_sure = is_own(frame) && (!self.normaliser.is_pattern || is_relative(&frame.file));
+        Call { package: package(&frame.file).filter(|_| is_sure).map(|name| self.normaliser.masked(&name)), ..call }
     }
 
     fn stack(&self, exception: &Exception) -> Vec<Option<Call>> {

@@ -54,6 +54,15 @@ impl Side {
         Self::read(Path::new(&self.name), &text[..], rules).ok().filter(Self::has_traceback)
     }
 
+    /// Whether it has a group of which Python printed only a part.
+    pub fn has_cut_group(&self) -> bool {
+        let is_cut =
+            |exception: &crate::model::Exception| exception.more_members > 0 || exception.max_group_depth.is_some();
+        self.pieces
+            .iter()
+            .any(|piece| matches!(piece, Piece::Traceback(document) if document.exceptions.iter().any(is_cut)))
+    }
+
     fn is_captured(&self) -> bool {
         self.pieces.iter().any(|piece| matches!(piece, Piece::Traceback(document) if document.producer.live))
     }

@@ -3,11 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::normal::{self, Normaliser};
+use super::parts::{self, Part};
 use super::side::{Piece, Side};
 use super::wildcard::{DOTS, STAND_IN, escaped, escaped_around_marks};
-use super::{Comparison, Match, Rules, normal, parts};
+use super::{Comparison, Match, Rules};
 use crate::model::location::{Library, file_name};
-use crate::model::{Document, Note};
+use crate::model::{Document, Frame, Note};
 use crate::render::json_line;
 use crate::text::strip_colour;
 
@@ -17,19 +19,18 @@ use crate::text::strip_colour;
 pub fn snapshot(actual: &Side, rules: &Rules, folder: &Path) -> Option<Vec<u8>> {
     let holds = |snapshot: &Vec<u8>| {
         Side::read(Path::new(&actual.name), &snapshot[..], rules).is_ok_and(|stored| {
-            let is_literal =
-                rules.level == Match::Exact || !parts::of(&stored, rules, true).iter().any(|part| part.has_wildcard());
-            is_literal && Comparison::of(&stored, actual, rules).is_ok_and(|comparison| comparison.is_equal())
+            let parts = parts::of(&stored, actual, Normaliser::of_expected(rules));
+            let is_loose = parts.iter().any(Part::has_wildcard) || (stored.has_cut_group() && !actual.has_cut_group());
+            (rules.level == Match::Exact || !is_loose)
+                && Comparison::of(&stored, actual, rules).is_ok_and(|comparison| comparison.is_equal())
         })
     };
     if rules.level == Match::Exact {
         return Some(Some(actual.exact_text(rules).into()).filter(holds).unwrap_or_else(|| actual.raw.clone()));
     }
-    let forms: [&dyn Fn() -> Vec<u8>; 3] =
-        [&|| as_printed(actual, rules, folder), &|| escaped_around_marks(&actual.raw), &|| {
-            as_documents(actual, rules, folder)
-        }];
-    forms.iter().map(|form| form()).find(holds)
+    let forms: [fn(&Side, &Rules, &Path) -> Vec<u8>; 3] =
+        [as_printed, as_documents, |side, _, _| escaped_around_marks(&side.raw)];
+    forms.iter().map(|form| form(actual, rules, folder)).find(holds)
 }
 
 fn as_printed(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
@@ -55,6 +56,13 @@ fn as_documents(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
         Piece::Traceback(document) => {
             let mut document = Document { origin: Default::default(), ..Document::clone(document) };
             make_portable(&mut document, rules.level, folder);
+            // Of a live frame, only what Python would print.
+            let python = document.producer.python;
+            for frame in document.exceptions.iter_mut().flat_map(|exception| &mut exception.frames) {
+                let excerpt = parts::whole_statement(frame, python).unwrap_or_else(|| frame.excerpt.clone());
+                let Frame { file, line, function, repeated, hidden, .. } = Frame::clone(frame);
+                *frame = Arc::new(Frame { file, line, function, excerpt, repeated, hidden, ..Frame::default() });
+            }
             json_line(&document)
         }
     };

@@ -21,7 +21,7 @@ pub struct TypeName {
 impl TypeName {
     pub fn of(exception: &Exception) -> Self {
         let printed = exception.shown_name();
-        let full = names::without_main(printed).into_owned();
+        let full = names::qualified(exception).into_owned();
         let parts: Vec<&str> = full.split('.').collect();
         let (own, outer) = parts.split_last().unwrap_or((&"", &[]));
         let classes = match &exception.class {

@@ -1,5 +1,6 @@
 //! What a frame's path says: whose code it is, and the part that is the same on every machine.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use memchr::memmem::Finder;
@@ -8,6 +9,15 @@ use super::tree::Tree;
 use super::{Document, Exception, Excerpt, Frame};
 
 const SEPARATORS: [char; 2] = ['/', '\\'];
+
+/// Frameworks put a module of these names in each package, so the name alone says little.
+const MODULE_OF_EACH_APP: &str = "actions admin api apps base client commands consumers controller controllers \
+    crud dependencies endpoints filters forms handler handlers helpers jobs managers middleware mixins models \
+    permissions queries repository resolvers resources router routers routes schema schemas selectors serializers \
+    service services signals tasks tests urls utils validators view views viewsets";
+/// Folders that a project is deployed into, which are not its packages.
+const DEPLOYED_INTO: &str = "app application build code current deploy home opt project release root source src srv \
+    task tmp work workdir workspace www";
 
 /// A file that belongs to Python or to an installed package.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -123,6 +133,33 @@ pub fn file_name(file: &str) -> &str {
         "__init__.py" if at > 0 => &file[start(&file[..at - 1])..],
         name => name,
     }
+}
+
+/// The `orders` of `orders/views.py`, or the `orders/api` of `orders/api/views.py`: the folders that give a
+/// common module its meaning. Other folders may be wherever the project was deployed.
+pub fn package(file: &str) -> Option<String> {
+    static COMMON: LazyLock<BTreeSet<&str>> = LazyLock::new(|| MODULE_OF_EACH_APP.split(' ').collect());
+    file_name(file).strip_suffix(".py").filter(|module| COMMON.contains(module))?;
+    let mut folders = Vec::new();
+    for folder in file.rsplit(SEPARATORS).skip(1).take_while(|folder| is_package(folder)) {
+        folders.insert(0, folder);
+        let is_version = folder.strip_prefix('v').is_some_and(|number| number.parse::<u8>().is_ok());
+        if !is_version && !COMMON.contains(folder) {
+            break;
+        }
+    }
+    (!folders.is_empty()).then(|| folders.join("/"))
+}
+
+/// Whether a folder's name can be imported, and is not a release's number, hash or date.
+fn is_package(folder: &str) -> bool {
+    let is_name = folder.starts_with(|c: char| !c.is_ascii_digit()) && !folder.starts_with("tmp");
+    let is_hash = folder.len() >= 7 && folder.bytes().all(|byte| byte.is_ascii_hexdigit());
+    is_name
+        && !is_hash
+        && folder.chars().all(|c| c.is_alphanumeric() || c == '_')
+        && folder.matches(|c: char| c.is_ascii_digit()).count() < 3
+        && !DEPLOYED_INTO.split(' ').any(|root| root == folder)
 }
 
 /// A name for the frame's file that depends on neither the machine nor the Python version.

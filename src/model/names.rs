@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::Exception;
+
 pub const MAIN: &str = "__main__.";
 const LOCALS: &str = ".<locals>.";
 
@@ -20,6 +22,18 @@ pub fn portable(name: &str) -> String {
     let mut kept: Vec<&str> = in_module.map(|pair| pair[0]).collect();
     kept.push(bare(name));
     kept.join(".")
+}
+
+/// The module of a type whose name does not say it, as in a Sentry event.
+pub fn unprinted_module(exception: &Exception) -> Option<&str> {
+    let module = exception.class.as_ref().filter(|_| !exception.shown_name().contains('.'))?.module.as_str();
+    (!["", "__main__", "builtins", "__builtin__", "exceptions"].contains(&module)).then_some(module)
+}
+
+/// [`without_main`] of an exception's name, with its module even if that was not printed.
+pub fn qualified(exception: &Exception) -> Cow<'_, str> {
+    let name = exception.shown_name();
+    unprinted_module(exception).map_or_else(|| without_main(name), |module| format!("{module}.{name}").into())
 }
 
 /// The name with its module and outer classes, but without `__main__.` and the function that defines it.

@@ -6,27 +6,24 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::fingerprint::{self, CURRENT, Fingerprint, OLD};
+use super::gist;
+use super::memo::{Identity, with_hidden};
 use super::messages::Messages;
 use super::trend::Trend;
 use crate::error::Problem;
 use crate::model::location::own_statement;
 use crate::model::{Document, Frame, Origin};
 use crate::parse::json::own;
-use crate::policy::{Pattern, mark_hidden};
+use crate::policy::Pattern;
+use crate::render::short::frame_place;
 use crate::text::clip_bytes;
 use crate::time::instant::instant;
 
 /// The `v1` fingerprints that are kept of one error, which has one for each way it was reached.
 const OLD_NAMES: usize = 64;
+const PLACES: usize = 8;
 
-/// Whether `value` claims to be a summary's line.
-pub fn is_line(value: &Value) -> bool {
-    let Some(fingerprint) = value["fingerprint"].as_str() else { return false };
-    let is_first = value.as_object().and_then(|fields| fields.keys().next()).is_some_and(|key| key == "fingerprint");
-    (is_first && version(fingerprint).is_some()) || (value.get("count").is_some() && value.get("type").is_some())
-}
-
-/// Whether `json`, which may be damaged further on, starts as a summary's line does.
+/// Whether `json` starts as a summary's line does.
 pub fn starts_line(json: &str) -> bool {
     clip_bytes(json, 28).replace(' ', "").strip_prefix("{\"fingerprint\":\"").and_then(version).is_some()
 }
@@ -86,6 +83,9 @@ pub struct Entry {
     /// What parts it from the other errors of its type and place.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub differs: Option<String>,
+    /// Each place that `frame` could have named, in order. One fingerprint may cover several.
+    #[serde(default, skip_serializing_if = "is_only_place")]
+    pub places: Vec<String>,
     #[serde(default, skip_serializing_if = "Messages::is_empty")]
     pub messages: Messages,
     #[serde(default, skip_serializing_if = "Trend::is_empty")]
@@ -96,6 +96,10 @@ pub struct Entry {
     /// A document. As text it takes a fraction of the memory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub example: Option<Box<RawValue>>,
+}
+
+fn is_only_place(places: &[String]) -> bool {
+    places.len() < 2
 }
 
 impl Entry {
@@ -111,6 +115,7 @@ impl Entry {
             last: Seen::default(),
             new: None,
             differs: None,
+            places: Vec::new(),
             messages: Messages::default(),
             trend: Trend::default(),
             v1: Vec::new(),
@@ -139,6 +144,9 @@ impl Entry {
         for seen in [&mut entry.first, &mut entry.last] {
             seen.time = seen.origin.timestamp.as_deref().and_then(instant);
         }
+        if entry.places.is_empty() {
+            entry.places.extend(entry.frame.as_ref().map(frame_place));
+        }
         entry.messages.revive();
         Ok(entry)
     }
@@ -156,11 +164,25 @@ impl Entry {
     pub fn size(&self) -> usize {
         let texts = [&self.message, &self.first.origin.prefix].map(|text| text.as_ref().map_or(0, String::len));
         let example = self.example.as_ref().map_or(0, |json| json.get().len());
-        size_of::<Self>() + 600 + texts[0] + 2 * texts[1] + example + self.messages.size() + self.trend.size()
+        size_of::<Self>()
+            + 600
+            + 100 * self.places.len()
+            + texts[0]
+            + 2 * texts[1]
+            + example
+            + self.messages.size()
+            + self.trend.size()
     }
 
     /// Counts one traceback. Only an earlier one than any so far is copied.
-    pub fn add(&mut self, document: &Document, time: Option<Timestamp>, hide: &[Pattern], buffer: &mut String) {
+    pub fn add(
+        &mut self,
+        document: &Document,
+        identity: &Identity,
+        time: Option<Timestamp>,
+        hide: &[Pattern],
+        [line, masked]: &mut [String; 2],
+    ) {
         if self.count == 0 || self.first.is_after(time) || !self.first.is_known() {
             self.describe(document, hide);
             self.first.set(&document.origin, time);
@@ -169,17 +191,27 @@ impl Entry {
             self.last.set(&document.origin, time);
         }
         self.count = self.count.saturating_add(1);
-        self.messages.add(&document.root().shown_message(), buffer);
+        line.clear();
+        gist::write(document, line);
+        self.messages.add(line, masked);
+        self.add_old_name(identity.fingerprint.v1);
+        identity.place.as_deref().inspect(|place| self.add_place(place));
         time.inspect(|time| self.trend.add(time.as_second(), 1));
     }
 
     fn describe(&mut self, document: &Document, hide: &[Pattern]) {
-        let mut document = Document { origin: Origin::default(), ..document.clone() };
+        let document = Document { origin: Origin::default(), ..document.clone() };
         self.example = serde_json::value::to_raw_value(&document).ok();
-        document.exceptions.iter_mut().for_each(|exception| mark_hidden(exception, hide));
         let root = document.root();
-        (self.name, self.frame) = (root.name.clone(), own_statement(&document));
+        (self.name, self.frame) = (root.name.clone(), own_statement(&with_hidden(&document, hide)));
         self.message = Some(root.shown_message().into_owned());
+    }
+
+    fn add_place(&mut self, place: &str) {
+        if let Err(at @ ..PLACES) = self.places.binary_search_by(|known| known.as_str().cmp(place)) {
+            self.places.insert(at, place.to_owned());
+            self.places.truncate(PLACES);
+        }
     }
 
     pub fn add_old_name(&mut self, v1: u64) {
@@ -192,7 +224,12 @@ impl Entry {
     /// Gives a line that was stored without `messages` the one that it does hold.
     pub fn list_first_message(&mut self) {
         if self.messages.is_empty() {
-            self.messages = Messages::from_first(self.message.as_deref(), self.count);
+            let mut line = String::new();
+            match (self.document(), &self.message) {
+                (Some(example), _) => gist::write(&example, &mut line),
+                (None, message) => gist::write_message(message.as_deref().unwrap_or_default(), &mut line),
+            }
+            self.messages = Messages::from_first(self.message.as_ref().and(Some(&line)), self.count);
         }
     }
 
@@ -204,6 +241,7 @@ impl Entry {
         self.messages.merge(next.messages);
         self.trend.merge(&next.trend);
         next.v1.iter().for_each(|&v1| self.add_old_name(v1));
+        next.places.iter().for_each(|place| self.add_place(place));
         let is_earlier = self.first.is_after(next.first.time) || !self.first.is_known();
         if (is_earlier && next.example.is_some()) || self.example.is_none() {
             self.name = next.name.or(self.name.take());

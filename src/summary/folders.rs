@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use super::entry::starts_line;
 use crate::decode::{Charset, decoded, is_stdin};
 use crate::error::Fault;
 
@@ -16,6 +17,8 @@ const SNIFFED: u64 = 8 << 10;
 #[derive(Default)]
 pub struct Inputs {
     pub files: Vec<PathBuf>,
+    /// Those of `files` that were in a folder, and hold a summary.
+    pub summaries: Vec<PathBuf>,
     /// Files in folders that are not text, even once unpacked.
     pub binary: Vec<PathBuf>,
     /// Folders that could not be listed, and links that lead nowhere.
@@ -43,10 +46,7 @@ impl Inputs {
                     // A pipe or a device might never end.
                     Ok(entry) if !entry.file_type().is_file() || !is_wanted(entry.path()) => {}
                     // If it cannot be opened or unpacked, reading it will say so.
-                    Ok(entry) if is_binary(entry.path(), charset).unwrap_or(false) => {
-                        inputs.binary.push(entry.into_path())
-                    }
-                    Ok(entry) => inputs.files.push(entry.into_path()),
+                    Ok(entry) => inputs.add(&head(entry.path(), charset).unwrap_or_default(), entry.into_path()),
                     Err(error) => {
                         let name = error.path().unwrap_or(&path).display().to_string();
                         inputs.faults.extend(error.into_io_error().map(|error| Fault::file(name, error)));
@@ -56,18 +56,29 @@ impl Inputs {
         }
         inputs
     }
+
+    fn add(&mut self, head: &[u8], path: PathBuf) {
+        if is_binary(head) {
+            return self.binary.push(path);
+        }
+        self.summaries.extend(starts_line(&String::from_utf8_lossy(head)).then(|| path.clone()));
+        self.files.push(path);
+    }
 }
 
-/// A log may have a run of zeros, where it was truncated under its writer or the power failed.
-/// Other data has them all over, or is full of control characters.
-fn is_binary(path: &Path, charset: Charset) -> io::Result<bool> {
+/// The first bytes after any zeros, which a log starts with if it was truncated under its writer.
+fn head(path: &Path, charset: Charset) -> io::Result<Vec<u8>> {
     let mut input = BufReader::new(decoded(File::open(path)?, charset));
     while let zeros @ 1.. = input.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
         input.consume(zeros);
     }
     let mut head = Vec::new();
-    input.take(SNIFFED).read_to_end(&mut head)?;
+    input.take(SNIFFED).read_to_end(&mut head).map(|_| head)
+}
+
+/// A log may have a run of zeros where the power failed. Other data has them all over, or is full of control characters.
+fn is_binary(head: &[u8]) -> bool {
     let runs_of_zeros = head.windows(2).filter(|pair| pair[0] != 0 && pair[1] == 0).count();
     let controls = head.iter().filter(|byte| matches!(byte, 1..=6 | 14..=26 | 28..=31)).count();
-    Ok(runs_of_zeros > 4 || (runs_of_zeros + controls) * 20 > head.len())
+    runs_of_zeros > 4 || (runs_of_zeros + controls) * 20 > head.len()
 }

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::entry::Entry;
 use super::fingerprint::v2;
 use crate::model::tree::Tree;
-use crate::model::{Exception, Frame, Relation};
+use crate::model::{Exception, Frame, Relation, names};
 use crate::text::{clip, first_line};
 
 /// Facts that are given of one error, and that are looked at.
@@ -60,6 +60,7 @@ fn facts(entry: &Entry) -> Vec<String> {
     let mut details = Vec::new();
     for node in tree.nodes.iter().take(EXAMINED) {
         let name = |at: usize| tree.nodes[at].exception.shown_name();
+        facts.extend(names::unprinted_module(node.exception).map(|module| format!("of the module {module}")));
         facts.extend(node.older.map(|(relation, older)| match relation {
             Relation::Cause => format!("caused by {}", name(older)),
             Relation::Context => format!("while handling {}", name(older)),

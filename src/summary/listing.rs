@@ -16,8 +16,24 @@ use crate::limits::{self, Limit};
 
 /// Errors that look alike are told apart so many at a time.
 const COMPARED: usize = 64;
+const MENTIONED: usize = 5;
 
 pub type Rows = Box<dyn Iterator<Item = Result<Entry>>>;
+
+/// Enough of an error to point to its row.
+pub struct Mention {
+    pub fingerprint: String,
+    pub name: Option<String>,
+    pub function: Option<String>,
+    pub count: u64,
+}
+
+impl Mention {
+    pub(super) fn of(entry: &Entry) -> Self {
+        let function = entry.frame.as_ref().and_then(|frame| frame.function.clone());
+        Self { fingerprint: entry.fingerprint.clone(), name: entry.name.clone(), function, count: entry.count }
+    }
+}
 
 #[derive(Default)]
 pub struct Totals {
@@ -30,6 +46,11 @@ pub struct Totals {
     pub trend: Trend,
     /// The first and the last time seen.
     pub span: Option<(Timestamp, Timestamp)>,
+    /// The most frequent new errors, in order.
+    pub newest: Vec<Mention>,
+    /// The files that were given, and what kept any from being read.
+    pub files: Vec<String>,
+    pub unread: Vec<String>,
     pub period: Period,
     pub omissions: Omissions,
 }
@@ -39,6 +60,10 @@ impl Totals {
         self.tracebacks = self.tracebacks.saturating_add(entry.count);
         self.errors += 1;
         self.new = self.new.map(|new| new + u64::from(entry.new == Some(true)));
+        if entry.new == Some(true) {
+            self.newest.insert(self.newest.partition_point(|new| new.count >= entry.count), Mention::of(entry));
+            self.newest.truncate(MENTIONED);
+        }
         self.most = self.most.max(entry.count);
         self.trend.merge(&entry.trend);
         for time in entry.first.time.into_iter().chain(entry.last.time) {
@@ -122,6 +147,10 @@ fn with_old_merged(entries: Rows) -> Result<Rows> {
             let newer = std::mem::replace(&mut entry, older);
             entry.fingerprint.clone_from(&newer.fingerprint);
             entry.add_old_name(v1);
+            // It was stored without its statement.
+            if let Some((own, known)) = entry.frame.as_mut().zip(newer.frame.as_ref()) {
+                own.excerpt.source = own.excerpt.source.take().or_else(|| known.excerpt.source.clone());
+            }
             entry.merge(newer);
         }
         entry

@@ -3,21 +3,15 @@
 //! Counts are exact until there are too many messages to list. Then the rarest are dropped, and
 //! every number that may have lost something by that is marked as a lower bound.
 
-use std::borrow::Cow;
-
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_64;
 
-use super::fingerprint::v2::without_group_size;
-use crate::text::{clip, clip_bytes};
+use super::gist;
+use super::ids::{ids, mask};
 
-/// Messages that are counted one by one.
+/// Messages that are counted one by one, and the forms that are counted of each.
 const COUNTED: usize = 256;
-/// Characters kept of a message, and bytes that are read to find them.
-const KEPT_CHARS: usize = 200;
-const READ_BYTES: usize = 2000;
-/// A number after one of these words says what went wrong, not to whom.
-const CODE_WORDS: [&str; 9] = ["errno", "winerror", "error", "http", "status", "status_code", "code", "signal", "exit"];
+const FORMS: usize = 3;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Message {
@@ -26,13 +20,47 @@ pub struct Message {
     pub count: u64,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub at_least: bool,
+    /// Each text with its ids, and its count, while there are only a few: such "ids" may be a status or a port.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    forms: Vec<(String, u64)>,
     /// The hash of the masked text.
     #[serde(skip)]
     key: u64,
 }
 
 impl Message {
-    /// Makes the text stand for `other` too. Without their ids, both are `masked`.
+    /// Counts `count` more, which had the text `other`, in `forms`. Without its ids, that is `masked`.
+    fn add(&mut self, other: &str, count: u64, forms: &[(String, u64)], masked: &str) {
+        if self.text != other || !self.forms.is_empty() {
+            self.add_forms(other, count, forms);
+            self.admit(other, masked);
+        }
+        self.count = self.count.saturating_add(count);
+    }
+
+    fn add_forms(&mut self, other: &str, count: u64, forms: &[(String, u64)]) {
+        let has_many = |text: &str, forms: &[(String, u64)]| forms.is_empty() && text.contains('#');
+        if has_many(&self.text, &self.forms) || has_many(other, forms) {
+            self.forms = Vec::new();
+            return;
+        }
+        if self.forms.is_empty() {
+            self.forms.push((self.text.clone(), self.count));
+        }
+        let only = forms.is_empty().then_some((other, count));
+        for (text, count) in forms.iter().map(|(text, count)| (text.as_str(), *count)).chain(only) {
+            match self.forms.iter_mut().find(|(known, _)| known == text) {
+                Some((_, known)) => *known = known.saturating_add(count),
+                None => self.forms.push((text.to_owned(), count)),
+            }
+        }
+        self.forms.sort_by(|a, b| b.1.cmp(&a.1).then_with(|| a.0.cmp(&b.0)));
+        if self.forms.len() > FORMS {
+            self.forms = Vec::new();
+        }
+    }
+
+    /// Makes the text stand for `other` too.
     fn admit(&mut self, other: &str, masked: &str) {
         let pairs = || ids(&self.text, masked).zip(ids(other, masked));
         if self.text == masked || pairs().all(|(own, other)| own.is_some() && (own == Some("#") || own == other)) {
@@ -41,24 +69,24 @@ impl Message {
         let shared = pairs().map(|(own, other)| own.filter(|_| own == other).unwrap_or("#")).chain([""]);
         let text: String = masked.split('#').zip(shared).flat_map(|(words, id)| [words, id]).collect();
         // It is found again by its text alone when it has been stored.
-        self.text = if prepare(&text, &mut String::new()).1 == self.key { text } else { masked.to_owned() };
+        self.text = if key(&text, &mut String::new()) == self.key { text } else { masked.to_owned() };
+    }
+
+    /// What its `#`s stood for, with counts, if they took few values and one of those came again.
+    pub fn values(&self) -> Vec<(String, u64)> {
+        let values = |(form, count): &(String, u64)| {
+            Some((ids(form, &self.text).collect::<Option<Vec<_>>>()?.join(" "), *count))
+        };
+        let repeats = self.forms.first().is_some_and(|(_, count)| *count > 1);
+        self.forms.iter().filter(|_| repeats).map(values).collect::<Option<_>>().unwrap_or_default()
     }
 }
 
-/// What `text` has for each `#` in `masked`, where that can be told.
-fn ids<'t>(text: &'t str, masked: &str) -> impl Iterator<Item = Option<&'t str>> {
-    let mut pieces = masked.split('#').peekable();
-    let mut rest = text.strip_prefix(pieces.next().unwrap_or_default());
-    std::iter::from_fn(move || {
-        let words = pieces.next()?;
-        let split = |rest: &'t str| match pieces.peek() {
-            Some(_) => rest.split_once(words),
-            None => rest.strip_suffix(words).zip(Some("")),
-        };
-        let id;
-        (id, rest) = rest.and_then(split).unzip();
-        Some(id)
-    })
+/// Writes `text` without its ids to `masked`, and returns the hash of that.
+fn key(text: &str, masked: &mut String) -> u64 {
+    masked.clear();
+    mask(text, masked);
+    XxHash3_64::oneshot(masked.as_bytes())
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -91,29 +119,29 @@ impl Messages {
 
     /// Roughly the bytes held.
     pub fn size(&self) -> usize {
-        self.commonest.capacity() * size_of::<Message>() + self.commonest.len() * KEPT_CHARS / 2
+        self.commonest.capacity() * size_of::<Message>() + self.commonest.len() * gist::CHARS
     }
 
-    /// Counts one traceback. `masked` is only a buffer.
+    /// Counts one traceback by its [`gist`]. `masked` is only a buffer.
     pub fn add(&mut self, message: &str, masked: &mut String) {
         if let [only] = &mut self.commonest[..]
             && only.text == message
+            && only.forms.is_empty()
         {
             only.count = only.count.saturating_add(1);
             return;
         }
-        let (line, key) = prepare(message, masked);
+        let key = key(message, masked);
         if let Some(known) = self.commonest.iter_mut().find(|known| known.key == key) {
-            known.count = known.count.saturating_add(1);
-            known.admit(line.as_deref().unwrap_or(masked), masked);
-            return;
+            return known.add(message, 1, &[], masked);
         }
         let was_dropped = self.unlisted > 0;
         self.commonest.reserve_exact(usize::from(self.commonest.is_empty()));
         self.commonest.push(Message {
-            text: line.map_or_else(|| masked.clone(), Cow::into_owned),
+            text: message.to_owned(),
             count: 1,
             at_least: was_dropped,
+            forms: Vec::new(),
             key,
         });
         self.at_least |= was_dropped;
@@ -136,19 +164,24 @@ impl Messages {
                 self.commonest.push(Message { at_least: message.at_least || self.unlisted > 0, ..message });
                 continue;
             };
-            known.count = known.count.saturating_add(message.count);
+            let mut masked = String::new();
+            mask(&message.text, &mut masked);
+            known.add(&message.text, message.count, &message.forms, &masked);
             known.at_least |= message.at_least;
-            if known.text != message.text {
-                let mut masked = String::new();
-                prepare(&message.text, &mut masked);
-                known.admit(&message.text, &masked);
-            }
         }
         self.unlisted = self.unlisted.saturating_add(other.unlisted);
         self.at_least |= other.at_least || self.unlisted > 0;
         self.distinct = self.distinct.max(other.distinct).max(self.commonest.len() as u64);
         if self.commonest.len() > COUNTED {
             self.keep(COUNTED);
+        }
+    }
+
+    /// For some `count` of its tracebacks. Messages are not stored by time, so they are known only if all were alike.
+    pub fn narrow(&mut self, count: u64) {
+        match &mut self.commonest[..] {
+            [only] if self.unlisted == 0 => (only.count, only.forms) = (count, Vec::new()),
+            _ => *self = Self::from_first(None, count),
         }
     }
 
@@ -162,122 +195,16 @@ impl Messages {
     /// Restores what JSON does not hold.
     pub fn revive(&mut self) {
         let mut masked = String::new();
-        self.commonest.iter_mut().for_each(|message| message.key = prepare(&message.text, &mut masked).1);
+        self.commonest.iter_mut().for_each(|message| message.key = key(&message.text, &mut masked));
         if self.commonest.len() > COUNTED {
             self.keep(COUNTED);
         }
     }
 }
 
-/// Writes the start of `message` to `masked`, without ids. Returns its hash, and the same with its ids unless it is too long.
-fn prepare<'m>(message: &'m str, masked: &mut String) -> (Option<Cow<'m, str>>, u64) {
-    let whole = message.trim();
-    let (line, has_more) = whole.split_once('\n').map_or((whole, false), |(line, _)| (line.trim_end(), true));
-    let line = without_group_size(line);
-    masked.clear();
-    mask(clip_bytes(line, READ_BYTES), masked);
-    let is_long = line.len() > KEPT_CHARS && clip(line, KEPT_CHARS).1 > 0;
-    if has_more || line.len() > READ_BYTES {
-        masked.push_str(" …");
-    }
-    if masked.len() > KEPT_CHARS
-        && let (start, 1..) = clip(masked, KEPT_CHARS)
-    {
-        masked.truncate(start.len());
-        masked.push('…');
-    }
-    let line = if has_more { format!("{line} …").into() } else { line.into() };
-    ((!is_long).then_some(line), XxHash3_64::oneshot(masked.as_bytes()))
-}
-
-/// Appends `text` with `#` for each number, address, hash and UUID. Error codes stay, as does the digit of `boto3`.
-fn mask(text: &str, out: &mut String) {
-    let bytes = text.as_bytes();
-    let (mut copied, mut at) = (0, 0);
-    while let Some(digit) = bytes[at..].iter().position(u8::is_ascii_digit).map(|found| at + found) {
-        let word_end = |from: usize| from + bytes[from..].iter().take_while(|b| b.is_ascii_alphanumeric()).count();
-        let mut start = digit - bytes[copied..digit].iter().rev().take_while(|b| b.is_ascii_alphabetic()).count();
-        at = word_end(digit);
-        let word = &bytes[start..at];
-        let digits = word.iter().filter(|b| b.is_ascii_digit()).count();
-        if let Some(uuid) = uuid_around(bytes, start, copied) {
-            (start, at) = (uuid, uuid + 36);
-        } else if digits == word.len() {
-            if is_code(&text[..start], &text[start..at], &text[at..]) {
-                continue;
-            }
-        } else if !is_token(word) {
-            // A number with a unit, such as `30s`, or a name with a number, such as `user1234`.
-            let length = bytes[digit..].iter().take_while(|b| b.is_ascii_digit()).count();
-            let is_hour = &text[start..digit] == "T" && start == copied;
-            if digit > start && length < 3 && !is_hour {
-                continue;
-            }
-            (start, at) = (digit, digit + length);
-        }
-        let between = &text[copied..start];
-        // A date, a decimal or an IP address is one id.
-        if copied == 0 || !matches!(between, "." | "-" | ":" | "," | "/" | "T") {
-            out.push_str(between.strip_suffix(" -").map_or(between, |unsigned| &between[..=unsigned.len()]));
-            out.push('#');
-        }
-        copied = at;
-    }
-    out.push_str(&text[copied..]);
-}
-
-/// Where the UUID starts that has one of its groups at `group`.
-fn uuid_around(bytes: &[u8], group: usize, earliest: usize) -> Option<usize> {
-    let fits =
-        |(at, byte): (usize, &u8)| if [8, 13, 18, 23].contains(&at) { *byte == b'-' } else { byte.is_ascii_hexdigit() };
-    let is_uuid = |text: &[u8]| text[8] == b'-' && text.iter().enumerate().all(fits);
-    let starts = [0, 9, 14, 19, 24].into_iter().filter_map(|offset| group.checked_sub(offset));
-    starts.filter(|&start| start >= earliest).find(|&start| bytes.get(start..start + 36).is_some_and(is_uuid))
-}
-
-/// An address, a hash, or a random string of letters and digits.
-fn is_token(word: &[u8]) -> bool {
-    let turns = word.windows(2).filter(|pair| pair[0].is_ascii_digit() != pair[1].is_ascii_digit()).count();
-    word.starts_with(b"0x")
-        || (word.len() >= 6 && word.iter().all(u8::is_ascii_hexdigit))
-        || (word.len() >= 8 && turns > 2)
-}
-
-fn is_code(before: &str, number: &str, after: &str) -> bool {
-    if number.len() > 5
-        || after.strip_prefix(['.', '-']).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
-    {
-        return false;
-    }
-    let before = before.trim_end_matches([' ', ':', '=', '(', '-']);
-    let word = before.rsplit(|c: char| !c.is_ascii_alphabetic() && c != '_').next().unwrap_or_default();
-    // As in `404 Client Error` and `(1045, "Access denied")`.
-    let is_status = number.len() == 3 && after.trim_start_matches([':', ' ']).starts_with(char::is_uppercase);
-    (before.is_empty() && (is_status || after.starts_with(", \"") || after.starts_with(", '")))
-        || CODE_WORDS.iter().any(|code| code.eq_ignore_ascii_case(word))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn ids_are_masked_and_codes_and_names_are_not() {
-        for (text, wanted) in [
-            ("job 17 took -1.5s at 0x7fa0 in a bad face", "job # took #s at # in a bad face"),
-            ("id abcdefab-abcd-4bad-8f00-0123456789ab.", "id #."),
-            ("10.0.0.7:5432 at 2026-03-01T10:00:00Z é", "# at #Z é"),
-            ("user1234 sent req_8fA2kq0Z, commit 3f2a9c1", "user# sent req_#, commit #"),
-            ("No module named 'boto3', int64", "No module named 'boto3', int64"),
-            ("[Errno 111] refused, status=503", "[Errno 111] refused, status=503"),
-            ("404 Client Error: /orders/17", "404 Client Error: /orders/#"),
-        ] {
-            let [mut once, mut twice] = Default::default();
-            prepare(text, &mut once);
-            prepare(&once, &mut twice);
-            assert_eq!((&*once, &*twice), (wanted, wanted));
-        }
-    }
 
     #[test]
     fn only_the_ids_that_vary_are_masked() {
@@ -287,6 +214,7 @@ mod tests {
         second.add("order 9 of 4 got no answer in 30s", &mut String::new());
         first.merge(second);
         assert_eq!(first.commonest[0].text, "order # of # got no answer in 30s");
+        assert_eq!(first.commonest[0].forms.len(), 3);
     }
 
     #[test]

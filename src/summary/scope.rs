@@ -3,7 +3,6 @@
 use jiff::Timestamp;
 
 use super::entry::{Entry, Seen};
-use super::messages::Messages;
 use crate::policy::Pattern;
 use crate::text::counted;
 
@@ -86,11 +85,7 @@ impl Period {
         });
         entry.count = entry.trend.total();
         if entry.count != stored {
-            // Messages are not stored by time, so they are known only if all were the same.
-            match &mut entry.messages.commonest[..] {
-                [only] if entry.messages.unlisted == 0 => only.count = entry.count,
-                _ => entry.messages = Messages::from_first(None, entry.count),
-            }
+            entry.messages.narrow(entry.count);
         }
         for seen in [&mut entry.first, &mut entry.last].into_iter().filter(|seen| !holds(seen)) {
             *seen = Seen::default();

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::entry::Entry;
-use super::fingerprint::{self, Memo};
+use super::fingerprint;
+use super::memo::Memo;
 use super::scope::{Omissions, Scope};
 use super::sorter::Sorter;
 use crate::error::{Fault, Problem, Result};
@@ -15,7 +16,7 @@ pub struct Tally {
     /// Where each fingerprint is among the entries in memory. One that has gone to a file starts afresh.
     places: HashMap<u64, usize>,
     memo: Memo,
-    buffer: String,
+    buffers: [String; 2],
     /// Once entries could not be stored, no more are counted and none are given out.
     failure: Option<Fault>,
     pub omissions: Omissions,
@@ -31,7 +32,7 @@ impl Default for Tally {
             entries: Sorter::new(|a, b| (!a.is_old(), &a.fingerprint).cmp(&(!b.is_old(), &b.fingerprint))),
             places: HashMap::new(),
             memo: Memo::default(),
-            buffer: String::new(),
+            buffers: Default::default(),
             failure: None,
             omissions: Omissions::default(),
             guessed_encoding: false,
@@ -53,15 +54,14 @@ impl Tally {
         if self.failure.is_some() {
             return;
         }
-        let fingerprint = self.memo.fingerprint(document);
+        let identity = self.memo.identity(document, scope.hide);
         let held = &mut self.entries.held;
-        let at = *self.places.entry(fingerprint.v2).or_insert(held.len());
+        let at = *self.places.entry(identity.fingerprint.v2).or_insert(held.len());
         let before = held.get(at).map_or(0, Entry::size);
         if at == held.len() {
-            held.push(Entry::new(fingerprint));
+            held.push(Entry::new(identity.fingerprint));
         }
-        held[at].add(document, time, scope.hide, &mut self.buffer);
-        held[at].add_old_name(fingerprint.v1);
+        held[at].add(document, &identity, time, scope.hide, &mut self.buffers);
         self.changed(at, before);
     }
 

@@ -87,6 +87,24 @@ impl Trend {
         });
     }
 
+    /// The first and the last start. One wrong date would squeeze everything else into a single
+    /// column, so a fiftieth of the tracebacks at each end may be left out if they lie far from the rest.
+    fn without_strays(&self) -> Option<(i64, i64)> {
+        fn edge<'b>(buckets: impl Iterator<Item = &'b (i64, u64)>, mut spare: u64) -> Option<i64> {
+            for &(start, count) in buckets {
+                let Some(left) = spare.checked_sub(count) else { return Some(start) };
+                spare = left;
+            }
+            None
+        }
+        let spare = self.total() / 50;
+        let (first, last) = (edge(self.buckets.iter(), spare)?, edge(self.buckets.iter().rev(), spare)?);
+        let reach = (25 * (last - first)).max(30 * DAY);
+        let mut near =
+            self.buckets.iter().map(|bucket| bucket.0).filter(|start| (first - reach..=last + reach).contains(start));
+        near.clone().next().zip(near.next_back())
+    }
+
     /// Keeps the buckets for whose start and end `is_wanted` holds.
     pub fn retain(&mut self, mut is_wanted: impl FnMut(i64, i64) -> bool) {
         self.buckets.retain(|&(start, _)| is_wanted(start, start + self.seconds));
@@ -100,18 +118,22 @@ pub struct Axis {
     /// The width of a column.
     pub seconds: i64,
     pub columns: usize,
+    /// Tracebacks that are too far from the rest to be drawn.
+    pub strays: u64,
 }
 
 impl Axis {
     /// At most `most` columns of a round width that hold `whole`; none if one column would.
     pub fn of(whole: &Trend, most: usize) -> Option<Self> {
-        let (first, last) = (whole.buckets.first()?.0, whole.buckets.last()?.0);
+        let (first, last) = whole.without_strays()?;
+        let strays = whole.buckets.iter().filter(|bucket| !(first..=last).contains(&bucket.0));
+        let strays = strays.fold(0, |sum: u64, bucket| sum.saturating_add(bucket.1));
         let minutes = [1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720].map(|minutes| minutes * MINUTE);
         let days = (0..24).flat_map(|doublings| [2, 3].map(|halves| (DAY << doublings) * halves / 2));
         let round = [1, 2, 5, 10, 15, 20, 30].into_iter().chain(minutes).chain(days.filter(|width| width % DAY == 0));
         let with_width = |seconds: i64| {
             let start = first - first.rem_euclid(seconds);
-            Self { start, seconds, columns: ((last - start) / seconds + 1) as usize }
+            Self { start, seconds, columns: ((last - start) / seconds + 1) as usize, strays }
         };
         let axis = round.filter(|width| width % whole.seconds == 0).map(with_width).find(|axis| axis.columns <= most);
         axis.filter(|axis| axis.columns > 1)
@@ -126,7 +148,7 @@ impl Axis {
     pub fn counts(self, trend: &Trend) -> Vec<u64> {
         let mut counts = vec![0_u64; self.columns];
         for &(start, count) in &trend.buckets {
-            if let Some(sum) = counts.get_mut(((start - self.start) / self.seconds) as usize) {
+            if let Some(sum) = counts.get_mut((start - self.start).div_euclid(self.seconds) as usize) {
                 *sum = sum.saturating_add(count);
             }
         }

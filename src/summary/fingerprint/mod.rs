@@ -3,7 +3,6 @@
 //! Users store fingerprints, so a version's value for a traceback never changes. Entries are told
 //! apart by `v2`; `v1` is still computed, to find them in the summaries that hold only that.
 
-mod memo;
 mod v1;
 pub mod v2;
 
@@ -11,8 +10,6 @@ use twox_hash::XxHash3_64;
 
 use crate::model::tree::Tree;
 use crate::model::{Document, Exception};
-
-pub use memo::Memo;
 
 pub const OLD: &str = "v1:";
 pub const CURRENT: &str = "v2:";

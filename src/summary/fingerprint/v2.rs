@@ -3,23 +3,13 @@
 //! It does not depend on `--hide` or `__tracebackhide__`, so every host computes the same one.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::LazyLock;
 
 use twox_hash::XxHash3_64;
 
 use super::v1::masked;
-use crate::model::location::{Library, overflowed, portable, portable_user_file};
+use crate::model::location::{Library, overflowed, package, portable, portable_user_file};
 use crate::model::{Exception, Frame, names};
 use crate::text::first_line;
-
-/// Frameworks put a module of these names in each package, so the name alone says little.
-const MODULE_OF_EACH_APP: &str = "actions admin api apps base client commands consumers controller controllers \
-    crud dependencies endpoints filters forms handler handlers helpers jobs managers middleware mixins models \
-    permissions queries repository resolvers resources router routers routes schema schemas selectors serializers \
-    service services signals tasks tests urls utils validators view views viewsets";
-/// Folders that a project is deployed into, which are not its packages.
-const DEPLOYED_INTO: &str = "app application build code current deploy home opt project release root source src srv \
-    task tmp work workdir workspace www";
 
 pub fn facts(exception: &Exception) -> String {
     let frames = counted_frames(exception);
@@ -57,7 +47,7 @@ pub fn facts(exception: &Exception) -> String {
 /// Text cannot tell outer classes, which older interpreters leave out, from capitalised modules. So
 /// they are dropped only where the statement spells them, and tells such types apart by itself.
 fn type_name(exception: &Exception, statement: &str) -> String {
-    let name = exception.name.as_deref().map(names::without_main).unwrap_or_default();
+    let name = exception.name.as_ref().map(|_| names::qualified(exception)).unwrap_or_default();
     let raised = statement.strip_prefix("raise ").and_then(|rest| rest.split(['(', ' ']).next()).unwrap_or_default();
     let module = name.strip_suffix(raised).filter(|module| module.is_empty() || module.ends_with('.'));
     match module.filter(|_| raised.split('.').all(names::is_capitalised)) {
@@ -100,23 +90,8 @@ pub fn statement(frame: &Frame) -> &str {
 /// The file and the function.
 pub fn place(frame: &Frame) -> (String, &str) {
     let file = portable(frame);
-    static COMMON: LazyLock<BTreeSet<&str>> = LazyLock::new(|| MODULE_OF_EACH_APP.split(' ').collect());
-    let is_common = |stem| COMMON.contains(stem);
-    let has_package = !file.contains('/') && file.strip_suffix(".py").is_some_and(is_common) && is_users(frame);
-    let package =
-        has_package.then(|| frame.file.rsplit(['/', '\\']).nth(1)).flatten().filter(|folder| is_package(folder));
+    let package = (!file.contains('/')).then(|| package(&frame.file)).flatten().filter(|_| is_users(frame));
     (package.map(|package| format!("{package}/{file}")).unwrap_or(file), names::bare(frame.function_name()))
-}
-
-/// Whether a folder's name can be imported, and is not a release's number, hash or date.
-fn is_package(folder: &str) -> bool {
-    let is_name = folder.starts_with(|c: char| !c.is_ascii_digit()) && !folder.starts_with("tmp");
-    let is_hash = folder.len() >= 7 && folder.bytes().all(|byte| byte.is_ascii_hexdigit());
-    is_name
-        && !is_hash
-        && folder.chars().all(|c| c.is_alphanumeric() || c == '_')
-        && folder.matches(|c: char| c.is_ascii_digit()).count() < 3
-        && !DEPLOYED_INTO.split(' ').any(|root| root == folder)
 }
 
 /// Generated code and the scripts that pip writes are in no library's folder, but nobody's own.

@@ -4,11 +4,12 @@ use super::chart::{self, grouped};
 use super::words::{self, Said};
 use super::{Examples, Write};
 use crate::error::Result;
+use crate::model::{CUT_OFF, names};
 use crate::render::Look;
 use crate::render::canvas::push_html;
 use crate::render::short::frame_place;
 use crate::summary::entry::{Entry, Seen};
-use crate::summary::listing::{Listing, Totals};
+use crate::summary::listing::{Listing, Mention, Totals};
 use crate::summary::trend::Axis;
 use crate::text::visible;
 
@@ -34,6 +35,7 @@ pub fn page(Listing { totals, mut rows }: Listing, look: &Look, examples: &mut E
     let leaders: Vec<Entry> = rows.by_ref().take(COLOURED).collect::<Result<_>>()?;
     write(&start(&totals, look))?;
     write(&overview(&totals, axis))?;
+    write(&new_errors(&totals))?;
     write(&axis.map(|axis| over_time(&totals, axis, &leaders)).unwrap_or_default())?;
     if totals.errors > 0 {
         write(&table_start(&totals, axis))?;
@@ -66,8 +68,14 @@ fn overview(totals: &Totals, axis: Option<Axis>) -> String {
     let period: Vec<String> =
         bound("since", totals.period.since).into_iter().chain(bound("until", totals.period.until)).collect();
     let period = (!period.is_empty()).then(|| format!("Counted {}.", period.join(" and ")));
-    let span = span.map(|span| format!("<p class=\"span\">{}</p>", escaped(&span))).unwrap_or_default();
-    let caveats = words::caveats(totals).into_iter().map(|caveat| caveat + ".");
+    let files = match &totals.files[..] {
+        [] => None,
+        [a, b, _, _, ..] => Some(format!("{a}, {b} and {} more files", totals.files.len() - 2)),
+        few => Some(few.join(", ")),
+    };
+    let span =
+        format!("<p class=\"span\">{}</p>", escaped(&span.into_iter().chain(files).collect::<Vec<_>>().join(" · ")));
+    let caveats = words::caveats(totals, axis).into_iter().map(|caveat| caveat + ".");
     let notes: String =
         period.into_iter().chain(caveats).map(|note| format!("<p class=\"note\">{}</p>", escaped(&note))).collect();
 
@@ -85,7 +93,25 @@ fn overview(totals: &Totals, axis: Option<Axis>) -> String {
         figures += &figure("card", &label, count, &format!(" at {}", chart::moment(axis, column)));
     }
     let title = if totals.tracebacks == 0 { "No tracebacks" } else { "Error summary" };
+    let title = format!("{title}{}", if totals.unread.is_empty() { "" } else { " (incomplete)" });
     format!("<header><h1>{title}</h1>{span}{notes}</header>\n<dl class=\"figures\">{figures}</dl>\n")
+}
+
+fn link(error: &Mention) -> String {
+    let place = error.function.as_ref().map(|function| format!(" <span>in {}</span>", escaped(function)));
+    let name = escaped(names::bare(error.name.as_deref().unwrap_or(CUT_OFF)));
+    format!("<a href=\"#{}\">{name}{}</a>", escaped(&error.fingerprint), place.unwrap_or_default())
+}
+
+/// A new error may be a rare one, far down a long table.
+fn new_errors(totals: &Totals) -> String {
+    let Some(new) = totals.new.filter(|&new| new > 0 && totals.errors > COLOURED as u64) else { return String::new() };
+    let item = |error: &Mention| format!("<li><b>{} ×</b> {}</li>", grouped(error.count), link(error));
+    let mut items: String = totals.newest.iter().map(item).collect();
+    if let more @ 1.. = new - totals.newest.len() as u64 {
+        items += &format!("<li><span>and {} more</span></li>", grouped(more));
+    }
+    format!("<section class=\"card news\"><ul class=\"legend\"><li><mark>NEW</mark></li>{items}</ul></section>\n")
 }
 
 fn colour(rank: usize) -> String {
@@ -95,12 +121,7 @@ fn colour(rank: usize) -> String {
 fn over_time(totals: &Totals, axis: Axis, leaders: &[Entry]) -> String {
     let series: Vec<_> =
         leaders.iter().enumerate().map(|(rank, entry)| (colour(rank), axis.counts(&entry.trend))).collect();
-    let key = |(rank, entry): (usize, &Entry)| {
-        let function = entry.frame.as_ref().and_then(|frame| frame.function.as_deref());
-        let place = function.map(|function| format!(" <span>in {}</span>", escaped(function))).unwrap_or_default();
-        let name = escaped(crate::model::names::bare(words::name(entry)));
-        format!("<li class=\"{}\"><a href=\"#error-{}\">{name}{place}</a></li>", colour(rank), rank + 1)
-    };
+    let key = |(rank, entry)| format!("<li class=\"{}\">{}</li>", colour(rank), link(&Mention::of(entry)));
     let mut legend: String = leaders.iter().enumerate().map(key).collect();
     if let others @ 1.. = totals.errors - leaders.len() as u64 {
         legend += &format!("<li class=\"rest\"><span>{}</span></li>", crate::text::counted(others, "other"));
@@ -149,10 +170,10 @@ fn row(mut entry: Entry, rank: usize, totals: &Totals, axis: Option<Axis>, examp
     let sources: String = sources.map(|(label, text)| format!("<dt>{label}</dt><dd>{}</dd>", escaped(&text))).collect();
     let example = examples.of(&entry, 0);
     format!(
-        "<tbody id=\"error-{}\"{}><tr><td class=\"count\"><b>{}</b><small>{share}%</small></td><td class=\"what\">{what}</td>\
+        "<tbody id=\"{}\"{}><tr><td class=\"count\"><b>{}</b><small>{share}%</small></td><td class=\"what\">{what}</td>\
          <td class=\"when\">{trend}<div>{times}</div></td></tr>\n\
          <tr><td></td><td colspan=\"2\" class=\"example\"><details><summary>{}</summary>{}<dl>{sources}</dl></details></td></tr></tbody>\n",
-        rank + 1,
+        escaped(&entry.fingerprint),
         if entry.new == Some(true) { " class=\"new\"" } else { "" },
         grouped(entry.count),
         if example.is_some() { "Example" } else { "Details" },
@@ -165,17 +186,26 @@ fn description(entry: &mut Entry) -> String {
     let mut out = format!("<h3>{}{mark}</h3>", escaped(words::name(entry)));
     match words::said(entry) {
         Said::Always(message, _) if message.is_empty() => {}
-        Said::Always(message, more) => out += &format!("<p>{}<i>{more}</i></p>", escaped(&message)),
+        Said::Always(message, more) => out += &format!("<p>{}<i>{}</i></p>", escaped(&message), escaped(&more)),
         Said::Variously(items) => {
             let line = |item: &words::Item| {
-                format!("<dt>{}</dt><dd>{}<i>{}</i></dd>", item.number(grouped), escaped(&item.message), item.remark)
+                format!(
+                    "<dt>{}</dt><dd>{}<i>{}</i></dd>",
+                    item.number(grouped),
+                    escaped(&item.message),
+                    escaped(&item.remark)
+                )
             };
             out += &format!("<dl>{}</dl>", items.iter().map(line).collect::<String>());
         }
     }
     let place = entry.frame.as_ref().map(frame_place);
-    for (class, text) in [("place", place), ("statement", words::statement(entry)), ("differs", entry.differs.clone())]
-    {
+    for (class, text) in [
+        ("place", place),
+        ("statement", words::statement(entry)),
+        ("place", words::other_places(entry).map(|places| format!("also {places}"))),
+        ("differs", entry.differs.clone()),
+    ] {
         out.extend(text.map(|text| format!("<p class=\"{class}\">{}</p>", escaped(&text))));
     }
     out

@@ -27,7 +27,8 @@ pub fn short(Listing { totals, rows }: Listing, look: &Look, write: Write) -> Re
             always => always,
         };
         headline(&mut canvas, &entry, &said, digits);
-        let place: Vec<String> = entry.frame.iter().map(frame_place).chain(entry.differs).collect();
+        let also = words::other_places(&entry).map(|places| format!("also {places}"));
+        let place: Vec<String> = entry.frame.iter().map(frame_place).chain(also).chain(entry.differs).collect();
         if !place.is_empty() {
             canvas.put(Role::Quiet, " (").put(Role::Path, &place.join(", ")).put(Role::Quiet, ")");
         }
@@ -53,7 +54,7 @@ pub fn long(Listing { totals, rows }: Listing, look: &Look, examples: &mut Examp
     }
     let mut canvas = look.canvas(0);
     axis.inspect(|&axis| canvas.prose(Role::Quiet, &words::legend(axis), 0, 0));
-    words::caveats(&totals).iter().for_each(|caveat| canvas.prose(Role::Hint, caveat, 0, 0));
+    words::caveats(&totals, axis).iter().for_each(|caveat| canvas.prose(Role::Hint, caveat, 0, 0));
     canvas.plain(&words::totals(&totals)).end();
     write(&canvas.out)
 }
@@ -89,6 +90,7 @@ fn row(canvas: &mut Canvas, entry: &mut Entry, digits: usize, axis: Option<Axis>
     };
     fact("at", Role::Path, entry.frame.as_ref().map(frame_place));
     fact("", Role::Plain, words::statement(entry));
+    fact("also", Role::Path, words::other_places(entry));
     fact("here", Role::Hint, entry.differs.clone());
     for (label, seen) in words::sightings(entry) {
         fact(label, Role::Plain, Some(words::sighting(seen)));

@@ -3,8 +3,10 @@
 use jiff::Timestamp;
 
 use crate::model::CUT_OFF;
+use crate::render::short::frame_place;
 use crate::summary::entry::{Entry, Seen};
 use crate::summary::listing::Totals;
+use crate::summary::messages::Message;
 use crate::summary::trend::{Axis, DAY};
 use crate::text::{clip, counted, first_line};
 use crate::time::instant::local;
@@ -12,6 +14,8 @@ use crate::time::instant::local;
 /// Characters shown of a message or a statement, and messages shown of an error.
 const CHARS: usize = 200;
 const MESSAGES: usize = 5;
+const PLACES: usize = 2;
+pub const INCOMPLETE: &str = "Incomplete: ";
 
 pub fn name(entry: &Entry) -> &str {
     entry.name.as_deref().unwrap_or(CUT_OFF)
@@ -27,6 +31,15 @@ fn start_of(text: &str) -> (&str, String) {
 pub fn statement(entry: &Entry) -> Option<String> {
     let (shown, more) = start_of(entry.frame.as_ref()?.excerpt.source.as_deref()?);
     Some(shown.to_owned() + &more)
+}
+
+/// Its places other than that of its first occurrence.
+pub fn other_places(entry: &Entry) -> Option<String> {
+    let first = entry.frame.as_ref().map(frame_place);
+    let others: Vec<&str> =
+        entry.places.iter().filter(|place| Some(*place) != first.as_ref()).map(String::as_str).collect();
+    let more = if others.len() > PLACES { ", and more" } else { "" };
+    (!others.is_empty()).then(|| others[..others.len().min(PLACES)].join(", ") + more)
 }
 
 /// A line in the list of an error's messages.
@@ -50,7 +63,7 @@ impl Item {
 }
 
 pub enum Said {
-    /// Every traceback had this message; the second part says what was cut from it.
+    /// Every traceback had this message; the second part says what was cut from it, or masked.
     Always(String, String),
     Variously(Vec<Item>),
 }
@@ -60,12 +73,20 @@ pub fn said(entry: &mut Entry) -> Said {
     let messages = &mut entry.messages;
     // One line that counts the last message would be no shorter than the message.
     messages.keep(MESSAGES + usize::from(messages.distinct == MESSAGES as u64 + 1));
+    let values = |message: &Message| {
+        let values: Vec<String> = message.values().iter().map(|(value, count)| format!("{count} × {value}")).collect();
+        if values.is_empty() { String::new() } else { format!(" ({})", values.join(", ")) }
+    };
     match (&messages.commonest[..], &entry.message) {
-        ([_], Some(message)) if entry.count == 1 && entry.first.origin != Default::default() => {
-            let (shown, more) = start_of(message.trim());
+        ([only], Some(whole))
+            if entry.count == 1
+                && only.text.ends_with('…')
+                && whole.trim().starts_with(only.text.trim_end_matches([' ', '…'])) =>
+        {
+            let (shown, more) = start_of(whole.trim());
             return Said::Always(shown.to_owned(), more);
         }
-        ([only], _) if messages.unlisted == 0 => return Said::Always(only.text.clone(), String::new()),
+        ([only], _) if messages.unlisted == 0 => return Said::Always(only.text.clone(), values(only)),
         ([], _) => return Said::Always(String::new(), String::new()),
         _ => {}
     }
@@ -73,10 +94,10 @@ pub fn said(entry: &mut Entry) -> Said {
         count: message.count,
         at_least: message.at_least,
         message: message.text.clone(),
-        remark: if message.text.is_empty() { "with no message" } else { "" }.to_owned(),
+        remark: if message.text.is_empty() { "with no message".to_owned() } else { values(message) },
     });
     let remark = match messages.distinct.saturating_sub(messages.commonest.len() as u64) {
-        0 => "whose messages were not stored".to_owned(),
+        0 => "with messages that were not stored".to_owned(),
         others if messages.at_least => format!("with at least {}", counted(others, "other message")),
         others => format!("with {}", counted(others, "other message")),
     };
@@ -127,13 +148,17 @@ pub fn totals(totals: &Totals) -> String {
 }
 
 /// What the counts and the trends leave out.
-pub fn caveats(totals: &Totals) -> Vec<String> {
+pub fn caveats(totals: &Totals, axis: Option<Axis>) -> Vec<String> {
     let undrawn = totals.tracebacks.saturating_sub(totals.trend.total());
     let undrawn = (undrawn > 0 && !totals.trend.is_empty())
         .then(|| format!("The trends leave out {} with no usable time", counted(undrawn, "traceback")));
     let outside = Some(totals.omissions.outside).filter(|&outside| outside > 0);
     let outside = outside.map(|outside| format!("Left out: {} outside the period", counted(outside, "traceback")));
-    outside.into_iter().chain(totals.omissions.sentences()).chain(undrawn).collect()
+    let strays = axis.filter(|axis| axis.strays > 0);
+    let strays = strays
+        .map(|axis| format!("The trends leave out {} far from the rest in time", counted(axis.strays, "traceback")));
+    let unread = totals.unread.iter().map(|fault| format!("{INCOMPLETE}{fault}"));
+    unread.chain(outside).chain(totals.omissions.sentences()).chain(undrawn).chain(strays).collect()
 }
 
 /// In the local zone.

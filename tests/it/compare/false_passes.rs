@@ -80,6 +80,40 @@ fn update_stores_real_dots_so_that_they_are_no_wildcard() {
 }
 
 #[test]
+fn what_only_looks_like_a_machines_or_a_pythons_doing_is_compared() {
+    let raised = |file: &str, error: &str| crash(&[(file, "get", "load()")], error);
+    let said = |error: &str| raised("a.py", error);
+    for (expected, actual, is_same) in [
+        (said("ValueError: no. Did you mean: 'push'?"), said("ValueError: no. Did you mean: 'pull'?"), false),
+        (said("KeyError: 'a/x.py'"), said("KeyError: 'b/x.py'"), false),
+        (said("KeyError: 'x.py'"), said("KeyError: 'b/x.py'"), true),
+        (said("OSError: '/srv/x.py'"), said("OSError: '/home/ci/x.py'"), true),
+        (raised("orders/views.py", "KeyError"), raised("/srv/users/views.py", "KeyError"), false),
+        (raised("api/views.py", "KeyError"), raised("/srv/shop/api/views.py", "KeyError"), true),
+        (raised("/home/ada/shop/views.py", "KeyError"), raised("/builds/ci/views.py", "KeyError"), true),
+    ] {
+        assert_eq!(passes(&expected, &actual), is_same, "{expected}{actual}");
+    }
+}
+
+#[test]
+fn a_live_group_is_compared_past_the_members_that_python_prints() {
+    let group = |last: &str| {
+        let frames = json!([{"file": "/ci/a.py", "line": 1, "function": "f"}]);
+        let mut exceptions =
+            vec![json!({"type": "ExceptionGroup", "message": "g", "frames": frames, "members": Vec::from_iter(1..17)})];
+        exceptions.extend((1..17).map(|at| json!({"type": if at == 16 { last } else { "KeyError" }, "message": "1"})));
+        json!({"tbfmt": 1, "exceptions": exceptions, "producer": {"python": "3.12", "live": true}}).to_string()
+    };
+    let sandbox = Sandbox::new();
+    sandbox.tbfmt("diff --update expected -", group("KeyError"));
+    let snapshot = sandbox.read("expected");
+    assert_eq!([passes(&snapshot, &group("KeyError")), passes(&snapshot, &group("OSError"))], [true, false]);
+    assert_lacks(&snapshot, &["/ci/"]);
+    assert!(passes(&output("--style python", group("KeyError")), &group("KeyError")));
+}
+
+#[test]
 fn a_mask_sees_the_dots_that_an_escape_stands_for() {
     let sandbox = Sandbox::new();
     sandbox.file("expected", "try 1<dots> then ...\n");
@@ -105,6 +139,7 @@ assert not passes(re.compile("[a-z]{2}7"), "AB7", "cd7")
 assert passes([re.compile("a.b|c", re.S)], "a\nb", "c")
 assert passes(re.compile("(?x) id [ #] \\d+  # the job\n", re.I), "ID 7", "id#8")
 assert passes(re.compile(re.escape("<") + r"[\w&[]+\Z"), "<a&[", "<b")
+assert passes(re.compile(r"{\d{,3}}"), "{1}", "{22}")
 assert not passes(re.compile(r"\w+", getattr(re, "A", 0)), u"a\xe9", "b")
 "#;
     for python in [pythons((2, 7)).next().unwrap(), newest()] {

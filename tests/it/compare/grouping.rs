@@ -20,6 +20,7 @@ fn different_bugs_are_different_rows() {
     let installed = |source| crash(&[WORK, ("/v/site-packages/shop/pay.py", "pay", source)], "KeyError: 1");
     for pair in [
         [view("/srv/site/orders/views.py"), view("/srv/site/users/views.py")],
+        [view("/srv/site/orders/api/v1/views.py"), view("/srv/site/users/api/v1/views.py")],
         [crash(&[WORK], "KeyError: 1"), crash(&[(WORK.0, WORK.1, "user = settings['user']")], "KeyError: 1")],
         [installed("card['number']"), installed("card['owner']")],
         [crash(&[WORK], "OpenSSL.SSL.Error: x"), crash(&[WORK], "OpenSSL.crypto.Error: x")],
@@ -115,6 +116,31 @@ fn the_commonest_messages_are_counted_and_the_others_are_too() {
 ";
     assert_has(&output("summary", &log), &[expected]);
     assert_has(&output("summary --style short", &log), &["17  KeyError: no job # [9 of 17] ("]);
+}
+
+#[test]
+fn a_row_does_not_pass_one_occurrence_off_as_all() {
+    let mostly = |one: &dyn Fn(&str) -> String, rare, common| {
+        let record = |word| format!("{NOON} ERROR failed\n{}", one(word));
+        let (first, second) = (record(rare) + &record(common), record(common).repeat(8));
+        let whole = output("summary", first.clone() + &second);
+        let sum = output("summary", [first, second].map(|log| output("summary --style json", log)).concat());
+        assert_eq!(whole.split("  first ").next(), sum.split("  first ").next());
+        whole
+    };
+    let wrapped =
+        |name: &str| crash(&[WORK], &format!("ImportError: no {name}")) + CAUSE + &crash(&[WORK], "OSError: failed");
+    assert_has(
+        &mostly(&wrapped, "a", "b"),
+        &["9  failed, caused by ImportError: no b\n", "1  failed, caused by ImportError: no a\n"],
+    );
+    let answered = |status: &str| crash(&[WORK], &format!("OSError: upstream returned {status}"));
+    assert_has(&mostly(&answered, "401", "503"), &["upstream returned # (9 × 503, 1 × 401)\n"]);
+    let invalid =
+        |field: &str| crash(&[WORK], &format!("ValueError: 1 validation error for User\n{field}\n  required"));
+    assert_has(&mostly(&invalid, "email", "age"), &["9  1 validation error for User | age | required\n"]);
+    let placed = |folder: &str| crash(&[(&format!("/srv/{folder}/pay.py"), "pay", "post()")], "OSError");
+    assert_has(&mostly(&placed, "stripe", "paypal"), &["at    /srv/stripe/pay.py:4", "also  /srv/paypal/pay.py:4"]);
 }
 
 #[test]

@@ -81,6 +81,20 @@ fn a_period_cuts_a_stored_summary_and_says_where_it_had_to_round() {
 }
 
 #[test]
+fn one_wrong_date_does_not_flatten_the_trends() {
+    let log = hourly().repeat(10) + &logged("1970-01-01 00:00:00", "load", "1");
+    assert_has(&summary("", &log).out, &["from 2026-03-01 08:00", "leave out 1 traceback far from the rest"]);
+}
+
+#[test]
+fn a_report_says_what_could_not_be_read() {
+    for style in ["pretty", "markdown", "html"] {
+        let run = Sandbox::new().file("a.log", hourly()).tbfmt(&format!("summary --style {style} a.log gone.log"), "");
+        assert!(run.out.split_once("Incomplete: ").unwrap().1.contains("gone.log"));
+    }
+}
+
+#[test]
 fn the_page_is_a_whole_report_that_needs_nothing_else() {
     let log = hourly() + &logged("2026-03-01 11:00:00", "<script>", "<img src=x>").replace("KeyError", "IndexError");
     let mut sandbox = Sandbox::new();

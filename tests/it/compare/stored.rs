@@ -44,7 +44,10 @@ fn an_old_count_that_covers_two_errors_is_given_to_neither() {
 #[test]
 fn an_old_line_does_not_pass_its_first_message_off_as_that_of_all() {
     let old = fixture("stored/summary-1.json").replacen("\"count\":1", "\"count\":75", 1);
-    assert_has(&output("summary", old), &["1+  order 18 is damaged\n", "74  whose messages were not stored\n"]);
+    assert_has(
+        &output("summary", old),
+        &["1+  order 18 is damaged, caused by json", "74  with messages that were not stored\n"],
+    );
 }
 
 #[test]

@@ -1,44 +1,67 @@
 //! Fingerprints of the stacks seen lately. Logs repeat themselves, and the reader gives a repeated
 //! stack the same frames, so their addresses say that it is known without reading any of their text.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
 use twox_hash::XxHash3_64;
 
-use super::Fingerprint;
-use crate::model::location::overflowed;
-use crate::model::{Document, Frame};
+use super::fingerprint::Fingerprint;
+use crate::model::location::{overflowed, own_frame};
+use crate::model::{Document, Frame, names};
+use crate::policy::{Pattern, mark_hidden};
+use crate::render::short::frame_place;
 
 /// Frames that are remembered before all are forgotten.
 const FRAMES: usize = 12_000;
 
+#[derive(Clone)]
+pub struct Identity {
+    pub fingerprint: Fingerprint,
+    /// The user's deepest frame, as it is shown.
+    pub place: Option<Arc<str>>,
+}
+
+pub fn with_hidden<'d>(document: &'d Document, hide: &[Pattern]) -> Cow<'d, Document> {
+    let mut document = Cow::Borrowed(document);
+    if !hide.is_empty() {
+        document.to_mut().exceptions.iter_mut().for_each(|exception| mark_hidden(exception, hide));
+    }
+    document
+}
+
 #[derive(Default)]
 pub struct Memo {
-    known: HashMap<u64, Fingerprint>,
+    known: HashMap<u64, Identity>,
     /// While these are held, no other frame can get their addresses, and none can change in place.
     held: Vec<Weak<Frame>>,
     key: Vec<u8>,
 }
 
 impl Memo {
-    pub fn fingerprint(&mut self, document: &Document) -> Fingerprint {
-        let Some(key) = self.key(document) else { return Fingerprint::of(document) };
-        if let Some(&known) = self.known.get(&key) {
-            return known;
+    /// `hide` must be the same each time.
+    pub fn identity(&mut self, document: &Document, hide: &[Pattern]) -> Identity {
+        let key = self.key(document);
+        if let Some(known) = key.and_then(|key| self.known.get(&key)) {
+            return known.clone();
         }
-        let fingerprint = Fingerprint::of(document);
+        let place = own_frame(&with_hidden(document, hide)).as_ref().map(|frame| frame_place(frame).into());
+        let identity = Identity { fingerprint: Fingerprint::of(document), place };
         let frames = || document.exceptions.iter().flat_map(|exception| &exception.frames);
         // A frame that only this document has will not come again.
-        if frames().all(|frame| Arc::strong_count(frame) > 1) && frames().count() < FRAMES {
+        if let Some(key) = key
+            && frames().all(|frame| Arc::strong_count(frame) > 1)
+            && frames().count() < FRAMES
+        {
             if self.held.len() + self.known.len() > FRAMES {
                 self.known.clear();
                 self.held.clear();
             }
             self.held.extend(frames().map(Arc::downgrade));
-            self.known.insert(key, fingerprint);
+            self.known.insert(key, identity.clone());
         }
-        fingerprint
+        identity
     }
 
     /// Stands for all that a fingerprint reads. There is none where that includes text outside the frames.
@@ -54,6 +77,7 @@ impl Memo {
             links.into_iter().chain(sizes).chain(exception.members.iter().copied()).for_each(&mut put);
             exception.frames.iter().for_each(|frame| put(Arc::as_ptr(frame).addr()));
             self.key.extend_from_slice(name.as_bytes());
+            self.key.extend_from_slice(names::unprinted_module(exception).unwrap_or_default().as_bytes());
         }
         Some(XxHash3_64::oneshot(&self.key))
     }
@@ -70,13 +94,13 @@ mod tests {
         let mut document =
             Document::new(vec![Exception { name: Some("A".to_owned()), frames, ..Exception::default() }]);
         let (mut memo, copy) = (Memo::default(), document.clone());
-        let first = memo.fingerprint(&document);
-        assert_eq!((memo.fingerprint(&copy), memo.known.len()), (first, 1));
+        let first = memo.identity(&document, &[]).fingerprint;
+        assert_eq!((memo.identity(&copy, &[]).fingerprint, memo.known.len()), (first, 1));
         drop(copy);
         Arc::make_mut(&mut document.exceptions[0].frames[0]).file = "b.py".to_owned();
-        let (copy, second) = (document.clone(), memo.fingerprint(&document));
+        let (copy, second) = (document.clone(), memo.identity(&document, &[]).fingerprint);
         document.exceptions[0].name = Some("B".to_owned());
         assert_eq!([first, second].map(|seen| seen == Fingerprint::of(&copy)), [false, true]);
-        assert_ne!(memo.fingerprint(&document), second);
+        assert_ne!(memo.identity(&document, &[]).fingerprint, second);
     }
 }
