@@ -8,7 +8,7 @@ use crate::decode::{Charset, decoded};
 use crate::diff::{Comparison, Rules, Side};
 use crate::error::Fault;
 use crate::read::Collected;
-use crate::render::{Look, Renderer, html};
+use crate::render::{Look, Renderer};
 use crate::{Match, Style, model};
 
 /// Input that is over a limit, damaged, or impossible to compare.
@@ -41,8 +41,9 @@ impl Document {
 
     /// What `tbfmt --only --style …` prints for it, without colour.
     pub fn render(&self, style: Style) -> String {
-        let text = Renderer::new(Look { style, ..Look::default() }).render(&self.0, 0);
-        if style == Style::Html { html::page_start("Traceback", None) + &text + html::PAGE_END } else { text }
+        let mut renderer = Renderer::new(Look { style, ..Look::default() });
+        let text = renderer.render(&self.0, 0);
+        renderer.look.page("Traceback", text)
     }
 }
 
@@ -54,10 +55,10 @@ impl Document {
 pub fn parse(input: impl AsRef<[u8]>) -> Result<Vec<Document>, Error> {
     let mut bytes = Vec::new();
     decoded(input.as_ref(), Charset::default()).read_to_end(&mut bytes).map_err(|error| Fault::file("input", error))?;
-    let collected = Collected::from(bytes, Charset::default(), 0);
+    let collected = Collected::from(bytes, Charset::default());
     match collected.problem {
         Some((line, problem)) => Err(Fault::input(Path::new("input"), line, problem).into()),
-        None => Ok(collected.finds.into_iter().map(|find| Document(find.document)).collect()),
+        None => Ok(collected.occurrences.into_iter().map(|occurrence| Document(occurrence.document)).collect()),
     }
 }
 

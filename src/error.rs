@@ -13,6 +13,8 @@ pub enum Problem {
     Document(String),
     #[error("not a valid tbfmt summary: {0}")]
     Summary(String),
+    #[error("{0}, which tbfmt cannot read")]
+    Unreadable(&'static str),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -37,7 +39,7 @@ impl Fault {
     }
 
     pub fn input(path: &std::path::Path, line: u64, problem: impl Into<Problem>) -> Self {
-        Self::Input { name: crate::decode::display_name(path), line, problem: problem.into() }
+        Self::Input { name: crate::input_name::display_name(path), line, problem: problem.into() }
     }
 
     pub fn setting(place: impl std::fmt::Display, reason: impl std::fmt::Display) -> Self {

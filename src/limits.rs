@@ -24,6 +24,10 @@ pub const JSON_DEPTH: usize = 120;
 pub const JSON_VALUES: usize = 4_000_000;
 /// Fields inside fields, and worker tracebacks inside worker tracebacks.
 pub const FIELD_DEPTH: usize = 8;
+/// Bytes of history that an xz or zstd stream may ask its decompressor to hold.
+pub const DECOMPRESSOR_BYTES: usize = 128 << 20;
+/// Archives and compressed files inside each other.
+pub const CONTAINER_DEPTH: usize = 4;
 /// Bytes of examples that a summary holds, one for each distinct error.
 pub const SUMMARY_BYTES: usize = 128 << 20;
 /// Bytes on one side of a diff.

@@ -5,12 +5,44 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthChar;
 
-/// The length of the colour sequence that `bytes` starts with. `ESC [ K` counts: grep and many
-/// loggers send it with each colour.
+/// The length of the colour sequence that `bytes` starts with. `ESC [ K` counts, since grep and many
+/// loggers send it with each colour, and so does the start or end of a link.
+#[inline]
 pub fn colour_len(bytes: &[u8]) -> Option<usize> {
-    let rest = bytes.strip_prefix(b"\x1b[")?;
-    let digits = rest.iter().take_while(|b| matches!(b, b'0'..=b'9' | b';' | b':')).count();
-    matches!(rest.get(digits), Some(b'm' | b'K')).then_some(digits + 3)
+    if matches!(bytes, [0x1b, b'[' | b']', ..]) { sequence_len(bytes) } else { None }
+}
+
+fn sequence_len(bytes: &[u8]) -> Option<usize> {
+    /// Whether the sequence only dresses text up, once that is known.
+    struct IsColour(Option<bool>);
+
+    impl anstyle_parse::Perform for IsColour {
+        fn csi_dispatch(&mut self, _: &anstyle_parse::Params, marks: &[u8], _: bool, action: u8) {
+            self.0 = Some(marks.is_empty() && matches!(action, b'm' | b'K'));
+        }
+
+        fn osc_dispatch(&mut self, parts: &[&[u8]], _: bool) {
+            self.0 = Some(parts.first() == Some(&&b"8"[..]));
+        }
+
+        fn execute(&mut self, _: u8) {
+            self.0 = Some(false);
+        }
+    }
+
+    let (mut parser, mut is_colour) =
+        (anstyle_parse::Parser::<anstyle_parse::DefaultCharAccumulator>::new(), IsColour(None));
+    for (at, &byte) in bytes.iter().enumerate().take(2048).take_while(|(_, byte)| byte.is_ascii() && **byte != b'\n') {
+        parser.advance(&mut is_colour, byte);
+        match is_colour.0 {
+            // A link may end in `ESC \`.
+            Some(true) if byte == 0x1b => return (bytes.get(at + 1) == Some(&b'\\')).then_some(at + 2),
+            Some(is_colour) => return is_colour.then_some(at + 1),
+            None if at > 0 && byte == 0x1b => return None,
+            None => {}
+        }
+    }
+    None
 }
 
 pub fn strip_colour(text: &str) -> Cow<'_, str> {
@@ -127,6 +159,7 @@ mod tests {
     #[test]
     fn only_colour_sequences_are_stripped() {
         assert_eq!(strip_colour("\x1b[1;31ma\x1b[0m\x1b[2Jb\x1b"), "a\x1b[2Jb\x1b");
+        assert_eq!(strip_colour("\x1b]8;;file:///a.py\x1b\\a.py\x1b]8;;\x07\x1b]0;title\x07"), "a.py\x1b]0;title\x07");
     }
 
     #[test]

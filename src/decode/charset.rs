@@ -37,18 +37,18 @@ impl Charset {
     }
 
     /// The bytes at the start of `raw` that [`Self::decode`] turned into `head`.
-    pub fn raw_head(self, raw: &[u8], head: &str) -> Vec<u8> {
+    pub fn raw_head<'a>(self, raw: &'a [u8], head: &'a str) -> Cow<'a, [u8]> {
         if head.is_empty() || raw.starts_with(head.as_bytes()) {
-            return head.into();
+            return head.as_bytes().into();
         }
         if let Some(legacy) = self.legacy() {
-            return legacy.encode(head).0.into_owned();
+            return legacy.encode(head).0;
         }
         let lengths = raw
             .utf8_chunks()
             .flat_map(|chunk| chunk.valid().chars().map(char::len_utf8).chain(chunk.invalid().iter().map(|_| 1)));
         let original = &raw[..lengths.take(head.chars().count()).sum()];
-        if self.decode(original) == head { original.to_vec() } else { head.into() }
+        if self.decode(original) == head { original.into() } else { head.as_bytes().into() }
     }
 }
 

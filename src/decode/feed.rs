@@ -67,7 +67,7 @@ impl<'a> Feed<'a> {
     }
 }
 
-fn read_some(reader: &mut impl Read, into: &mut [u8]) -> io::Result<usize> {
+pub fn read_some(reader: &mut impl Read, into: &mut [u8]) -> io::Result<usize> {
     loop {
         match reader.read(into) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}

@@ -1,20 +1,27 @@
 //! From a file or pipe to a stream of bytes in which ASCII is ASCII.
 //!
-//! Gzip and UTF-16 are undone here, for the whole stream. Any other encoding is applied only to
+//! Compression and UTF-16 are undone here, for the whole stream. Any other encoding is applied only to
 //! the lines of a traceback ([`Charset`]), so that the rest of a log is copied byte for byte.
 
 mod charset;
+mod containers;
 mod feed;
+mod unreadable;
 mod utf16;
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 pub use charset::Charset;
+use containers::Nesting;
 pub use feed::{Fed, Feed};
+pub use unreadable::unreadable;
+
+pub use crate::input_name::{display_name, is_stdin};
+use crate::limits;
 
 /// A named file or standard input, not yet read.
 pub struct Input {
@@ -52,15 +59,6 @@ impl Input {
     }
 }
 
-pub fn is_stdin(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// The name of an input in messages.
-pub fn display_name(path: &Path) -> String {
-    if is_stdin(path) { "<stdin>".to_owned() } else { path.display().to_string() }
-}
-
 #[cfg(unix)]
 fn stdin_file() -> Option<File> {
     use std::os::fd::AsFd;
@@ -72,22 +70,24 @@ fn stdin_file() -> Option<File> {
     None
 }
 
-const GZIP: &[u8] = b"\x1f\x8b\x08";
+/// Enough to recognise any container, and binary data.
+pub const SNIFFED_BYTES: usize = 512;
 /// Enough to recognise UTF-16 that has no byte-order mark.
-pub const SNIFFED_BYTES: usize = 16;
+const UTF16_BYTES: usize = 16;
 
 /// Whether a stream that starts with `head` is read as it is stored.
 pub fn is_plain(head: &[u8], charset: Charset) -> bool {
-    !head.starts_with(GZIP) && utf16_order(head, charset).is_none()
+    containers::recognise(head).is_none() && utf16_order(head, charset).is_none()
 }
 
 fn utf16_order(head: &[u8], charset: Charset) -> Option<&'static Encoding> {
     let is_utf16 = |encoding: &&Encoding| [UTF_16LE, UTF_16BE].contains(encoding);
     let ascii_at = |low: usize| {
         let is_ascii = |unit: &[u8]| unit[1 - low] == 0 && matches!(unit[low], b' '..=b'~' | b'\t'..=b'\r');
-        head.len() >= SNIFFED_BYTES && head[..SNIFFED_BYTES].chunks(2).all(is_ascii)
+        head.len() >= UTF16_BYTES && head[..UTF16_BYTES].chunks(2).all(is_ascii)
     };
     match (Encoding::for_bom(head), charset.named()) {
+        _ if head.starts_with(b"\xff\xfe\0\0") => None,
         (Some((marked, _)), _) => Some(marked).filter(is_utf16),
         (None, Some(named)) => Some(named).filter(is_utf16),
         (None, None) if ascii_at(0) => Some(UTF_16LE),
@@ -97,9 +97,13 @@ fn utf16_order(head: &[u8], charset: Charset) -> Option<&'static Encoding> {
 
 type Stream<'a> = Box<dyn Read + Send + 'a>;
 
-/// `reader` with gzip and UTF-16 undone. Nothing is read before the result is.
+/// `reader` with compression and UTF-16 undone. Nothing is read before the result is.
 pub fn decoded<'a>(reader: impl Read + Send + 'a, charset: Charset) -> Stream<'a> {
-    Box::new(Sniffing { stream: Box::new(reader), charset: Some(charset) })
+    nested(Box::new(reader), Nesting { charset, depth: 0 })
+}
+
+fn nested(stream: Stream<'_>, nesting: Nesting) -> Stream<'_> {
+    Box::new(Sniffing { stream, nesting: Some(nesting) })
 }
 
 /// A whole small file, such as a config file, as text.
@@ -112,42 +116,47 @@ pub fn read_text(path: &Path) -> io::Result<String> {
 struct Sniffing<'a> {
     stream: Stream<'a>,
     /// Taken once the stream's kind is known.
-    charset: Option<Charset>,
+    nesting: Option<Nesting>,
 }
 
 impl Read for Sniffing<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        if let Some(charset) = self.charset.take() {
-            let (mut head, mut stream) = peek(std::mem::replace(&mut self.stream, Box::new(io::empty())))?;
-            if head.starts_with(GZIP) {
-                let unzipped = flate2::bufread::MultiGzDecoder::new(BufReader::with_capacity(1 << 16, stream));
-                (head, stream) = peek(Box::new(unzipped))?;
-            }
-            self.stream = match utf16_order(&head, charset) {
-                Some(order) => Box::new(utf16::Transcoder::new(stream, order == UTF_16BE)),
-                None => stream,
+        if let Some(Nesting { charset, depth }) = self.nesting.take() {
+            let mut stream = std::mem::replace(&mut self.stream, Box::new(io::empty()));
+            let head = head_of(&mut stream)?;
+            let (container, order) = (containers::recognise(&head), utf16_order(&head, charset));
+            let stream = Box::new(io::Cursor::new(head).chain(stream));
+            self.stream = match (container, order) {
+                (Some(_), _) if depth == limits::CONTAINER_DEPTH => {
+                    return Err(io::Error::other(format!("it is compressed or archived over {depth} times")));
+                }
+                (Some(container), _) => {
+                    let inner = Nesting { charset, depth: depth + 1 };
+                    nested((container.open)(BufReader::with_capacity(1 << 16, stream), inner), inner)
+                }
+                (None, Some(order)) => Box::new(utf16::Transcoder::new(stream, order == UTF_16BE)),
+                (None, None) => stream,
             };
         }
         self.stream.read(into)
     }
 }
 
-/// The first bytes of a stream, and the whole stream again. It waits for more than the first
-/// read only while those bytes could still start something other than plain text.
-fn peek(stream: Stream<'_>) -> io::Result<(Vec<u8>, Stream<'_>)> {
-    let mut stream = BufReader::with_capacity(SNIFFED_BYTES, stream);
-    let mut head = Vec::new();
-    while head.len() < SNIFFED_BYTES {
-        let more = stream.fill_buf()?;
-        let count = more.len();
-        head.extend_from_slice(more);
-        stream.consume(count);
-        let undecided = head.len() < 2 || GZIP.starts_with(&head) || head[..2].contains(&0);
-        if count == 0 || head == b"\n" || !undecided {
+/// The first bytes of a stream. It waits for more than the first read only while those bytes
+/// could still start something other than plain text.
+fn head_of(stream: &mut Stream) -> io::Result<Vec<u8>> {
+    let (mut head, mut len) = (vec![0; SNIFFED_BYTES], 0);
+    while len < SNIFFED_BYTES {
+        let count = feed::read_some(stream, &mut head[len..])?;
+        len += count;
+        let so_far = &head[..len];
+        let may_be_utf16 = len < UTF16_BYTES && (len < 2 || so_far[..2].contains(&0) || so_far[0] == 0xff);
+        if count == 0 || so_far == b"\n" || !(may_be_utf16 || containers::is_undecided(so_far)) {
             break;
         }
     }
-    Ok((head.clone(), Box::new(io::Cursor::new(head).chain(stream.into_inner()))))
+    head.truncate(len);
+    Ok(head)
 }
 
 /// Parses a TOML file's text. An error names the file and the line, and is worded by `reword`.

@@ -9,7 +9,7 @@ use crate::error::{Fault, Problem, Result};
 use crate::limits::{self, Limit};
 use crate::model::{Document, HEADER};
 use crate::policy::OwnLimits;
-use crate::read::{Find, Sink, read};
+use crate::read::{Occurrence, Sink, read};
 use crate::render::python::{self, Dialect};
 use crate::text::without_bom;
 
@@ -111,15 +111,22 @@ impl Sink for Splitter<'_> {
         Ok(())
     }
 
-    fn found(&mut self, find: &mut Find) -> Result<()> {
-        if let Some(lead) = find.lead.take().filter(|lead| !lead.trim_ascii().is_empty()) {
+    fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        if let Some(lead) = occurrence.lead.take().filter(|lead| !lead.trim_ascii().is_empty()) {
             self.text(&[&lead[..], b"\n"].concat())?;
         }
-        let printer = Dialect::of(&find.document, None, None).printer;
-        if self.rules.policy.apply(&mut find.document, printer, &OwnLimits::default()) {
-            self.pieces.push(Piece::Traceback(Box::new(find.take().document)));
+        if let Some(rest) = occurrence.rest_of_record.take() {
+            self.pieces.push(Piece::Text(rest + "\n"));
+        }
+        let printer = Dialect::of(&occurrence.document, None, None).printer;
+        if self.rules.policy.apply(&mut occurrence.document, printer, &OwnLimits::default()) {
+            self.pieces.push(Piece::Traceback(Box::new(occurrence.take().document)));
         }
         Ok(())
+    }
+
+    fn compares_records(&self) -> bool {
+        true
     }
 
     fn problem(&mut self, line: u64, problem: Problem) -> Result<()> {

@@ -3,9 +3,12 @@
 use crate::model::hints::{self, split_suggestion};
 use crate::model::{Caret, Exception, Frame, HEADER, Printer, Relation, Unprintable, names};
 use crate::text::{indent, run_len};
-use crate::unwrap::record::is_level;
+use crate::unwrap::log_record::is_level;
+use crate::unwrap::{Cursor, Grammar};
 
 pub const GROUP_HEADER: &str = "Exception Group Traceback (most recent call last):";
+/// IPython's header, which has the type before it and no colon.
+pub const TITLE: &str = "Traceback (most recent call last)";
 /// The fence around a worker's traceback.
 pub const QUOTES: &str = "\"\"\"";
 
@@ -13,8 +16,73 @@ pub fn is_header(text: &str) -> bool {
     matches!(text.trim(), HEADER | GROUP_HEADER)
 }
 
+/// Whether any layout's header is in `text`. PowerShell quotes one in its own remarks.
+pub fn has_title(text: &str) -> bool {
+    text.len() >= TITLE.len() && text.contains(TITLE) && !text.contains("+ CategoryInfo")
+}
+
+/// A line that no stack continues past.
+pub fn is_boundary(text: &str) -> bool {
+    let text = text.trim();
+    (text.contains("(most recent call") && !text.contains("+ CategoryInfo"))
+        || link(text).is_some()
+        || text.starts_with("+-")
+        || text.starts_with(">>>")
+        || text == "Call stack:"
+}
+
+/// Whether `text` starts with the margin of a group, or one of its rules.
+pub fn has_margin(text: &str) -> bool {
+    let own = text.trim_ascii_start();
+    own.starts_with("| ") || own == "|" || own.starts_with("+-")
+}
+
+pub const GRAMMAR: Grammar = Grammar { opens: |text| text.contains("Traceback"), continues: could_be_own_line };
+
+/// Whether a line is indented, blank, a link or `Name: …`, as all of a traceback's own lines are.
+fn could_be_own_line(text: &str) -> bool {
+    let text = text.trim_ascii_end();
+    let first_word = text.split(' ').next().unwrap_or_default();
+    first_word.is_empty()
+        || first_word == text
+        || first_word.ends_with(':')
+        || text.ends_with(':')
+        || text.starts_with("File ")
+}
+
+/// Moves past `count` lines of a layout that lists source and values, of which the last says
+/// something. One that a logger wrote in between stays free, as it may hold a traceback of its own.
+pub fn take_listing(cursor: &mut Cursor, count: usize) {
+    for left in (0..count).rev() {
+        match cursor.peek(0) {
+            _ if left == 0 => cursor.take(1),
+            Some(record) if crate::unwrap::log_record::starts_record(record.text) => cursor.leave(1),
+            _ => cursor.take_doubtful(1),
+        }
+    }
+}
+
+/// Whether an exception of this name only carries a worker's traceback.
+pub fn is_carrier(name: &str) -> bool {
+    name.ends_with("RemoteTraceback")
+}
+
+/// The name in `multiprocessing.pool.RemoteTraceback: `.
+pub fn carrier(text: &str) -> Option<&str> {
+    text.trim_end().strip_suffix(':').filter(|name| is_carrier(name) && is_name(name))
+}
+
+/// Whether a row of source leaves a bracket or a string open, or ends in a backslash.
+pub fn is_unfinished(row: &str) -> bool {
+    let count = |marks: [char; 3]| row.matches(marks).count();
+    row.ends_with('\\')
+        || count(['(', '[', '{']) > count([')', ']', '}'])
+        || [QUOTES, "'''"].iter().any(|quotes| row.matches(quotes).count() % 2 == 1)
+}
+
 pub fn link(text: &str) -> Option<Relation> {
     let text = text.trim();
+    text.ends_with(':').then_some(())?;
     [Relation::Cause, Relation::Context]
         .into_iter()
         .find(|relation| text.chars().map(|c| if c == '\u{a0}' { ' ' } else { c }).eq(relation.sentence().chars()))
@@ -22,6 +90,7 @@ pub fn link(text: &str) -> Option<Relation> {
 
 /// `File "app.py", line 3, in main`
 pub struct Location<'a> {
+    pub text: &'a str,
     pub file: &'a str,
     pub line: Option<i64>,
     pub function: Option<&'a str>,
@@ -41,19 +110,44 @@ pub fn find_location(text: &str) -> Option<usize> {
 }
 
 pub fn location(text: &str) -> Option<Location<'_>> {
-    let rest = text.trim_ascii_start().strip_prefix("File ")?.strip_prefix(['"', '“'])?;
-    let (file, rest) = memchr::memchr_iter(b',', rest.as_bytes()).find_map(|at| {
+    let text = text.trim_ascii();
+    let rest = text.strip_prefix("File ")?.strip_prefix(['"', '“'])?;
+    // Python does not escape a file's name, so that may hold what looks like its end.
+    let ending_at = |at: usize| {
         let after = rest[at..].strip_prefix(", line ")?;
-        Some((rest[..at].strip_suffix(['"', '”'])?, after))
-    })?;
-    let rest = rest.trim_ascii_end();
-    let (number, after) = rest.split_at(memchr::memchr(b',', rest.as_bytes()).unwrap_or(rest.len()));
-    let function = if after.is_empty() { None } else { Some(after.strip_prefix(", in ")?) };
-    let line = match number {
-        "None" | "?" | "..." => None,
-        digits => Some(digits.parse().ok()?),
+        let file = rest[..at].strip_suffix(['"', '”'])?;
+        let (number, after) = after.split_at(after.bytes().position(|byte| byte == b',').unwrap_or(after.len()));
+        let function = if after.is_empty() { None } else { Some(after.strip_prefix(", in ")?) };
+        let line = match number {
+            "None" | "?" | "..." => None,
+            digits => Some(digits.parse().ok()?),
+        };
+        // Those are a CSV file's quotes.
+        (!(file.starts_with('"') && file.ends_with('"'))).then_some(Location { text, file, line, function })
     };
-    Some(Location { file, line, function })
+    memchr::memchr_iter(b',', rest.as_bytes()).find_map(ending_at).or_else(|| {
+        // AWS Lambda's spelling of a syntax error's place.
+        let (file, line) = rest.rsplit_once("\" Line ")?;
+        Some(Location { text, file, line: Some(line.parse().ok()?), function: None })
+    })
+}
+
+/// A location as another tool writes it under Python's header. The test below has samples.
+pub fn foreign_location(text: &str) -> Option<Location<'_>> {
+    if let Some(marked) = text.strip_prefix("> ") {
+        return location(marked);
+    }
+    let text = text.strip_prefix("  ")?.trim_ascii_end();
+    let own =
+        text.strip_prefix("File ").or((text.starts_with("Cell In") || text.starts_with("Input In")).then_some(text))?;
+    let (place, function) = own.rsplit_once(" in ").map_or((own, None), |(place, function)| (place, Some(function)));
+    let place = place.trim_end_matches(',');
+    let (file, line) = match place.rsplit_once(", line ").or_else(|| place.rsplit_once(':')) {
+        Some((file, line)) => (file, Some(line.parse().ok()?)),
+        None => (place.starts_with("Input In").then_some(place)?, None),
+    };
+    // IPython leaves the name of top-level code out.
+    (!file.starts_with('"')).then_some(Location { text, file, line, function: function.or(Some("<module>")) })
 }
 
 /// `[Previous line repeated 7 more times]`
@@ -105,6 +199,11 @@ pub fn error_line(text: &str) -> Option<ErrorLine<'_>> {
         None => (text.trim_ascii_end(), None),
     };
     (is_name(name) && !is_level(name)).then_some(ErrorLine { name, message })
+}
+
+/// Whether `text` is an error line by more than its shape.
+pub fn names_error(text: &str) -> bool {
+    error_line(text).is_some_and(|error| error.likeness() > Likeness::Weak)
 }
 
 fn is_name(name: &str) -> bool {
@@ -190,7 +289,7 @@ impl ErrorLine<'_> {
     }
 }
 
-fn ends_group_message(text: &str) -> bool {
+pub fn ends_group_message(text: &str) -> bool {
     text.ends_with(" sub-exceptions)") || text.ends_with(" sub-exception)")
 }
 
@@ -203,6 +302,20 @@ mod tests {
         let found = location(r#"  File "a, "b".py", line 3, in <generic parameters of f>"#).unwrap();
         assert_eq!((found.file, found.line), (r#"a, "b".py"#, Some(3)));
         assert_eq!(found.function, Some("<generic parameters of f>"));
+    }
+
+    #[test]
+    fn other_tools_have_their_own_locations() {
+        for (tool, text, expected) in [
+            ("loguru", "> File \"a.py\", line 3, in f", ("a.py", Some(3), "f")),
+            ("IPython's plain mode", "  File ~/a b.py:14 in f", ("~/a b.py", Some(14), "f")),
+            ("IPython's plain mode", "  Cell In[2], line 1", ("Cell In[2]", Some(1), "<module>")),
+            ("IPython 8.0", "  Input In [2] in f", ("Input In [2]", None, "f")),
+        ] {
+            let found = foreign_location(text).expect(tool);
+            assert_eq!((found.file, found.line, found.function.unwrap()), expected);
+        }
+        assert!(foreign_location("  File \"a.py\", line 1 in f").is_none(), "faulthandler's is no traceback");
     }
 
     #[test]

@@ -1,45 +1,30 @@
-//! From lines to a document. Each layout has a parser, tried in the order of [`LAYOUTS`].
+//! From records to a document. Each layout has a parser, tried in the order of [`LAYOUTS`].
 
+mod draft;
 mod ipython;
 pub mod json;
 mod lines;
+mod memory;
+mod output_signs;
 mod pytest;
 mod python;
 
 use crate::model::Document;
-use crate::unwrap::{Cursor, Envelope, Source, Span, Taken, Whole, Window, prefix::Prefix};
+use crate::unwrap::{Cursor, Footprint, Span, Start};
+use draft::{Context, Draft, Layout};
 
-pub use python::parse_quote;
+pub use memory::Memory;
+
+const LAYOUTS: [Layout; 3] = [python::LAYOUT, ipython::LAYOUT, pytest::LAYOUT];
 
 /// Every traceback has one of these in it, so other text is never looked at line by line.
-pub const NEEDLES: &[&str] = &["Traceback", ", line ", "above exception", "+-+---", ">   ", ": in "];
-
-type Layout = fn(&mut Window, &Start) -> Option<Attempt>;
-const LAYOUTS: [Layout; 3] = [python::read, ipython::read, pytest::read];
-
-/// A line with a needle in it.
-pub struct Start<'s> {
-    pub whole: &'s Whole,
-    pub envelope: Envelope,
-    /// The line without its envelope, and that again without colour or non-breaking spaces.
-    pub opened: &'s str,
-    pub plain: &'s str,
-    /// Frames without a header are more of a traceback that was over a limit.
-    pub header_required: bool,
+pub fn needles() -> impl Iterator<Item = &'static str> {
+    LAYOUTS.iter().flat_map(|layout| layout.needles).copied()
 }
 
-impl Start<'_> {
-    /// The source that put `head` before a line that its program indented by `indent`.
-    fn source(&self, head: &str, indent: usize, marker: &str) -> Source {
-        let prefix = Prefix::learn(head, indent);
-        let mut source = Source { envelope: self.envelope.clone(), prefix, ..Source::default() };
-        source.observe(self.opened, marker);
-        source
-    }
-
-    fn cursor<'w, 'a>(&self, window: &'w mut Window<'a>, source: Source) -> Cursor<'w, 'a> {
-        Cursor::new(window, source, self.whole.first.start)
-    }
+/// Whether a line with no needle in it may still turn out to be a traceback's first.
+pub fn may_come_first(line: &str) -> bool {
+    line.contains("  | ") || line.split_whitespace().any(|word| word.ends_with(':') && lines::names_error(word))
 }
 
 /// What came of reading from a start.
@@ -51,21 +36,43 @@ pub enum Attempt {
 
 pub struct Parsed {
     pub document: Document,
-    pub taken: Taken,
+    pub footprint: Footprint,
     /// What the first line had before its header, where that is more than the others' prefix.
     pub lead: Option<Vec<u8>>,
     /// The text says more than the document does, so a filter leaves it as it is.
-    pub kept: bool,
-    /// The log record that announced the traceback.
-    pub record: Option<String>,
+    pub is_kept: bool,
+    /// The exceptions whose message is sure only up to the end of its first line.
+    pub doubtful_messages: Vec<usize>,
 }
 
-impl Parsed {
-    fn kept(document: Document, cursor: Cursor) -> Attempt {
-        Attempt::Found(Box::new(Self { document, taken: cursor.finish(), lead: None, kept: true, record: None }))
+/// What the reader knows about the place where a line is.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    /// Frames without a header are more of a traceback that was over a limit.
+    pub is_header_required: bool,
+    /// The text is a field's, so it has no newline at its end.
+    pub is_nested: bool,
+}
+
+pub fn read(start: &Start, memory: &Memory, setting: Setting) -> Option<Attempt> {
+    let context = Context { memory, is_header_required: setting.is_header_required, is_nested: setting.is_nested };
+    let (mut cursor, mut draft) = LAYOUTS.iter().find_map(|layout| (layout.read)(start, context))?;
+    // One chain may be in several layouts: pytest prints a group as Python does.
+    while draft.is_open() && !cursor.is_over_a_limit() {
+        if !LAYOUTS.iter().any(|layout| (layout.resume)(&mut cursor, &mut draft, context)) {
+            draft.cut_off();
+        }
     }
+    Some(finish(cursor, draft))
 }
 
-pub fn read(window: &mut Window, start: &Start) -> Option<Attempt> {
-    LAYOUTS.iter().find_map(|layout| layout(window, start))
+fn finish(cursor: Cursor, mut draft: Draft) -> Attempt {
+    let footprint = cursor.finish();
+    let (lead, is_kept) = (draft.lead.take(), draft.is_kept);
+    match draft.into_document().filter(|_| !footprint.own.is_empty()) {
+        Some((document, doubtful_messages)) => {
+            Attempt::Found(Box::new(Parsed { document, footprint, lead, is_kept, doubtful_messages }))
+        }
+        None => Attempt::Text(footprint.own),
+    }
 }

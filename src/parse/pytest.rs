@@ -10,48 +10,92 @@
 
 use std::sync::Arc;
 
-use super::lines::{self, Likeness};
-use super::{Attempt, Parsed, Start};
+use super::lines::{self, GRAMMAR, Likeness};
+use super::{Context, Draft, Layout};
 use crate::limits::{self, Limit};
-use crate::model::{Document, Exception, Excerpt, Frame, Syntax};
+use crate::model::{Exception, Excerpt, Frame, Relation, Syntax};
 use crate::text::{indent, is_blank};
-use crate::unwrap::{Cursor, Window};
+use crate::unwrap::{Cursor, Start};
+
+pub const LAYOUT: Layout = Layout { needles: &[">   ", ": in "], read, resume };
 
 /// Lines of source and values between two lines that say something.
 const BETWEEN: usize = 500;
+/// Spaces that a path may have in it.
+const SPACES: usize = 6;
 
-pub fn read(window: &mut Window, start: &Start) -> Option<Attempt> {
-    let plain = start.plain.trim_end();
-    let short = plain.rfind(": in ").map(|at| plain[..at].rfind([' ', '\t']).map_or(0, |space| space + 1));
-    let short = short.filter(|&at| place(&plain[at..]).is_some());
-    let is_marker = |&at: &usize| (at == 0 || plain[..at].ends_with([' ', '\t'])) && !is_blank(&plain[at + 1..]);
-    let at = short.or_else(|| plain.match_indices(">   ").map(|(at, _)| at).filter(is_marker).last())?;
-    let mut source = start.source(&plain[..at], 0, "");
-    source.coloured = true;
-    let mut cursor = start.cursor(window, source);
-    let mut reader = Entries::default();
-    if short.is_none() {
-        // A marker means little alone: quoted mail has it too. Source or a title must precede it.
-        let before =
-            cursor.behind(start.whole.first.start).take_while(|line| cursor.is_free(line) || cursor.window.is_live());
-        let before: Vec<_> = before.take_while(|line| !line.text.starts_with(">   ")).collect();
-        let nearest = before.iter().find(|line| !is_blank(&line.text))?;
-        if indent(&nearest.text) < 4 && !is_title(&nearest.text) && !nearest.text.contains(" = ") {
-            return None;
-        }
-        let title = before.iter().position(|line| is_title(&line.text));
-        let first = before[..title.unwrap_or(0)].iter().rfind(|line| cursor.is_free(line));
-        match first {
-            Some(first) => cursor.restart(first.span().start),
-            None => before.iter().rev().for_each(|line| reader.note_function(&line.text)),
+fn read<'a>(start: &Start<'a>, _: Context) -> Option<(Cursor<'a>, Draft)> {
+    let (mut cursor, function) = short_entry(start).or_else(|| long_entry(start))?;
+    let mut draft = Draft::new(|_| true);
+    draft.keep_as("pytest");
+    Entries { function, ..Entries::default() }.read(&mut cursor, &mut draft);
+    Some((cursor, draft))
+}
+
+fn resume(cursor: &mut Cursor, draft: &mut Draft, _: Context) -> bool {
+    let following = (0..BETWEEN).map_while(|at| cursor.peek(at)).map(|record| record.text);
+    let mut entry = following.take_while(|text| !ends_failure(text) && lines::link(text).is_none());
+    let is_next = entry.any(is_explanation);
+    if is_next {
+        draft.keep_as("pytest");
+        let count = draft.exceptions.len();
+        Entries::default().read(cursor, draft);
+        if draft.exceptions.len() == count {
+            draft.cut_off();
         }
     }
-    reader.read(&mut cursor);
-    let root = reader.done.len().checked_sub(1);
-    Some(match root {
-        Some(root) => Parsed::kept(Document::rooted(reader.done, root).produced_by("pytest"), cursor),
-        None => Attempt::Text(cursor.finish().spans),
+    is_next
+}
+
+fn cursor_at<'a>(start: &Start<'a>, at: usize) -> Cursor<'a> {
+    let mut source = start.source(&start.plain[..at], 0, "");
+    source.is_coloured = true;
+    start.cursor(source, GRAMMAR)
+}
+
+/// Only the next line can tell a log's prefix from the first words of a path.
+fn short_entry<'a>(start: &Start<'a>) -> Option<(Cursor<'a>, Option<String>)> {
+    let plain = start.plain.trim_end();
+    let head = &plain[..plain.rfind(": in ")?];
+    let words = head.rmatch_indices([' ', '\t']).map(|(at, _)| at + 1).take(SPACES).chain([0]);
+    words.filter(|&at| place(&plain[at..]).is_some()).find_map(|at| {
+        let mut cursor = cursor_at(start, at);
+        let (first, next) = (cursor.peek(0)?, cursor.peek(1).filter(|next| !next.is_unprefixed)?);
+        let is_place = place(next.text).is_some() && next.directly_follows(first);
+        (next.text.starts_with("    ") || is_explanation(next.text) || is_place).then_some((cursor, None))
     })
+}
+
+/// With the function that the entry is in, if that is named above its first line.
+fn long_entry<'a>(start: &Start<'a>) -> Option<(Cursor<'a>, Option<String>)> {
+    let plain = start.plain.trim_end();
+    let is_marker = |&at: &usize| (at == 0 || plain[..at].ends_with([' ', '\t'])) && !is_blank(&plain[at + 1..]);
+    let mut cursor = cursor_at(start, plain.match_indices(">   ").map(|(at, _)| at).filter(is_marker).last()?);
+    // A marker means little alone: quoted mail has it too. Source or a title must precede it.
+    let mut behind =
+        cursor.behind(BETWEEN).take_while(|record| cursor.is_free(record) && !record.text.starts_with(">   "));
+    let mut before = Vec::new();
+    for record in behind.by_ref() {
+        before.push(record);
+        if !is_blank(record.text) {
+            break;
+        }
+    }
+    let nearest = before.last().map(|record| record.text).filter(|text| !is_blank(text));
+    if nearest.is_some_and(|text| !is_listed(text) && !is_title(text) && !text.contains(" = ")) {
+        return None;
+    }
+    let mut has_title = nearest.is_some_and(is_title);
+    before.extend(behind.take_while(|record| !std::mem::replace(&mut has_title, is_title(record.text))));
+    let mut entries = Entries::default();
+    match before.split_last() {
+        Some((title, [.., first])) if is_title(title.text) => cursor.restart(first),
+        _ => {
+            let listing = before.iter().take_while(|record| is_blank(record.text) || is_listed(record.text));
+            listing.collect::<Vec<_>>().iter().rev().for_each(|record| entries.note_function(record.text));
+        }
+    }
+    Some((cursor, entries.function))
 }
 
 /// `____ test_total ____`, `---- Captured stdout ----` or `==== FAILURES ====`
@@ -61,6 +105,26 @@ fn is_title(text: &str) -> bool {
     !is_between_entries
         && ["_", "--", "=="].iter().any(|mark| text.starts_with(mark) && text.ends_with(mark))
         && text.contains(' ')
+}
+
+/// A header in listed source or in an explanation is only quoted.
+fn ends_failure(text: &str) -> bool {
+    is_title(text)
+        || (lines::has_title(text)
+            && !text.starts_with("    ")
+            && !text.starts_with('>')
+            && !is_explanation(text)
+            && !is_variable(text))
+}
+
+/// A line of listed source. A report strips the first one's indentation.
+fn is_listed(text: &str) -> bool {
+    indent(text) >= 4 || ["def ", "async def ", "@"].iter().any(|start| text.starts_with(start))
+}
+
+/// `name       = 'pear'`
+fn is_variable(text: &str) -> bool {
+    text.split_once(" = ").is_some_and(|(name, _)| !name.trim().contains(' '))
 }
 
 /// `cart.py:19: rest`
@@ -75,7 +139,6 @@ fn place(text: &str) -> Option<(Frame, &str)> {
 
 #[derive(Default)]
 struct Entries {
-    done: Vec<Exception>,
     current: Exception,
     /// The `E` lines of the current exception.
     explanation: Vec<String>,
@@ -83,33 +146,48 @@ struct Entries {
     function: Option<String>,
     marked: Option<String>,
     in_short_entry: bool,
+    /// An exception has been read, and no sentence has announced another.
+    is_between: bool,
 }
 
 impl Entries {
-    fn read(&mut self, cursor: &mut Cursor) {
+    fn read(&mut self, cursor: &mut Cursor, draft: &mut Draft) {
         let (mut at, mut count) = (0, 0);
-        while let Some(line) = cursor.peek(at).filter(|line| at < BETWEEN && !is_title(&line.text)) {
-            let text = line.text.trim_end();
+        loop {
+            // An entry that has begun ends in an explanation and a place.
+            let is_due = count > 0 && !self.is_between && (self.explanation.is_empty() || !self.in_short_entry);
+            let record = if is_due { cursor.await_nearby(at) } else { cursor.peek(at) };
+            let Some(record) = record.filter(|record| at < BETWEEN && !ends_failure(record.text)) else { break };
+            let text = record.text.trim_end();
             at += 1;
             if self.in_short_entry && !self.explanation.is_empty() && !is_explanation(text) {
-                self.finish(None);
+                self.finish(None, draft);
             }
-            let is_between = !self.done.is_empty() && self.current == Exception::default();
-            if let Some(relation) = lines::link(text).filter(|_| is_between) {
-                self.current.link(relation, self.done.len() - 1);
-            } else if is_between && !is_blank(text) {
+            if let Some(relation) = self.link(text) {
+                draft.expect(relation);
+            } else if self.is_between && !is_blank(text) && !is_variable(text) && !text.starts_with(' ') {
                 break;
-            } else if is_between || !self.add(text) {
+            } else if self.is_between || !self.add(text, draft) {
                 continue;
             }
-            cursor.take(std::mem::take(&mut at));
+            lines::take_listing(cursor, std::mem::take(&mut at));
             count += 1;
             if count > limits::TRACEBACK_PARTS {
-                cursor.window.exceeded = Some(Limit::TracebackSize);
+                cursor.exceed(Limit::TracebackSize);
                 break;
             }
         }
-        self.finish(None);
+        self.finish(None, draft);
+        // What follows a sentence may be in Python's layout.
+        while draft.is_open() && cursor.peek(0).is_some_and(|record| is_blank(record.text)) {
+            cursor.take(1);
+        }
+    }
+
+    fn link(&mut self, text: &str) -> Option<Relation> {
+        let relation = lines::link(text).filter(|_| self.is_between)?;
+        self.is_between = false;
+        Some(relation)
     }
 
     fn note_function(&mut self, text: &str) {
@@ -122,7 +200,7 @@ impl Entries {
     }
 
     /// Notes what a line says; false if it says nothing.
-    fn add(&mut self, text: &str) -> bool {
+    fn add(&mut self, text: &str, draft: &mut Draft) -> bool {
         self.note_function(text);
         if is_explanation(text) {
             self.explanation.push(text[1..].to_owned());
@@ -136,8 +214,8 @@ impl Entries {
             frame.excerpt.source = self.marked.take().filter(|source| source != "???");
             self.function = None;
             self.current.frames.push(frame.into());
-            if short.is_none() && !rest.is_empty() {
-                self.finish(Some(rest));
+            if short.is_none() && !rest.is_empty() && !self.explanation.is_empty() {
+                self.finish(Some(rest), draft);
             }
         } else if let Some(frame) = self.current.frames.last_mut().map(Arc::make_mut)
             && self.in_short_entry
@@ -153,7 +231,7 @@ impl Entries {
     }
 
     /// Ends the current exception, if it has been explained. A long entry also names its type.
-    fn finish(&mut self, named: Option<&str>) {
+    fn finish(&mut self, named: Option<&str>, draft: &mut Draft) {
         let explanation = std::mem::take(&mut self.explanation);
         let Some(inset) = explanation.iter().filter(|text| !is_blank(text)).map(|text| indent(text)).min() else {
             return;
@@ -174,7 +252,8 @@ impl Entries {
         // pytest leaves the type off a failed `assert`.
         let assertion = lines::ErrorLine { name: named.unwrap_or("AssertionError"), message: Some(texts[0]) };
         error.unwrap_or(assertion).describe(&mut exception, &texts[1..]);
-        self.done.push(exception);
+        draft.add(exception);
+        self.is_between = true;
     }
 }
 

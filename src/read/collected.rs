@@ -1,43 +1,48 @@
 //! Reading text that is already in memory, such as a field's.
 
-use super::{Find, Reader, Sink};
+use super::outlet::Outlet;
+use super::reader::Reader;
+use super::{Occurrence, Sink, WHOLE};
 use crate::decode::Charset;
 use crate::error::{Problem, Result};
+use crate::parse::Memory;
 use crate::unwrap::Window;
 
-/// The tracebacks in a piece of text, and the rest of it.
+/// The tracebacks in a piece of text.
 #[derive(Default)]
 pub struct Collected {
-    pub rest: Vec<u8>,
-    pub finds: Vec<Find>,
+    pub occurrences: Vec<Occurrence>,
     pub problem: Option<(u64, Problem)>,
 }
 
 impl Collected {
-    /// `depth` is how many fields the text is inside of.
-    pub fn from(text: Vec<u8>, charset: Charset, depth: usize) -> Self {
+    pub fn from(text: Vec<u8>, charset: Charset) -> Self {
+        Self::nested(text, charset, &Memory::default(), 0).0
+    }
+
+    /// `depth` is how many fields the text is inside of. The text is given back.
+    pub(super) fn nested(text: Vec<u8>, charset: Charset, memory: &Memory, depth: usize) -> (Self, Vec<u8>) {
         let mut collected = Self::default();
+        let outlet = Outlet::new(&mut collected, None, WHOLE);
+        let mut reader = Reader::new(Window::of_text(text, charset), outlet, memory, depth);
         // This sink never fails.
-        let _ = Reader::new(Window::of_field(text, charset, depth), &mut collected).run();
-        collected
+        let _ = reader.run();
+        let text = reader.window.into_text();
+        (collected, text)
     }
 }
 
 impl Sink for Collected {
-    fn text(&mut self, bytes: &[u8]) -> Result<()> {
-        self.rest.extend_from_slice(bytes);
+    fn text(&mut self, _: &[u8]) -> Result<()> {
         Ok(())
     }
 
-    fn kept(&mut self, bytes: &[u8]) -> Result<()> {
-        self.text(bytes)
+    fn kept(&mut self, _: &[u8]) -> Result<()> {
+        Ok(())
     }
 
-    fn found(&mut self, find: &mut Find) -> Result<()> {
-        if !find.kept {
-            self.rest.extend(find.lead.take().into_iter().flatten());
-        }
-        self.finds.push(find.take());
+    fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        self.occurrences.push(occurrence.take());
         Ok(())
     }
 

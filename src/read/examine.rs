@@ -1,93 +1,144 @@
 //! Decides what a line with a needle in it is the start of.
 
-use super::{Find, fields, find_needle, structures};
+use super::outcome::Outcome;
+use super::{Collected, Occurrence, needles};
+use crate::decode::Charset;
 use crate::error::Problem;
 use crate::limits::{self, Limit};
-use crate::parse::{self, Attempt, Parsed, Start};
+use crate::parse::{self, Attempt, Memory, Parsed, Setting};
 use crate::text::{clip_bytes, strip_colour};
-use crate::time::timestamp;
-use crate::unwrap::{Claim, Envelope, Span, Whole, Window};
+use crate::unwrap::{Claim, JoinedLine, Span, Start, View, blocks, envelopes, json_text};
 
-pub struct Outcome {
-    /// The input that this accounts for, in order.
-    pub spans: Vec<Span>,
-    pub claim: Claim,
-    pub finds: Vec<Find>,
-    /// Text that shared the input with the tracebacks, and goes before or after them.
-    pub before: Vec<u8>,
-    pub after: Vec<u8>,
-    pub problem: Option<Problem>,
-    pub summary_entry: Option<serde_json::Value>,
+pub struct Examiner<'m> {
+    memory: &'m Memory,
+    /// How many fields the input is inside of.
+    pub(super) depth: usize,
+    pub(super) compares_records: bool,
+    /// The last traceback was over a limit, so frames without a header are more of it.
+    is_header_required: bool,
+    /// The input is a document, whose strings must stay as they are.
+    has_notebook: bool,
 }
 
-impl Outcome {
-    pub fn text(spans: Vec<Span>) -> Self {
-        let (finds, before, after) = (Vec::new(), Vec::new(), Vec::new());
-        Self { spans, claim: Claim::Text, finds, before, after, problem: None, summary_entry: None }
+impl<'m> Examiner<'m> {
+    pub fn new(memory: &'m Memory, depth: usize, compares_records: bool) -> Self {
+        Self { memory, depth, compares_records, is_header_required: false, has_notebook: false }
     }
 
-    pub fn found(spans: Vec<Span>, finds: Vec<Find>) -> Self {
-        let claim = if finds.iter().all(|find| find.kept) { Claim::Kept } else { Claim::Replaced };
-        Self { claim, finds, ..Self::text(spans) }
-    }
-
-    pub fn problem(spans: Vec<Span>, problem: impl Into<Problem>) -> Self {
-        Self { problem: Some(problem.into()), ..Self::text(spans) }
-    }
-}
-
-pub fn line(window: &mut Window, line: Span, header_required: bool) -> Option<Outcome> {
-    (window.anchor, window.starved, window.exceeded) = (line.start, false, None);
-    if line.len() > limits::LINE_BYTES {
-        return Some(Outcome::problem(vec![line], Limit::LineLength));
-    }
-    let whole = Whole::around(window, line.clone());
-    let outcome = structures::read(window, &whole)
-        .or_else(|| fields::read(window, &whole))
-        .or_else(|| text(window, &whole, header_required));
-    match window.exceeded {
-        Some(limit) => {
-            let spans = outcome.map(|outcome| outcome.spans).filter(|spans| !spans.is_empty());
-            Some(Outcome::problem(spans.unwrap_or(vec![line]), limit))
-        }
-        None => outcome,
-    }
-}
-
-fn text(window: &mut Window, whole: &Whole, header_required: bool) -> Option<Outcome> {
-    let raw = whole.bytes(window).to_vec();
-    let field = Envelope::around(&raw, find_needle(&raw)?);
-    let mut rejected = None;
-    for envelope in field.into_iter().chain([Envelope::None]) {
-        let Some(opened) = envelope.open(&raw, window.charset) else { continue };
-        let opened = opened.split('\n').next().unwrap_or_default();
-        let plain = strip_colour(opened);
-        let plain = if plain.is_ascii() { plain } else { plain.replace('\u{a0}', " ").into() };
-        let start = Start { whole, envelope, opened, plain: &plain, header_required };
-        match parse::read(window, &start) {
-            Some(Attempt::Found(parsed)) => return Some(found(window, *parsed, &start)),
-            Some(Attempt::Text(spans)) => rejected = rejected.or(Some(Outcome::text(spans))),
-            None => {}
+    /// Learns from an outcome that is final.
+    pub fn note(&mut self, outcome: &Outcome) {
+        if !outcome.occurrences.is_empty() || outcome.problem.is_some() {
+            self.is_header_required = matches!(outcome.problem, Some(Problem::Limit(_)));
         }
     }
-    rejected
+
+    /// `hit` is where in the line its first needle is.
+    pub fn line<'a>(&mut self, view: &'a View<'a>, line: Span, hit: usize) -> Option<Outcome> {
+        let bytes = view.bytes(line.clone());
+        if line.len() > limits::LINE_BYTES {
+            return Some(Outcome::problem([line], Limit::LineLength));
+        }
+        if bytes[hit..].starts_with(needles::WIDE_HEADER.as_bytes()) {
+            return Some(Outcome::problem([line], Problem::Unreadable("UTF-16 text after text in another encoding")));
+        }
+        self.has_notebook |= parse::json::opens_notebook(bytes);
+        let record = || self.record(view, &JoinedLine::around(view, line.clone()));
+        let outcome = whole_or(self.block(view, &line, hit), record);
+        if let Some(limit) = view.report().exceeded {
+            let claims = outcome.map(|outcome| outcome.claims).filter(|claims| !claims.is_empty());
+            let spans = claims.map_or(vec![line], |claims| claims.into_iter().map(|(span, _)| span).collect());
+            return Some(Outcome::problem(spans, limit));
+        }
+        let mut outcome = outcome?;
+        if (self.has_notebook && bytes.trim_ascii_start().starts_with(b"\"")) || parse::json::is_notebook(bytes) {
+            outcome.keep();
+        }
+        Some(outcome)
+    }
+
+    /// The tracebacks in text that the input held escaped, and that text again.
+    pub(super) fn nested(&self, text: Vec<u8>, charset: Charset) -> (Collected, Vec<u8>) {
+        if self.depth >= limits::FIELD_DEPTH || needles::find(&text).is_none() {
+            return (Collected::default(), text);
+        }
+        Collected::nested(text, charset, self.memory, self.depth + 1)
+    }
+
+    fn block(&self, view: &View, line: &Span, hit: usize) -> Option<Outcome> {
+        let block = blocks::around(view, line, hit)?;
+        let mut readings = block.texts.into_iter().map(|text| self.nested(text, Charset::default()).0);
+        let inner = readings.find(|inner| !inner.occurrences.is_empty() || inner.problem.is_some()).unwrap_or_default();
+        if let Some((_, problem)) = inner.problem {
+            return Some(Outcome::problem([block.span], problem));
+        }
+        let occurrences = inner.occurrences.into_iter().map(|Occurrence { mut document, .. }| {
+            document.origin.timestamp = block.time.clone().or(document.origin.timestamp);
+            Occurrence::of(document, true)
+        });
+        Some(Outcome::found([block.span.clone()], occurrences.collect()))
+    }
+
+    fn record<'a>(&self, view: &'a View<'a>, line: &JoinedLine<'a>) -> Option<Outcome> {
+        let hit = needles::find(line.bytes)?;
+        if let Some(outcome) = self.structures(view, line) {
+            return Some(outcome);
+        }
+        whole_or(self.packed(view, line, hit), || self.text(view, line, hit))
+    }
+
+    /// Reads the line as one of a traceback's, in each envelope that it may be in and then in none.
+    fn text<'a>(&self, view: &'a View<'a>, line: &JoinedLine<'a>, hit: usize) -> Option<Outcome> {
+        let setting = Setting { is_header_required: self.is_header_required, is_nested: self.depth > 0 };
+        let mut rejected = None;
+        for envelope in envelopes::around(view, line, hit).map(Some).chain([None]) {
+            let has_needle = |text: &str| needles::find(text.as_bytes()).is_some();
+            let Some(start) = Start::new(view, line, envelope, has_needle) else { continue };
+            match parse::read(&start, self.memory, setting) {
+                Some(Attempt::Found(parsed)) => {
+                    let mut outcome = found(view, *parsed, &start, line);
+                    // An envelope that is itself in a field could not be left there empty.
+                    if envelope.is_some_and(|envelope| !envelope.may_be_rewritten() || self.depth > 0) {
+                        outcome.keep();
+                    }
+                    return Some(outcome);
+                }
+                Some(Attempt::Text(spans)) => rejected = rejected.or(Some(Outcome::text(spans))),
+                None => {}
+            }
+        }
+        rejected
+    }
 }
 
-fn found(window: &Window, parsed: Parsed, start: &Start) -> Outcome {
-    let Parsed { mut document, taken, lead, kept, record } = parsed;
-    let head = lead.as_deref().unwrap_or(taken.margins.first_prefix());
-    let head = strip_colour(&window.charset.decode(head)).into_owned();
-    let (mut before, mut fields) = (Vec::new(), "");
-    if let Some((tag, _)) = start.opened.split_once(crate::unwrap::TAG_END).filter(|_| start.envelope != Envelope::None)
-    {
-        // The first record, without its text, says where the traceback came from.
-        fields = tag;
-        before.extend((!kept && !tag.is_empty()).then(|| [tag.as_bytes(), b"\n"].concat()).into_iter().flatten());
+/// A field or a cell may hold only the start of a traceback, where a log has a record for each write.
+fn whole_or(inside: Option<Outcome>, across: impl FnOnce() -> Option<Outcome>) -> Option<Outcome> {
+    match inside {
+        Some(inside) if inside.is_cut_off() => {
+            let is_whole = |across: &Outcome| !across.occurrences.is_empty() && !across.is_cut_off();
+            Some(across().filter(|across| inside.occurrences.len() == 1 && is_whole(across)).unwrap_or(inside))
+        }
+        inside => inside.or_else(across),
     }
-    document.origin.timestamp = [&head, fields].into_iter().chain(record.as_deref()).find_map(timestamp);
-    document.origin.prefix = Some(clip_bytes(&head, 4096).to_owned()).filter(|head| !head.trim().is_empty());
-    let (unterminated, guessed) = (taken.unterminated && taken.leftover.is_empty(), taken.guessed);
-    let find = Find { margins: taken.margins, lead, unterminated, guessed, ..Find::of(document, kept) };
-    let after = if kept { Vec::new() } else { taken.leftover };
-    Outcome { before, after, ..Outcome::found(taken.spans, vec![find]) }
+}
+
+fn found(view: &View, parsed: Parsed, start: &Start, line: &JoinedLine) -> Outcome {
+    let Parsed { mut document, footprint, lead, is_kept, doubtful_messages } = parsed;
+    let head = view.charset().decode(lead.as_deref().unwrap_or(footprint.margins.first().prefix));
+    let head = strip_colour(&head);
+    let origin = &mut document.origin;
+    if origin.timestamp.is_none() {
+        let time = start.time().or_else(|| json_text::time_above(view, &line.span));
+        origin.timestamp = time.map(str::to_owned);
+    }
+    origin.prefix = Some(clip_bytes(&head, 4096)).filter(|head| !head.trim().is_empty()).map(str::to_owned);
+
+    let claim = if is_kept { Claim::Kept } else { Claim::Replaced };
+    let own = footprint.own.iter().map(|span| (span.clone(), claim));
+    let mut claims: Vec<_> = own.chain(footprint.doubtful.iter().map(|span| (span.clone(), Claim::Kept))).collect();
+    claims.sort_by_key(|(span, _)| span.start);
+    let mut cuts = footprint.own.clone();
+    cuts[0].start = (cuts[0].start + lead.as_ref().map_or(0, Vec::len)).min(cuts[0].end);
+    let occurrence = Occurrence { footprint, lead, doubtful_messages, cuts, ..Occurrence::of(document, is_kept) };
+    let before = if is_kept { Vec::new() } else { start.empty_envelope() };
+    Outcome { claims, before, occurrences: vec![occurrence], ..Outcome::default() }
 }

@@ -6,8 +6,9 @@ use std::path::Path;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::{Collected, read};
+use super::{Occurrence, Sink, read};
 use crate::decode::{Charset, Feed, decoded};
+use crate::error::{Problem, Result};
 use crate::model::Document;
 
 struct Chopped<'a>(&'a [u8], std::iter::Cycle<std::slice::Iter<'a, usize>>);
@@ -19,11 +20,34 @@ impl Read for Chopped<'_> {
     }
 }
 
-fn in_reads_of(sizes: &[usize], input: &[u8]) -> (Vec<u8>, Vec<Document>) {
-    let mut collected = Collected::default();
+#[derive(Default, PartialEq)]
+struct Everything(Vec<u8>, Vec<Document>);
+
+impl Sink for Everything {
+    fn text(&mut self, bytes: &[u8]) -> Result<()> {
+        self.0.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn kept(&mut self, bytes: &[u8]) -> Result<()> {
+        self.text(bytes)
+    }
+
+    fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        self.1.push(occurrence.take().document);
+        Ok(())
+    }
+
+    fn problem(&mut self, _: u64, problem: Problem) -> Result<()> {
+        panic!("{problem}")
+    }
+}
+
+fn in_reads_of(sizes: &[usize], input: &[u8]) -> Everything {
+    let mut collected = Everything::default();
     let feed = Feed::blocking(decoded(Chopped(input, sizes.iter().cycle()), Charset::default()));
     read(Path::new("-"), feed, Charset::default(), &mut collected).unwrap();
-    (collected.rest, collected.finds.into_iter().map(|find| find.document).collect())
+    collected
 }
 
 fn logs() -> Vec<String> {

@@ -14,7 +14,7 @@ use super::scope::Scope;
 use super::tally::Tally;
 use crate::decode::{self, Charset, Feed, Input, decoded, display_name};
 use crate::error::{Fault, Problem, Result};
-use crate::read::{Find, Sink, Stretch, read, read_stretch};
+use crate::read::{Occurrence, Sink, Stretch, read, read_stretch};
 use crate::text::without_bom;
 use crate::unwrap::Span;
 
@@ -72,7 +72,7 @@ impl Reading<'_> {
         let input = Input::open(path).map_err(|error| Fault::file(display_name(path), error));
         let feed = input.map(|input| Feed::blocking(decoded(self.counted(input.into_raw()), self.charset)));
         let result = feed.and_then(|feed| read(path, feed, self.charset, &mut counter));
-        (counter.tally, result)
+        (counter.tally, result.and(counter.unreadable.map_or(Ok(()), Err)))
     }
 
     fn in_parts(self, path: &Path) -> Option<Tally> {
@@ -141,11 +141,22 @@ struct Counter<'a> {
     after: Vec<(Span, String)>,
     /// It holds stored places, whose line numbers are not this file's.
     needs_one_pass: bool,
+    /// Some of it could not be read. That does not make the counts of the rest wrong.
+    unreadable: Option<Fault>,
 }
 
 impl<'a> Counter<'a> {
     fn new(path: &'a Path, scope: &'a Scope<'a>, own: Span) -> Self {
-        Self { path, scope, tally: Tally::default(), own, before: Vec::new(), after: Vec::new(), needs_one_pass: false }
+        Self {
+            path,
+            scope,
+            tally: Tally::default(),
+            own,
+            before: Vec::new(),
+            after: Vec::new(),
+            needs_one_pass: false,
+            unreadable: None,
+        }
     }
 }
 
@@ -160,23 +171,29 @@ impl Sink for Counter<'_> {
         Ok(())
     }
 
-    fn found(&mut self, find: &mut Find) -> Result<()> {
+    fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
         for (edge, seen) in [(self.own.start, &mut self.before), (self.own.end, &mut self.after)] {
-            if find.span.start < edge && find.span.end > edge - edge.min(OVERLAP / 2) {
-                seen.push((find.span.clone(), fingerprint::of(&find.document)));
+            if occurrence.span.start < edge && occurrence.span.end > edge - edge.min(OVERLAP / 2) {
+                seen.push((occurrence.span.clone(), fingerprint::of(&occurrence.document)));
             }
         }
-        if !self.own.contains(&find.span.start) {
+        if !self.own.contains(&occurrence.span.start) {
             return Ok(());
         }
-        self.needs_one_pass |= find.stored;
-        self.tally.guessed_encoding |= find.guessed;
-        self.tally.count(&find.document, self.scope);
+        self.needs_one_pass |= occurrence.is_stored;
+        self.tally.guessed_encoding |= occurrence.footprint.is_guessed;
+        self.tally.count(&occurrence.document, self.scope);
         Ok(())
     }
 
     fn problem(&mut self, line: u64, problem: Problem) -> Result<()> {
-        Err(Fault::input(self.path, line, problem))
+        if !matches!(problem, Problem::Unreadable(_)) {
+            return Err(Fault::input(self.path, line, problem));
+        }
+        let place = if line > 1 { format!("{}:{line}", display_name(self.path)) } else { display_name(self.path) };
+        self.unreadable.get_or_insert_with(|| Fault::file(place, io::Error::other(problem)));
+        self.needs_one_pass = true;
+        Ok(())
     }
 
     fn summary_entry(&mut self, line: u64, entry: serde_json::Value) -> Result<()> {

@@ -1,321 +1,183 @@
-//! Walks the lines of one source, with as much look-ahead as a parser asks for.
+//! All that a parser sees of a log: the records of one source, with any amount of look-ahead.
 //!
-//! Nothing is final until the parser hands in [`Taken`]; a line it does not take stays in the log.
+//! Looking claims nothing. A record stays in the log unless the parser takes it.
 
-use std::collections::{HashSet, VecDeque};
-use std::rc::Rc;
-use std::time::Instant;
+use std::collections::VecDeque;
 
-use super::prefix::skip_pad;
-use super::{Claim, Envelope, Line, Source, Span, Wait, Whole, Window};
+use super::footprint::Fate;
+use super::search::{Grammar, Search};
+use super::{Footprint, Record, Source, View, Wait};
 use crate::limits::{self, Limit};
-use crate::text::has;
 
-/// Other sources' lines that are always looked past.
-const NEAR: usize = 24;
-
-/// What the log put around one line.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Margin {
-    pub prefix: Vec<u8>,
-    pub suffix: String,
+pub struct Cursor<'a> {
+    view: &'a View<'a>,
+    search: Search<'a>,
+    ahead: VecDeque<&'a Record<'a>>,
+    passed: Vec<(&'a Record<'a>, Fate)>,
+    /// Where the first line is.
+    start: usize,
+    is_traceback_certain: bool,
 }
 
-/// The margin of each line. Neighbours mostly have the same one, which is then stored once.
-#[derive(Debug, Default)]
-pub struct Margins {
-    /// Each with its number of lines.
-    pub runs: Vec<(Margin, usize)>,
-}
-
-impl Margins {
-    pub fn add(&mut self, margin: &Margin) {
-        match self.runs.last_mut() {
-            Some((last, lines)) if last == margin => *lines += 1,
-            _ => self.runs.push((margin.clone(), 1)),
-        }
-    }
-
-    pub fn first_prefix(&self) -> &[u8] {
-        self.runs.first().map_or(&[], |(margin, _)| &margin.prefix)
-    }
-
-    pub fn each_line(&self) -> impl Iterator<Item = &Margin> {
-        self.runs.iter().flat_map(|(margin, lines)| std::iter::repeat_n(margin, *lines))
-    }
-}
-
-/// The lines that a parser used.
-#[derive(Debug, Default)]
-pub struct Taken {
-    /// In order, with neighbours merged.
-    pub spans: Vec<Span>,
-    pub margins: Margins,
-    /// Text that shared a line of the log with the traceback but is no part of it.
-    pub leftover: Vec<u8>,
-    pub unterminated: bool,
-    pub guessed: bool,
-}
-
-impl Taken {
-    pub fn add(&mut self, span: Span) {
-        match self.spans.last_mut() {
-            Some(last) if last.end == span.start => last.end = span.end,
-            Some(last) if last.contains(&span.start) => {}
-            _ => self.spans.push(span),
-        }
-    }
-}
-
-pub struct Cursor<'w, 'a> {
-    pub window: &'w mut Window<'a>,
-    source: Source,
-    ahead: VecDeque<Rc<Line>>,
-    /// Where the search for the next line goes on, and the parts of joined lines beyond that.
-    next: usize,
-    joined: HashSet<usize>,
-    /// The most lines of others that came between two of this source.
-    widest_gap: usize,
-    /// Sources with the same shape of prefix that are in a traceback of their own.
-    rivals: HashSet<u64>,
-    unexamined_before: Option<usize>,
-    /// The search that last found nothing, which need not be repeated.
-    exhausted: Option<Wait>,
-    since: Instant,
-    taken: Taken,
-    skipped: Vec<Rc<Line>>,
-    spare: Option<Rc<Line>>,
-    /// A header was seen, so missing lines are worth a long wait and a long search.
-    pub sure: bool,
-}
-
-impl<'w, 'a> Cursor<'w, 'a> {
+impl<'a> Cursor<'a> {
     /// A cursor whose first line is the one at `start`.
-    pub fn new(window: &'w mut Window<'a>, source: Source, start: usize) -> Self {
-        Self {
-            since: window.arrival(),
-            window,
-            source,
-            ahead: VecDeque::new(),
-            next: start,
-            joined: HashSet::new(),
-            widest_gap: 0,
-            rivals: HashSet::new(),
-            unexamined_before: Some(start),
-            exhausted: None,
-            taken: Taken::default(),
-            skipped: Vec::new(),
-            spare: None,
-            sure: false,
+    pub(super) fn new(view: &'a View<'a>, source: Source<'a>, grammar: Grammar, start: usize) -> Self {
+        let search = Search::new(view, source, grammar, start);
+        Self { view, search, ahead: VecDeque::new(), passed: Vec::new(), start, is_traceback_certain: false }
+    }
+
+    /// Says that a header was seen, so missing lines are worth a long wait and a long search.
+    pub fn expect_traceback(&mut self) {
+        self.is_traceback_certain = true;
+    }
+
+    /// The `n`th record from here, if the source has one soon.
+    #[inline]
+    pub fn peek(&mut self, n: usize) -> Option<&'a Record<'a>> {
+        self.ahead.get(n).copied().or_else(|| self.look(n, Wait::Briefly))
+    }
+
+    /// The `n`th record from here, without which the traceback is incomplete.
+    #[inline]
+    pub fn need(&mut self, n: usize) -> Option<&'a Record<'a>> {
+        let wait = if self.is_traceback_certain { Wait::Patiently } else { Wait::Briefly };
+        self.ahead.get(n).copied().or_else(|| self.look(n, wait))
+    }
+
+    /// The `n`th record from here, which is due, though this may be no traceback at all.
+    pub fn await_nearby(&mut self, n: usize) -> Option<&'a Record<'a>> {
+        let record = self.peek(n);
+        if record.is_none() && self.at_end() {
+            self.view.note(|report| report.wanted = report.wanted.and(Some(Wait::Patiently)));
         }
+        record
     }
 
-    /// The `n`th line from here, if the source has one soon.
-    pub fn peek(&mut self, n: usize) -> Option<Rc<Line>> {
-        self.look(n, Wait::Briefly)
+    /// The records that have been looked at.
+    pub fn ahead(&self) -> impl Iterator<Item = &'a Record<'a>> {
+        self.ahead.iter().copied()
     }
 
-    /// The `n`th line from here, without which the traceback is incomplete.
-    pub fn need(&mut self, n: usize) -> Option<Rc<Line>> {
-        self.look(n, if self.sure { Wait::Patiently } else { Wait::Briefly })
-    }
-
-    fn look(&mut self, n: usize, wait: Wait) -> Option<Rc<Line>> {
-        while self.ahead.len() <= n {
-            if self.exhausted == Some(wait) || self.exhausted == Some(Wait::Patiently) {
-                return None;
-            }
-            self.exhausted = self.find_next(wait).is_none().then_some(wait);
-        }
-        Some(Rc::clone(&self.ahead[n]))
-    }
-
-    /// Makes the next `count` lines part of the traceback.
-    pub fn take(&mut self, count: usize) {
-        for _ in 0..count {
-            let Some(line) = self.ahead.pop_front() else { break };
-            self.taken.add(line.span());
-            line.whole.rest.iter().for_each(|span| self.taken.add(span.clone()));
-            self.taken.margins.add(&line.margin);
-            self.taken.unterminated = line.unterminated;
-            self.taken.guessed |= line.guessed;
-            self.spare = Some(line);
-        }
-        self.since = self.window.arrival();
-    }
-
-    /// Leaves the next line in the log.
-    pub fn skip(&mut self) {
-        self.skipped.extend(self.ahead.pop_front().filter(|line| line.shared));
-    }
-
-    /// Replaces the next line with the lines that were run together in it.
-    pub fn split(&mut self, pieces: Vec<String>) {
-        let Some(line) = self.ahead.pop_front() else { return };
-        let blank = Line { text: String::new(), shared: true, ..Line::clone(&line) };
-        let margin =
-            if line.margin.prefix.len() > limits::PREFIX_BYTES { Margin::default() } else { line.margin.clone() };
-        let later = Line { margin, ..blank.clone() };
-        for (at, text) in pieces.into_iter().enumerate().rev() {
-            self.ahead.push_front(Rc::new(Line { text, ..if at == 0 { &blank } else { &later }.clone() }));
-        }
-    }
-
-    /// This source's lines before the one at `at`, nearest first.
-    pub fn behind(&self, at: usize) -> impl Iterator<Item = Line> {
-        self.window.lines_before(at).filter_map(|span| {
-            let raw = self.window.bytes(span.clone());
-            let opened = self.source.envelope.open(raw, self.window.charset)?;
-            let last = opened.rsplit('\n').next()?;
-            self.source.fit(last.as_bytes(), true)?;
-            self.source.unwrap(last, &Whole::single(span), raw, self.window.charset)
-        })
-    }
-
-    /// Whether a line behind can still become part of a traceback.
-    pub fn is_free(&self, line: &Line) -> bool {
-        self.window.is_free(line.span().start)
-    }
-
-    /// Starts again from the line at `start`. Nothing may have been taken.
-    pub fn restart(&mut self, start: usize) {
-        self.ahead.clear();
-        self.joined.clear();
-        self.exhausted = None;
-        self.next = start;
-    }
-
-    /// Whether nothing at all follows the lines that have been looked at.
-    pub fn at_end_of_input(&self) -> bool {
-        self.window.has_ended() && self.next == self.window.whole_lines_end()
-    }
-
-    pub fn finish(mut self) -> Taken {
-        self.taken.spans.sort_by_key(|span| span.start);
-        for line in self.skipped.iter().chain(&self.ahead).filter(|line| line.shared) {
-            let start = line.span().start;
-            let after = self.taken.spans.partition_point(|span| span.start <= start);
-            if after > 0 && self.taken.spans[after - 1].contains(&start) {
-                self.taken.leftover.extend(line.margin.prefix.iter().chain(line.text.as_bytes()).chain(b"\n"));
-            }
-        }
-        self.taken
-    }
-
-    /// Finds the source's next line: nearby with the same ids, else nearby with ids that may be
-    /// counters, else far away.
-    fn find_next(&mut self, wait: Wait) -> Option<()> {
-        let near = NEAR + 4 * self.widest_gap;
-        let reach = if wait == Wait::Patiently { limits::INTERLEAVED_LINES } else { near };
-        // Ids that have held across a wide gap are no counters.
-        let loose = if self.widest_gap > NEAR { NEAR } else { near };
-        let (mut at, mut gap) = (self.next, 0);
-        let mut fallback: Option<(usize, Span)> = None;
-        while gap < reach && (gap < near || fallback.is_none()) {
-            let wait = if fallback.is_some() { Wait::Briefly } else { wait };
-            let Some(span) = self.window.line_at(at, wait, self.since) else { break };
-            at = span.end;
-            let claim = self.window.claim_at(span.start);
-            if claim.is_none() && !self.joined.contains(&span.start) {
-                if let Some(text) = self.source.bare_text(self.window.bytes(span.clone()), self.window.charset) {
-                    self.next = span.end;
-                    self.ahead.push_back(Line::bare(span, text, self.spare.take()));
-                    return Some(());
-                }
-                let whole = Whole::starting(self.window, span.clone());
-                match self.compare(&whole, gap < loose) {
-                    Some(0) => return self.accept(whole, gap),
-                    Some(changed) if fallback.as_ref().is_none_or(|best| changed < best.0) => {
-                        fallback = Some((changed, span.clone()));
-                    }
-                    _ => self.joined.extend(whole.rest.iter().map(|part| part.start)),
-                }
-            } else if self.source.prefix.is_blank() && matches!(claim, Some((_, Claim::Text))) {
-                return None;
-            }
-            gap += 1;
-            if gap >= loose {
-                if let Some(word) = self.source.prefix.word_missing_from(self.window.bytes(span.clone())) {
-                    let (start, lines) = self.window.skip_to(word, at);
-                    (at, gap) = (start, gap + lines);
-                }
-                if !self.window.may_step_over(at - span.start) {
-                    break;
-                }
-            }
-        }
-        if self.window.exceeded == Some(Limit::TracebackSize) && gap > 0 {
-            // It was other sources' lines that filled the window.
-            self.window.exceeded = None;
-        }
+    fn look(&mut self, n: usize, wait: Wait) -> Option<&'a Record<'a>> {
         // Only a traceback's own layout is proof enough that an id has changed.
-        let (_, span) = fallback.filter(|_| wait == Wait::Patiently || !self.sure)?;
-        let whole = Whole::starting(self.window, span);
-        let opened = self.source.envelope.open(whole.bytes(self.window), self.window.charset)?.into_owned();
-        self.source.prefix.allow_changes(opened.as_bytes());
-        self.accept(whole, 0)
+        let ids_may_change = wait == Wait::Patiently || !self.is_traceback_certain;
+        while self.ahead.len() <= n {
+            self.search.next(wait, ids_may_change, &mut self.ahead)?;
+        }
+        Some(self.ahead[n])
     }
 
-    /// How many ids differ from this source's; `None` if it is surely another's line.
-    fn compare(&mut self, whole: &Whole, loosely: bool) -> Option<usize> {
-        let raw = whole.bytes(self.window);
-        // An ASCII prefix can be compared before the line is decoded.
-        let is_direct =
-            self.source.envelope == Envelope::None && self.source.prefix.is_ascii() && raw.first() != Some(&0xef);
-        let opened = if is_direct { None } else { Some(self.source.envelope.open(raw, self.window.charset)?) };
-        let line = opened.as_ref().map_or(raw, |opened| opened.as_bytes());
-        let fit = self.source.fit(line, !loosely)?;
-        if fit.changed == 0 {
-            return Some(0);
-        }
-        let own = &line[fit.end..];
-        if has(own, "Traceback") {
-            self.rivals.insert(fit.identity);
-        }
-        if !could_be_layout(own, self.source.prefix.pad) {
-            return None;
-        }
-        self.note_earlier_rivals();
-        (!self.rivals.contains(&fit.identity)).then_some(fit.changed)
+    fn advance(&mut self, count: usize, fate: Fate) {
+        let count = count.min(self.ahead.len());
+        self.passed.extend(self.ahead.drain(..count).map(|record| (record, fate)));
     }
 
-    /// A counter never goes back, so an id from before the traceback is another source's.
-    fn note_earlier_rivals(&mut self) {
-        let Some(start) = self.unexamined_before.take() else { return };
-        for span in self.window.lines_before(start) {
-            let opened = self.source.envelope.open(self.window.bytes(span), self.window.charset);
-            self.rivals
-                .extend(opened.and_then(|opened| self.source.fit(opened.as_bytes(), false)).map(|fit| fit.identity));
+    /// The next `count` records are surely the traceback's.
+    pub fn take(&mut self, count: usize) {
+        self.advance(count, Fate::Taken);
+        if let Some((last, _)) = self.passed.last() {
+            self.view.note(|report| report.progress = report.progress.max(last.span.end));
         }
     }
 
-    fn accept(&mut self, whole: Whole, gap: usize) -> Option<()> {
-        self.widest_gap = self.widest_gap.max(gap);
-        self.next = whole.first.end;
-        self.joined.extend(whole.rest.iter().map(|part| part.start));
-        let (raw, charset) = (whole.bytes(self.window), self.window.charset);
-        let opened = self.source.envelope.open(raw, charset)?;
-        if self.source.envelope == Envelope::None {
-            self.ahead.push_back(Rc::new(self.source.unwrap(&opened, &whole, raw, charset)?));
-            return Some(());
-        }
-        // A record may hold several lines. It is this source's only if all of them are.
-        let lines: Option<Vec<Line>> =
-            opened.split('\n').map(|piece| self.source.unwrap(piece, &whole, raw, charset)).collect();
-        let lines = lines.unwrap_or_default();
-        let shared = lines.len() > 1;
-        self.ahead.extend(lines.into_iter().map(|line| Rc::new(Line { shared, ..line })));
-        Some(())
+    /// The next `count` records go in the document, but may be somebody else's, so they stay in the log.
+    pub fn take_doubtful(&mut self, count: usize) {
+        self.advance(count, Fate::Doubtful);
     }
-}
 
-/// Whether a line is indented, blank, a link or `Name: …`, as all of a traceback's own lines are.
-fn could_be_layout(line: &[u8], pad: usize) -> bool {
-    let text = line[skip_pad(line, 0, pad).0..].trim_ascii_end();
-    let first_word = text.split(|&b| b == b' ').next().unwrap_or_default();
-    first_word.is_empty()
-        || first_word.len() == text.len()
-        || first_word.ends_with(b":")
-        || text.ends_with(b":")
-        || text.starts_with(b"File ")
+    /// The next `count` records are no part of the traceback.
+    pub fn leave(&mut self, count: usize) {
+        self.advance(count, Fate::Left);
+    }
+
+    /// The first record that the cursor moved past.
+    pub fn first(&self) -> Option<&'a Record<'a>> {
+        self.passed.first().map(|(record, _)| *record)
+    }
+
+    fn previous(&self) -> Option<&'a Record<'a>> {
+        self.passed.last().map(|(record, _)| *record)
+    }
+
+    /// Replaces the next record with the lines that were run together in it.
+    pub fn split(&mut self, pieces: &[String]) {
+        let Some(record) = self.ahead.pop_front() else { return };
+        for (at, text) in pieces.iter().enumerate().rev() {
+            let prefix = if at > 0 && record.prefix.len() > limits::PREFIX_BYTES { &[] } else { record.prefix };
+            let text = self.view.arena.alloc_str(text);
+            self.ahead.push_front(self.view.arena.alloc(Record { text, prefix, is_shared: true, ..record.clone() }));
+        }
+    }
+
+    /// Makes one record of the next `count`, which a console had wrapped.
+    pub fn join(&mut self, count: usize, text: &str) {
+        let parts: Vec<&Record> = self.ahead.drain(..count.min(self.ahead.len())).collect();
+        let (Some(first), Some(last)) = (parts.first(), parts.last()) else { return };
+        let arena = self.view.arena;
+        let text = arena.alloc_str(text);
+        let more_spans =
+            arena.alloc_slice_clone(&parts.iter().flat_map(|part| part.spans()).skip(1).collect::<Vec<_>>());
+        let (is_unterminated, is_shared) = (last.is_unterminated, parts.iter().any(|part| part.is_shared));
+        self.ahead.push_front(arena.alloc(Record { text, more_spans, is_unterminated, is_shared, ..(*first).clone() }));
+    }
+
+    /// This source's records before the cursor's first, nearest first, within so many `lines` of the log.
+    pub fn behind(&self, lines: usize) -> impl Iterator<Item = &'a Record<'a>> {
+        let skipped = self.passed.iter().take_while(|(_, fate)| *fate == Fate::Left).count();
+        let same_line = self.passed[..skipped].iter().rev().map(|(record, _)| *record);
+        same_line.chain(self.search.behind(self.start, lines))
+    }
+
+    /// Whether the source has a start and an end of its own, as a list of lines does.
+    pub fn is_enclosed(&self) -> bool {
+        self.search.is_enclosed()
+    }
+
+    /// Whether a record behind can still become part of a traceback.
+    pub fn is_free(&self, record: &Record) -> bool {
+        self.view.is_free(record.span.start)
+    }
+
+    /// Whether no traceback has a record behind, though one may have been looked for in it.
+    pub fn is_text(&self, record: &Record) -> bool {
+        self.view.is_text(record.span.start)
+    }
+
+    /// Starts again from a record behind. Nothing may have been taken.
+    pub fn restart(&mut self, first: &Record) {
+        self.ahead.clear();
+        self.passed.clear();
+        self.start = first.span.start;
+        self.search.restart(self.start);
+    }
+
+    /// A cursor over these records in this order, for a log that has them in another.
+    pub fn over(&self, records: Vec<&'a Record<'a>>) -> Self {
+        let (search, ahead) = (self.search.finished(), records.into());
+        Self { search, ahead, passed: Vec::new(), is_traceback_certain: true, ..*self }
+    }
+
+    /// Whether nothing at all follows the records that have been looked at, so far.
+    pub fn at_end(&self) -> bool {
+        self.search.at_end()
+    }
+
+    /// Gives up on a traceback that is past `limit`.
+    pub fn exceed(&self, limit: Limit) {
+        self.view.note(|report| report.exceeded = Some(limit));
+    }
+
+    pub fn is_over_a_limit(&self) -> bool {
+        self.view.report().exceeded.is_some()
+    }
+
+    pub fn finish(mut self) -> Footprint {
+        let rest_of_line =
+            self.previous().map_or(0, |last| self.ahead.iter().take_while(|next| next.came_with(last)).count());
+        self.leave(rest_of_line);
+        if !self.passed.is_sorted_by_key(|(record, _)| record.span.start) {
+            self.passed.sort_by_key(|(record, _)| record.span.start);
+        }
+        Footprint::of(&self.passed, self.search.is_enveloped())
+    }
 }

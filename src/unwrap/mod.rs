@@ -1,18 +1,41 @@
-//! From the lines of a log to the lines that Python wrote.
+//! From the bytes of a log to the lines that a program wrote. Nothing here knows Python.
 //!
-//! A [`Window`] holds the stretch of input around the place being read. A [`Cursor`] walks it and
-//! yields the lines of one [`Source`], without their wrapping, stepping over everybody else's.
-//! Parsers use only the cursor, so each of them reads every kind of log.
+//! A [`Window`] owns the input that is in memory, and lends a [`View`] of it for each attempt to
+//! read a traceback. A [`Cursor`] walks the view and yields the [`Record`]s of one [`Source`],
+//! stepping over everybody else's. What a parser did with them is the [`Footprint`].
+//!
+//! A log wraps text in three ways, each with a registry: [`envelopes`] hold a line each,
+//! [`packings`] put many lines on one, and [`blocks`] spread escaped text over many.
 
+pub mod blocks;
+mod claims;
 mod cursor;
-pub mod escapes;
-pub mod prefix;
-pub mod record;
+pub mod envelopes;
+mod footprint;
+pub mod json_text;
+pub mod log_record;
+mod markup;
+pub mod packings;
+mod prefix;
+mod quoting;
+mod record;
+mod search;
 mod source;
-mod split_records;
+mod split_lines;
+mod start;
+mod view;
 mod window;
 
-pub use cursor::{Cursor, Margin, Margins, Taken};
-pub use source::{Envelope, Line, Source, TAG_END};
-pub use split_records::Whole;
-pub use window::{Claim, Span, Wait, Window};
+pub use claims::Claim;
+pub use cursor::Cursor;
+pub use footprint::{Footprint, Interruption, Margin, Place};
+pub use record::Record;
+pub use search::Grammar;
+pub use source::Source;
+pub use split_lines::JoinedLine;
+pub use start::{Start, with_cursor};
+pub use view::{View, Wait};
+pub use window::Window;
+
+/// Positions count bytes from the start of the input.
+pub type Span = std::ops::Range<usize>;

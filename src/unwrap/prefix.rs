@@ -17,16 +17,15 @@ enum Kind {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Prefix {
-    tokens: Vec<(Kind, Box<[u8]>)>,
+pub struct Prefix<'a> {
+    tokens: Vec<(Kind, &'a [u8])>,
     /// White space between the last token and the text.
     pub pad: usize,
-    has_other_scripts: bool,
 }
 
 /// How a line's start compares with a prefix.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Fit {
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct PrefixMatch {
     /// Where the last token ends.
     pub end: usize,
     /// How many ids differ, and a hash of what they are instead.
@@ -34,17 +33,17 @@ pub struct Fit {
     pub identity: u64,
 }
 
-impl Prefix {
+impl<'a> Prefix<'a> {
     /// Learns from the text before a line that Python would have indented by `indent`.
-    pub fn learn(head: &str, indent: usize) -> Self {
+    pub fn learn(head: &'a str, indent: usize) -> Self {
         let bytes = head.as_bytes();
         let (mut tokens, mut at) = (Vec::new(), 0);
         while let Some((kind, start, end)) = next_token(bytes, at) {
-            tokens.push((kind, bytes[start..end].into()));
+            tokens.push((kind, &bytes[start..end]));
             at = end;
         }
         let pad = skip_pad(bytes, at, usize::MAX).1.saturating_sub(indent);
-        Self { tokens, pad, has_other_scripts: !head.is_ascii() }
+        Self { tokens, pad }
     }
 
     /// Only indentation, or nothing at all.
@@ -52,20 +51,16 @@ impl Prefix {
         self.tokens.is_empty()
     }
 
-    pub fn is_ascii(&self) -> bool {
-        !self.has_other_scripts
-    }
-
     /// Compares the start of `line`; `None` unless it has this shape. With `exact`, changed ids
     /// are a mismatch too.
-    pub fn fit(&self, line: &[u8], exact: bool) -> Option<Fit> {
-        let mut fit = Fit { end: 0, changed: 0, identity: 0 };
+    pub fn compare(&self, line: &[u8], exact: bool) -> Option<PrefixMatch> {
+        let mut fit = PrefixMatch::default();
         for (wanted, text) in &self.tokens {
             let (kind, start, end) = next_token(line, fit.end)?;
             let token = &line[start..end];
             fit.end = end;
             match wanted {
-                _ if **text == *token => {}
+                _ if *text == token => {}
                 Kind::Time if kind == Kind::Time => {}
                 // Seconds can lose their fraction, but a number alone on a line is somebody's output.
                 Kind::Time if token.iter().all(u8::is_ascii_digit) && !line[end..].trim_ascii().is_empty() => {}
@@ -81,12 +76,12 @@ impl Prefix {
     }
 
     /// A word that every line with this prefix has, and `line` lacks.
-    pub fn word_missing_from(&self, line: &[u8]) -> Option<&[u8]> {
+    pub fn word_missing_from(&self, line: &[u8]) -> Option<&'a [u8]> {
         let words = self
             .tokens
             .iter()
             .filter(|(kind, text)| matches!(kind, Kind::Id | Kind::Fixed) && text[0].is_ascii_alphanumeric());
-        words.take(64).map(|(_, text)| &**text).find(|word| memchr::memmem::find(line, word).is_none())
+        words.take(64).map(|(_, text)| *text).find(|word| memchr::memmem::find(line, word).is_none())
     }
 
     /// Lets the ids in which `line` differs change from now on.
@@ -100,6 +95,15 @@ impl Prefix {
             at = end;
         }
     }
+}
+
+/// A number for who is named in `head`. Times, and a first number that may count lines, are left out.
+pub fn writer(head: &[u8]) -> u64 {
+    let tokens = std::iter::successors(next_token(head, 0), |&(_, _, end)| next_token(head, end));
+    let names = tokens.filter(|&(kind, start, end)| {
+        kind != Kind::Time && !(start == 0 && head[..end].iter().all(u8::is_ascii_digit))
+    });
+    names.fold(0, |hash, (_, start, end)| twox_hash::XxHash3_64::oneshot_with_seed(hash, &head[start..end]))
 }
 
 fn is_hex(token: &[u8]) -> bool {
@@ -193,7 +197,7 @@ mod tests {
     use super::Prefix;
 
     fn changed(head: &str, line: &str) -> Option<usize> {
-        Prefix::learn(head, 0).fit(line.as_bytes(), false).map(|fit| fit.changed)
+        Prefix::learn(head, 0).compare(line.as_bytes(), false).map(|fit| fit.changed)
     }
 
     #[test]

@@ -1,63 +1,56 @@
-//! What the start of an ordinary log record looks like.
+//! One line as its program wrote it.
 
-use crate::text::{clip_bytes, strip_colour};
-use crate::time::find_timestamp;
+use super::Span;
 
-pub fn is_level(word: &str) -> bool {
-    matches!(
-        word,
-        "TRACE"
-            | "DEBUG"
-            | "INFO"
-            | "NOTICE"
-            | "SUCCESS"
-            | "WARN"
-            | "WARNING"
-            | "ERROR"
-            | "SEVERE"
-            | "CRITICAL"
-            | "FATAL"
-    )
+/// Which source a record is from is the [`Cursor`](super::Cursor)'s business: it yields one source's.
+#[derive(Debug, Clone, Default)]
+pub struct Record<'a> {
+    /// Without its wrapping or its ending.
+    pub text: &'a str,
+    /// The part of the wrapping that holds the time, if any does.
+    pub(super) stamp: &'a str,
+    pub(super) prefix: &'a [u8],
+    pub(super) suffix: &'a str,
+    /// Its line in the input, and further ones if it was cut in parts.
+    pub(super) span: Span,
+    pub(super) more_spans: &'a [Span],
+    /// It is indented less than the block that it follows.
+    pub is_outdented: bool,
+    /// It lacks the prefix, and may be a later line of the write before it.
+    pub is_unprefixed: bool,
+    /// Its line in the input holds other records too.
+    pub(super) is_shared: bool,
+    /// The input ends with it, without a newline.
+    pub is_unterminated: bool,
+    /// It was not UTF-8, and no encoding was named.
+    pub is_guessed: bool,
 }
 
-/// Whether a logger began this line: it opens with a time or a level, or is a JSON or logfmt record.
-pub fn starts_record(line: &str) -> bool {
-    if line.starts_with(' ') {
-        return false;
+impl<'a> Record<'a> {
+    /// When the log says it was written.
+    pub fn time(&self) -> Option<&'a str> {
+        crate::time::find(self.stamp)
     }
-    let line = &*strip_colour(line);
-    let head = clip_bytes(line, 72);
-    let opening = head.trim_start_matches(['[', '(', '<']);
-    let word = opening.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
-    let is_field = |field: &str| field.split_once('=').is_some_and(|(key, _)| key.starts_with(char::is_lowercase));
-    // A time further in counts after a name or an address, as in an access log, but not in a sentence.
-    let early_time = || {
-        find_timestamp(head)
-            .is_some_and(|(at, _)| at < 2 || head[..at].split(' ').filter(|word| is_word(word)).count() <= 1)
-    };
-    is_level(word)
-        || early_time()
-        || (line.starts_with("{\"") && line.trim_end().ends_with('}'))
-        || (head.contains(' ') && head.split(' ').take(2).all(is_field) && !head.contains(", "))
-        || line.starts_with("##[")
-}
 
-fn is_word(text: &str) -> bool {
-    text.len() > 1 && text.trim_end_matches(':').bytes().all(|b| b.is_ascii_alphabetic())
-}
+    pub fn has_suffix(&self) -> bool {
+        !self.suffix.is_empty()
+    }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    pub fn starts_input(&self) -> bool {
+        self.span.start == 0
+    }
 
-    #[test]
-    fn records_are_told_from_the_lines_of_a_message() {
-        for line in ["INFO:root:x", "[ERROR] x", "10:00:00 x", "ts=1 level=info", "1.2.3.4 - - [01/Mar/2026:10:00:00]"]
-        {
-            assert!(starts_record(line), "{line}");
-        }
-        for line in ["[SQL: SELECT 1]", "the job was due at 10:00:00", "  INFO is not allowed", "a=1, b=2"] {
-            assert!(!starts_record(line), "{line}");
-        }
+    /// Whether the two came in one record of the log.
+    pub fn came_with(&self, other: &Self) -> bool {
+        self.span == other.span
+    }
+
+    /// Whether no line of any source is between this one and `earlier`.
+    pub fn directly_follows(&self, earlier: &Self) -> bool {
+        self.span.start == earlier.span.end || self.came_with(earlier)
+    }
+
+    pub(super) fn spans(&self) -> impl Iterator<Item = Span> {
+        std::iter::once(self.span.clone()).chain(self.more_spans.iter().cloned())
     }
 }

@@ -1,184 +1,182 @@
 //! How one program's lines are wrapped in a log, and how to take the wrapping off.
 
 use std::borrow::Cow;
-use std::rc::Rc;
 
-use super::escapes::{closing_quote, field_around, unescape};
-use super::prefix::{Fit, Prefix, skip_pad};
-use super::{Margin, Span, Whole};
-use crate::decode::Charset;
-use crate::limits;
-use crate::text::{colour_len, is_blank, strip_colour, without_bom};
+use super::envelopes::{Envelope, Opened};
+use super::log_record::starts_record;
+use super::prefix::{Prefix, PrefixMatch, skip_pad};
+use super::{JoinedLine, Record, View, split_lines};
+use crate::text::{colour_len, is_blank, strip_colour, visible, without_bom};
 
-/// Ends the part of an opened line that stands for the record's other fields.
-pub const TAG_END: char = '\u{1f}';
-
-/// What holds each line.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub enum Envelope {
-    #[default]
-    None,
-    /// A record per line, with the text in the quoted string after this key.
-    Field(Vec<u8>),
-}
-
-impl Envelope {
-    /// The envelope that puts the text at `at` in a field.
-    pub fn around(line: &[u8], at: usize) -> Option<Self> {
-        let open = field_around(line, at, b'"')?.start - 1;
-        let before = line[..open].trim_ascii_end();
-        let name_end = match before {
-            [] => return Some(Self::Field(Vec::new())),
-            [.., b'"', b':'] => before.len() - 2,
-            [.., b'='] => before.len() - 1,
-            _ => return None,
-        };
-        let start = line[..name_end].iter().rposition(|b| b"\" ".contains(b)).unwrap_or(0);
-        Some(Self::Field(line[start..open].to_vec()))
-    }
-
-    /// The text of a line, without its ending. A record's other fields come first, closed by
-    /// [`TAG_END`], so that they tell sources apart as any prefix does.
-    pub fn open<'a>(&self, line: &'a [u8], charset: Charset) -> Option<Cow<'a, str>> {
-        let line = without_bom(line);
-        let line = line.strip_suffix(b"\n").unwrap_or(line);
-        let Self::Field(key) = self else { return Some(charset.decode(line)) };
-        let open = match key.as_slice() {
-            [] => line.iter().position(|b| !b.is_ascii_whitespace())?,
-            key => memchr::memmem::find(line, key)? + key.len(),
-        };
-        let (text, after) = if line.get(open) == Some(&b'"') {
-            let close = closing_quote(line, open + 1, b'"')?;
-            (unescape(&line[open + 1..close]), &line[close + 1..])
-        } else if key.ends_with(b"=") {
-            // logfmt quotes a value only when it must.
-            let close = memchr::memchr(b' ', &line[open..]).map_or(line.len(), |len| open + len);
-            (line[open..close].to_vec(), &line[close..])
-        } else {
-            return None;
-        };
-        let tag = if key.is_empty() { Vec::new() } else { [&line[..open], b"\"\"", after.trim_ascii_end()].concat() };
-        let text = text.strip_suffix(b"\n").unwrap_or(&text);
-        (tag.len().saturating_mul(memchr::memchr_iter(b'\n', text).count()) < limits::LINE_BYTES).then_some(())?;
-        let tag = format!("{}{TAG_END}", charset.decode(&tag));
-        Some(Cow::Owned(format!("{tag}{}", charset.decode(text).replace('\n', &format!("\n{tag}")))))
-    }
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Source {
-    pub envelope: Envelope,
-    pub prefix: Prefix,
+#[derive(Clone, Default)]
+pub struct Source<'a> {
+    /// With the id that it gives this source's lines.
+    pub(super) envelope: Option<(&'a dyn Envelope, u64)>,
+    pub(super) prefix: Prefix<'a>,
+    /// The prefix starts with a time or a level.
+    pub(super) is_loggers: bool,
     /// How the text after each line starts, as with mod_wsgi's `, referer: …`.
-    pub suffix: Option<String>,
+    pub suffix: Option<&'a str>,
     /// The layout itself is coloured, so colour is not part of any message.
-    pub coloured: bool,
-    pub crlf: bool,
+    pub is_coloured: bool,
+    has_returns: bool,
+    /// A terminal has filled each line with spaces.
+    pub is_padded: bool,
     /// A web page has turned spaces into non-breaking ones.
-    pub non_breaking: bool,
+    has_hard_spaces: bool,
 }
 
-/// A line of one source, or a piece of a line that held several.
-#[derive(Debug, Clone)]
-pub struct Line {
-    pub whole: Whole,
-    /// The line as Python wrote it.
-    pub text: String,
-    pub margin: Margin,
-    /// It is indented less than the block that it follows.
-    pub outdented: bool,
-    /// The line of the log holds other pieces too.
-    pub shared: bool,
-    pub unterminated: bool,
-    /// Its text was not UTF-8.
-    pub guessed: bool,
-}
-
-impl Line {
-    /// A line that had no wrapping, in the memory of `spare` if nobody uses that any more.
-    pub fn bare(span: Span, text: &str, spare: Option<Rc<Self>>) -> Rc<Self> {
-        let (whole, margin) = (Whole::single(span), Margin::default());
-        let new =
-            |text| Self { whole, text, margin, outdented: false, shared: false, unterminated: false, guessed: false };
-        let Some(mut spare) = spare else { return Rc::new(new(text.to_owned())) };
-        let line = Rc::make_mut(&mut spare);
-        let mut buffer = std::mem::take(&mut line.text);
-        text.clone_into(&mut buffer);
-        *line = new(buffer);
-        spare
+impl<'a> Source<'a> {
+    /// The source that put `head` before a line that its program indented by `indent`.
+    pub(super) fn new(envelope: Option<(&'a dyn Envelope, u64)>, head: &'a str, indent: usize) -> Self {
+        let prefix = Prefix::learn(head, indent);
+        Self { envelope, is_loggers: !prefix.is_blank() && starts_record(head), prefix, ..Self::default() }
     }
 
-    pub fn span(&self) -> Span {
-        self.whole.first.clone()
-    }
-}
-
-impl Source {
     /// Notes what `line`, a line of the traceback's own layout, shows about the log.
     /// `marker` is text that follows the prefix.
     pub fn observe(&mut self, line: &str, marker: &str) {
+        self.has_returns |= line.ends_with('\r');
+        self.is_padded |= line.trim_end_matches('\r').ends_with([' ', '\t']);
+        self.observe_colour(line, marker);
+    }
+
+    /// The same, but only for colour and non-breaking spaces.
+    pub fn observe_colour(&mut self, line: &str, marker: &str) {
+        if crate::text::is_printable_ascii(line) {
+            return;
+        }
         let (head, own) = line.split_at(line.find(marker).unwrap_or(0));
         let leaves_colour_on = head.rfind('\x1b').is_some_and(|at| reset_len(&head.as_bytes()[at..]).is_none());
-        self.coloured |= own.contains("\x1b[") || leaves_colour_on;
-        self.non_breaking |= !line.is_ascii() && !line.contains(marker) && line.replace('\u{a0}', " ").contains(marker);
-        self.crlf |= line.ends_with('\r');
-        self.non_breaking |=
-            head.ends_with('\u{a0}') || own.strip_prefix(marker).is_some_and(|rest| rest.starts_with('\u{a0}'));
+        self.is_coloured |= own.contains("\x1b[") || leaves_colour_on;
+        self.has_hard_spaces |= (!line.contains(marker) && line.replace('\u{a0}', " ").contains(marker))
+            || head.ends_with('\u{a0}')
+            || own.strip_prefix(marker).is_some_and(|rest| rest.starts_with('\u{a0}'));
     }
 
-    /// The text of `raw`, if it needs no unwrapping: the usual case, and worth a short cut.
-    pub fn bare_text<'a>(&self, raw: &'a [u8], charset: Charset) -> Option<&'a str> {
-        let is_bare = self.envelope == Envelope::None && self.prefix.is_blank() && self.prefix.pad == 0;
-        let is_clean = !self.coloured && !self.crlf && !self.non_breaking && self.suffix.is_none();
-        let text = raw.strip_suffix(b"\n").filter(|text| is_bare && is_clean && text.starts_with(b" "))?;
-        str::from_utf8(text).ok().filter(|_| charset.named().is_none())
+    /// Whether `line` has this source's prefix within its first `end` bytes.
+    pub fn has_prefix_in(&self, line: &str, end: usize) -> bool {
+        self.match_prefix(line, false).is_some_and(|prefix| prefix.end <= end)
     }
 
-    /// How an opened line fits the prefix. An empty line fits any: collectors leave those bare.
-    pub fn fit(&self, opened: &[u8], exact: bool) -> Option<Fit> {
-        if matches!(opened, b"" | b"\r" | b"\n" | b"\r\n") {
-            return Some(Fit { end: 0, changed: 0, identity: 0 });
-        }
-        self.prefix.fit(opened, exact)
+    pub(super) fn is_contiguous(&self) -> bool {
+        self.envelope.is_some_and(|(envelope, _)| envelope.is_contiguous())
     }
 
-    /// Takes the wrapping off one opened line of this source.
-    pub fn unwrap(&self, opened: &str, whole: &Whole, raw: &[u8], charset: Charset) -> Option<Line> {
-        let mut opened = if self.coloured { strip_colour(opened) } else { Cow::Borrowed(opened) };
-        if self.non_breaking {
-            opened = Cow::Owned(opened.replace('\u{a0}', " "));
+    /// A word that every line of this source has, and `line` lacks.
+    pub(super) fn word_missing_from(&self, line: &[u8]) -> Option<&'a [u8]> {
+        self.prefix.word_missing_from(line)
+    }
+
+    /// The text of `line` without its envelope or ending, unless the envelope names another source.
+    pub(super) fn open(&self, line: &JoinedLine<'a>, view: &View<'a>) -> Option<Opened<'a>> {
+        let bytes = without_bom(line.bytes);
+        let bytes = bytes.strip_suffix(b"\n").unwrap_or(bytes);
+        let mut opened = match self.envelope {
+            Some((envelope, id)) => envelope.open(bytes, view).filter(|opened| opened.source == id)?,
+            None => Opened { text: view.decode(bytes), ..Opened::default() },
+        };
+        if self.is_coloured {
+            opened.text = view.keep(strip_colour(opened.text));
         }
-        let opened = if self.crlf { opened.trim_end_matches('\r') } else { &opened };
-        let (mut start, pad) = skip_pad(opened.as_bytes(), self.fit(opened.as_bytes(), false)?.end, self.prefix.pad);
-        if start > 0 && opened[..start].contains('\x1b') {
-            start += reset_len(&opened.as_bytes()[start..]).unwrap_or(0);
+        if self.has_hard_spaces {
+            opened.text = view.keep(opened.text.replace('\u{a0}', " ").into());
         }
-        let (head, rest) = opened.split_at(start);
-        let end = self.suffix.as_ref().and_then(|suffix| rest.rfind(suffix)).unwrap_or(rest.len());
-        let (text, suffix) = rest.split_at(end);
-        let prefix = self.shown_prefix(head, raw, charset);
-        let own_bytes = raw.strip_prefix(prefix.as_slice()).unwrap_or(raw);
-        Some(Line {
-            whole: whole.clone(),
-            text: text.to_owned(),
-            outdented: pad < self.prefix.pad && !is_blank(text),
-            shared: false,
-            unterminated: !raw.ends_with(b"\n"),
-            guessed: charset.named().is_none() && !text.is_ascii() && str::from_utf8(own_bytes).is_err(),
-            margin: Margin { prefix, suffix: suffix.to_owned() },
-        })
+        Some(opened)
+    }
+
+    /// How an opened line compares with the prefix. An empty line matches any: collectors leave those bare.
+    pub(super) fn match_prefix(&self, text: &str, is_exact: bool) -> Option<PrefixMatch> {
+        if matches!(text, "" | "\r") {
+            Some(PrefixMatch::default())
+        } else {
+            self.prefix.compare(text.as_bytes(), is_exact)
+        }
+    }
+
+    pub(super) fn after_prefix<'t>(&self, text: &'t str, prefix: PrefixMatch) -> &'t str {
+        &text[skip_pad(text.as_bytes(), prefix.end, self.prefix.pad).0..]
+    }
+
+    fn trimmed<'t>(&self, text: &'t str) -> &'t str {
+        match (self.is_padded, self.has_returns) {
+            (true, _) => text.trim_ascii_end(),
+            (false, true) => text.trim_end_matches('\r'),
+            (false, false) => text,
+        }
+    }
+
+    /// Takes the prefix off one opened line.
+    pub(super) fn record(
+        &self,
+        line: &JoinedLine<'a>,
+        opened: Opened<'a>,
+        prefix: PrefixMatch,
+        view: &View<'a>,
+    ) -> Record<'a> {
+        let (mut start, pad) = skip_pad(opened.text.as_bytes(), prefix.end, self.prefix.pad);
+        if start > 0 && opened.text[..start].contains('\x1b') {
+            start += reset_len(&opened.text.as_bytes()[start..]).unwrap_or(0);
+        }
+        let (head, rest) = opened.text.split_at(start);
+        let rest = self.trimmed(rest);
+        let (text, suffix) = rest.split_at(self.suffix.and_then(|suffix| rest.rfind(suffix)).unwrap_or(rest.len()));
+        let prefix = self.shown_prefix(head, line.bytes, view);
+        Record {
+            stamp: if opened.time.is_empty() { head } else { opened.time },
+            prefix,
+            suffix,
+            is_outdented: pad < self.prefix.pad && !is_blank(text),
+            ..bare_record(line, text, line.bytes.strip_prefix(prefix).unwrap_or(line.bytes), view)
+        }
+    }
+
+    pub(super) fn unprefixed_record(&self, line: &JoinedLine<'a>, text: &'a str, view: &View<'a>) -> Record<'a> {
+        Record { is_unprefixed: true, ..bare_record(line, self.trimmed(text), line.bytes, view) }
     }
 
     /// The bytes to write before a line that had `head` before it.
-    pub fn shown_prefix(&self, head: &str, raw: &[u8], charset: Charset) -> Vec<u8> {
-        match self.envelope {
-            Envelope::None => charset.raw_head(raw, head),
-            Envelope::Field(_) => {
-                let inside = head.split_once(TAG_END).map_or("", |(_, inside)| inside);
-                // It was escaped in the log, and must not come alive now.
-                crate::text::visible(&strip_colour(inside)).as_bytes().to_vec()
-            }
+    pub(super) fn shown_prefix(&self, head: &'a str, raw: &'a [u8], view: &View<'a>) -> &'a [u8] {
+        let bytes = match self.envelope {
+            _ if head.is_empty() => return &[],
+            None => view.charset.raw_head(raw, head),
+            // It was escaped in the log, and must not come alive now.
+            Some(_) => Cow::Owned(visible(&strip_colour(head)).as_bytes().to_vec()),
+        };
+        match bytes {
+            Cow::Borrowed(bytes) => bytes,
+            Cow::Owned(bytes) => view.arena.alloc_slice_copy(&bytes),
         }
+    }
+
+    /// Whether a line that starts with the bytes of `record`'s prefix needs nothing else undone.
+    pub(super) fn is_model(&self, record: &Record, opened: &str, prefix: PrefixMatch, view: &View) -> bool {
+        let is_clean = self.envelope.is_none() && self.suffix.is_none() && view.charset.named().is_none();
+        let is_whole = !is_blank(record.text) && !record.is_outdented && opened.as_bytes().starts_with(record.prefix);
+        // Without a gap, the text could carry on the prefix's last word.
+        let has_gap = prefix.end == 0 || self.prefix.pad > 0;
+        is_clean && is_whole && has_gap && record.more_spans.is_empty()
+    }
+
+    /// The text of the line `raw`, if it has `prefix` and nothing else to take off.
+    #[inline]
+    pub(super) fn text_after<'t>(&self, prefix: &[u8], raw: &'t [u8]) -> Option<&'t str> {
+        let rest = if prefix.is_empty() { raw } else { raw.strip_prefix(prefix)? }.strip_suffix(b"\n")?;
+        let needs_care = matches!(rest.first(), Some(0x1b | 0xef))
+            || (prefix.is_empty() && !rest.starts_with(b" ") && split_lines::is_part(raw))
+            || ((self.is_coloured || self.has_hard_spaces) && memchr::memchr2(0x1b, 0xa0, rest).is_some());
+        if needs_care { None } else { Some(self.trimmed(str::from_utf8(rest).ok()?)) }
+    }
+}
+
+fn bare_record<'a>(line: &JoinedLine<'a>, text: &'a str, own_bytes: &[u8], view: &View) -> Record<'a> {
+    Record {
+        text,
+        span: line.span.clone(),
+        more_spans: line.more_spans,
+        is_unterminated: !line.bytes.ends_with(b"\n"),
+        is_guessed: view.charset.named().is_none() && !text.is_ascii() && str::from_utf8(own_bytes).is_err(),
+        ..Record::default()
     }
 }
 

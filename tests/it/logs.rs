@@ -72,10 +72,10 @@ fn output_keeps_the_prefix_or_the_records_other_fields() {
 #[test]
 fn a_line_in_the_middle_of_a_traceback_is_not_lost() {
     let log = PLAIN.replace("    total(order)\n", "    total(order)\nheartbeat ok\n");
-    assert_eq!(output("--style short", log), format!("{PLAIN_SHORT}heartbeat ok\n"));
+    assert_eq!(output("--style short", log), format!("heartbeat ok\n{PLAIN_SHORT}"));
     for foreign in ["job42", "42"] {
         let log = prefixed(PLAIN, "10:00:00 ").replace("total(order)\n", &format!("total(order)\n{foreign}\n"));
-        assert_eq!(output("--style short", log), format!("10:00:00 {PLAIN_SHORT}{foreign}\n"));
+        assert_eq!(output("--style short", log), format!("{foreign}\n10:00:00 {PLAIN_SHORT}"));
     }
 }
 
@@ -95,10 +95,10 @@ fn other_producers_read_into_the_same_model() {
         )
     };
     let first = |log: &str| tbfmt::parse(fixture(&format!("logs/{log}.log"))).unwrap()[0].render(tbfmt::Style::Json);
-    for log in ["pytest-auto", "pytest-long", "pytest-short", "pytest-native", "cython", "jinja"] {
+    for log in ["pytest-auto", "pytest-long", "pytest-short", "pytest-native", "cython", "jinja", "sentry"] {
         assert_traceback_eq!(first(log), expected("stock.SoldOut"));
     }
-    for log in ["ipython", "ipython7", "sentry", "structlog"] {
+    for log in ["ipython", "ipython7", "structlog"] {
         assert_traceback_eq!(first(log), expected("SoldOut"));
     }
     // loguru adds the callers of each exception in the chain.

@@ -1,46 +1,92 @@
 //! Exceptions that are JSON structures rather than text.
 
+mod ecs;
 mod lambda;
+mod listed_lines;
 mod notebook;
 pub mod own;
 mod sentry;
+pub mod stored;
 mod structlog;
+mod structure;
 
 use serde_json::Value;
 
-use crate::model::{Document, Excerpt, Frame};
+use crate::model::Document;
+use crate::text::has;
+use structure::{Mark, ReadText, Structure};
 
-/// Each structure has one of these in its text.
-pub const NEEDLES: &[&str] = &["\"tbfmt\"", "exc_type", "stacktrace", "stackTrace", "\"values\"", "evalue\""];
+pub use notebook::{is_notebook, opens_notebook};
 
-/// Reads the tracebacks in a piece of text that a structure holds.
-pub type ReadText<'r> = &'r dyn Fn(&str) -> Vec<Document>;
+const STRUCTURES: [Structure; 7] = [
+    sentry::STRUCTURE,
+    structlog::STRUCTURE,
+    lambda::STRUCTURE,
+    notebook::STRUCTURE,
+    ecs::STRUCTURE,
+    ecs::DOTTED,
+    listed_lines::STRUCTURE,
+];
 
-type Structure = fn(&Value, ReadText) -> Option<Document>;
-const STRUCTURES: [Structure; 4] = [sentry::read, structlog::read, lambda::read, notebook::read];
+fn marks() -> impl Iterator<Item = &'static Mark> {
+    stored::MARKS.iter().chain(STRUCTURES.iter().flat_map(|structure| structure.marks))
+}
 
-/// The exceptions at any depth in `value`, in order.
-pub fn find(value: &Value, read_text: ReadText, found: &mut Vec<Document>) {
-    if let Some(document) = STRUCTURES.iter().find_map(|structure| structure(value, read_text)) {
-        return found.push(document);
+/// Each structure has one of these in its text, or else one of a traceback's own.
+pub fn needles() -> impl Iterator<Item = &'static str> {
+    marks().filter(|mark| mark.is_needle).map(|mark| mark.text).chain([notebook::CELLS])
+}
+
+/// If `line` may be part of a structure: how many levels out from it an indented one may start.
+pub fn levels_around(line: &[u8]) -> Option<&'static [usize]> {
+    marks().find(|mark| has(line, mark.text)).map(|mark| mark.levels)
+}
+
+/// The time in one of the record's own fields.
+pub fn time(record: &Value) -> Option<String> {
+    let fields = record.as_object()?.iter().filter(|(key, _)| crate::unwrap::json_text::is_time_key(key.as_bytes()));
+    fields.into_iter().find_map(|(_, field)| match field {
+        Value::String(text) => crate::time::find(text).map(str::to_owned),
+        other => crate::time::find(&other.to_string()).map(str::to_owned),
+    })
+}
+
+/// Takes every exception out of `value`, those that its strings hold as text too. `None` if there
+/// is no structure among them, since text alone can be cut out of its record.
+pub fn take_all(value: &mut Value, read_text: ReadText) -> Option<Vec<Document>> {
+    let mut found = Vec::new();
+    take_structures(value, read_text, &mut found);
+    (!found.is_empty()).then_some(())?;
+    take_texts(value, read_text, &mut found);
+    Some(found)
+}
+
+fn children(value: &mut Value) -> impl Iterator<Item = &mut Value> {
+    let (items, fields) = match value {
+        Value::Array(items) => (Some(items), None),
+        Value::Object(fields) => (None, Some(fields)),
+        _ => (None, None),
+    };
+    items.into_iter().flatten().chain(fields.into_iter().flat_map(|fields| fields.values_mut()))
+}
+
+fn take_structures(value: &mut Value, read_text: ReadText, found: &mut Vec<Document>) {
+    for structure in STRUCTURES.iter().take(if value.is_array() || value.is_object() { STRUCTURES.len() } else { 0 }) {
+        let Some(documents) = (structure.read)(value, read_text) else { continue };
+        found.extend(documents);
+        match value {
+            Value::Object(fields) => fields.retain(|key, _| !structure.keys.contains(&key.as_str())),
+            _ => *value = Value::Null,
+        }
     }
-    match value {
-        Value::Array(items) => items.iter().for_each(|item| find(item, read_text, found)),
-        Value::Object(fields) => fields.values().for_each(|field| find(field, read_text, found)),
-        _ => {}
+    children(value).for_each(|child| take_structures(child, read_text, found));
+}
+
+fn take_texts(value: &mut Value, read_text: ReadText, found: &mut Vec<Document>) {
+    let documents = value.as_str().map(read_text).unwrap_or_default();
+    if !documents.is_empty() {
+        found.extend(documents);
+        *value = Value::Null;
     }
-}
-
-fn string(value: &Value) -> Option<String> {
-    value.as_str().map(str::to_owned)
-}
-
-fn items(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
-}
-
-fn frame(file: &Value, line: &Value, function: &Value, source: &Value) -> Option<Frame> {
-    let excerpt = source.as_str().map(str::trim).filter(|source| !source.is_empty()).map(Excerpt::of);
-    let (line, function, excerpt) = (line.as_i64(), string(function), excerpt.unwrap_or_default());
-    Some(Frame { file: string(file)?, line, function, excerpt, ..Frame::default() })
+    children(value).for_each(|child| take_texts(child, read_text, found));
 }

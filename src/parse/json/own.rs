@@ -6,7 +6,7 @@ use crate::error::Problem;
 use crate::limits::{self, Limit};
 use crate::model::tree::{Tree, Walk};
 use crate::model::{Document, Exception, Excerpt, FORMAT_VERSION, Frame};
-use crate::parse::parse_quote;
+use crate::parse::python;
 
 /// Whether `value` claims to be a document. A config may have the key too.
 pub fn is_document(value: &Value) -> bool {
@@ -123,7 +123,7 @@ fn expand_quotes(document: &mut Document) {
         let carrier = &document.exceptions[at];
         let is_bare =
             carrier.class.is_some() && carrier.cause.or(carrier.context).is_none() && carrier.notes.is_empty();
-        let Some(mut quoted) = is_bare.then(|| parse_quote(carrier)).flatten() else { continue };
+        let Some(mut quoted) = is_bare.then(|| python::parse_quote(carrier)).flatten() else { continue };
         let base = document.exceptions.len() - 1;
         let links = quoted.exceptions.iter_mut().flat_map(Exception::links_mut);
         links.for_each(|link| *link = if *link == 0 { at } else { base + *link });

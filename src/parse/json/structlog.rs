@@ -2,13 +2,15 @@
 
 use serde_json::Value;
 
-use super::{ReadText, frame, items, string};
+use super::structure::{ReadText, Structure, frame, items, needle, number, string};
 use crate::model::{Document, Exception, Excerpt, Note, Relation, Syntax};
 
-pub fn read(stacks: &Value, _: ReadText) -> Option<Document> {
+pub const STRUCTURE: Structure = Structure { marks: &[needle("exc_type", &[2])], keys: &[], read };
+
+fn read(stacks: &Value, _: ReadText) -> Option<Vec<Document>> {
     let mut exceptions = Vec::new();
     chain(stacks, &mut exceptions)?;
-    Some(Document::new(exceptions).produced_by("structlog"))
+    Some(vec![Document::new(exceptions).produced_by("structlog")])
 }
 
 /// Adds a list of stacks and returns the index of its first.
@@ -36,13 +38,13 @@ fn exception(stack: &Value) -> Option<Exception> {
     let error = &stack["syntax_error"];
     let syntax = error.is_object().then(|| {
         let excerpt = error["line"].as_str().map(|line| Excerpt::of(line.trim())).unwrap_or_default();
-        Box::new(Syntax { file: string(&error["filename"]), line: error["lineno"].as_i64(), excerpt, raw: None })
+        Box::new(Syntax { file: string(&error["filename"]), line: number(&error["lineno"]), excerpt, raw: None })
     });
     Some(Exception {
         name,
         message: string(&error["msg"]).or(string(&stack["exc_value"])),
         notes: items(&stack["exc_notes"]).iter().filter_map(string).map(Note::Text).collect(),
-        frames: frames.map(Into::into).collect(),
+        frames: frames.collect(),
         syntax,
         ..Exception::default()
     })

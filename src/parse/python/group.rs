@@ -11,7 +11,9 @@
 use super::{FOREIGN, Parser};
 use crate::limits::{self, Limit};
 use crate::model::Exception;
+use crate::parse::lines;
 use crate::text::indent;
+use crate::unwrap::log_record::starts_record;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Rule {
@@ -43,15 +45,18 @@ impl Parser<'_, '_> {
     /// Takes the next line if it is a wanted rule at `depth`.
     fn take_rule(&mut self, depth: usize, is_due: bool, wanted: impl Fn(Rule) -> bool) -> Option<Rule> {
         for at in 0..FOREIGN {
-            let line = if is_due { self.cursor.need(at) } else { self.cursor.peek(at) }?;
-            if let Some(rule) = rule(&line.text) {
-                let fits = wanted(rule) && (self.flat || indent(&line.text) == 2 * depth);
+            let record = if is_due { self.cursor.need(at) } else { self.cursor.peek(at) }?;
+            if let Some(rule) = rule(record.text) {
+                let fits = wanted(rule) && (self.is_flat || indent(record.text) == 2 * depth);
                 fits.then_some(())?;
-                (0..at).for_each(|_| self.cursor.skip());
+                self.cursor.leave(at);
                 self.cursor.take(1);
                 return Some(rule);
             }
-            if !crate::unwrap::record::starts_record(&line.text) {
+            if lines::is_boundary(record.text)
+                || lines::has_margin(record.text)
+                || !(is_due || starts_record(record.text))
+            {
                 break;
             }
         }
@@ -63,18 +68,18 @@ impl Parser<'_, '_> {
             return;
         }
         if depth > limits::GROUP_DEPTH {
-            self.cursor.window.exceeded = Some(Limit::GroupDepth);
+            self.cursor.exceed(Limit::GroupDepth);
             return;
         }
         loop {
             let member = self.chain(depth + 1);
             group.members.push(member);
             // A group that is the last member closes both.
-            let is_closed = !self.exceptions[member].members.is_empty();
+            let is_closed = !self.draft.exceptions[member].members.is_empty();
             let next = Rule::Next(group.members.len() + 1);
             let wanted = |rule| rule == next || rule == Rule::More || (rule == Rule::Closing && !is_closed);
             match self.take_rule(depth + 1, !is_closed, wanted) {
-                Some(Rule::Next(_)) if self.has_room() => {}
+                Some(Rule::Next(_)) if self.has_room(1) => {}
                 Some(Rule::More) => {
                     group.more_members = self.more_members(depth + 1).unwrap_or(0);
                     group.quirks.unclosed = self.take_rule(depth + 1, true, |rule| rule == Rule::Closing).is_none();
@@ -89,8 +94,8 @@ impl Parser<'_, '_> {
     }
 
     fn more_members(&mut self, depth: usize) -> Option<u64> {
-        let line = self.cursor.need(0)?;
-        let count = self.body(&line, depth)?.strip_prefix("and ")?.split_once(" more exception")?.0.parse().ok()?;
+        let record = self.cursor.need(0)?;
+        let count = self.body(record, depth)?.strip_prefix("and ")?.split_once(" more exception")?.0.parse().ok()?;
         self.cursor.take(1);
         Some(count)
     }

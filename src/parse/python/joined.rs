@@ -34,6 +34,21 @@ pub fn ends_in_frame(row: &str) -> bool {
     is_code && !source.trim().is_empty() && lines::location(rest).and_then(|place| place.function).is_some_and(is_name)
 }
 
+/// Whether a header, a link, a frame or an error starts inside `text`.
+pub fn has_start(text: &str) -> bool {
+    next_start(text).is_some() || error_start(text).is_some()
+}
+
+/// Whether the words after the first of a function's name could be a line of source.
+pub fn could_be_code(name: &str) -> bool {
+    let rest = name[name_len(name)..].trim_start();
+    let is_statement =
+        ["raise", "return", "import", "from", "assert", "await"].contains(&rest.split(' ').next().unwrap_or_default());
+    // Cython adds `(module.c:123)`.
+    let is_place = rest.starts_with('(') && rest.ends_with(')') && !rest.contains(' ') && rest.contains(".c");
+    is_statement || (rest.contains(['(', '[', '=', '.', ':']) && !is_place)
+}
+
 /// Where a header, a link or a frame starts, other than at the start.
 fn next_start(text: &str) -> Option<usize> {
     let starts = |&at: &usize| {

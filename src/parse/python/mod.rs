@@ -8,22 +8,28 @@
 //!
 //! Any part may be missing where the log was cut. `depth` counts the group margins on a line.
 
+mod frame;
 mod group;
+mod interruption;
 mod joined;
 mod message;
+mod newest_first;
 mod stack;
 mod start;
+mod wrapped;
 
 use super::lines::{self, GROUP_HEADER, QUOTES};
-use crate::decode::Charset;
+use super::{Context, Draft, Layout, Memory};
 use crate::limits::{self, Limit};
-use crate::model::{Document, Exception, Relation};
+use crate::model::{Document, Exception, HEADER, Relation};
 use crate::text::{indent, is_blank};
-use crate::unwrap::{Cursor, Line, Source, Window};
+use crate::unwrap::log_record::starts_record;
+use crate::unwrap::{Cursor, Record};
 
-pub use start::read;
+pub const LAYOUT: Layout =
+    Layout { needles: &["Traceback", ", line ", "above exception", "+-+---"], read: start::read, resume };
 
-/// Unrelated lines that may interrupt a traceback.
+/// Unrelated lines in a row that may interrupt a traceback.
 const FOREIGN: usize = 8;
 
 /// What came before a traceback, which hints at where its message ends.
@@ -36,89 +42,142 @@ enum Opening {
     Text,
 }
 
-struct Parser<'w, 'a> {
-    cursor: Cursor<'w, 'a>,
-    exceptions: Vec<Exception>,
+struct Parser<'p, 'a> {
+    cursor: &'p mut Cursor<'a>,
+    draft: &'p mut Draft,
+    context: Context<'p>,
+    /// Frames and exceptions so far.
     parts: usize,
     opening: Opening,
     /// The first line is a header, whatever else is on it.
-    header_is_next: bool,
+    is_header_next: bool,
     /// Indentation has been stripped.
-    flat: bool,
+    is_flat: bool,
+    /// The longest line so far, once a console is seen to wrap them.
+    wrap_width: Option<usize>,
     /// Worker tracebacks that are open.
     quotes: usize,
-    kept: bool,
 }
 
-impl<'w, 'a> Parser<'w, 'a> {
-    fn new(cursor: Cursor<'w, 'a>, opening: Opening) -> Self {
-        let exceptions = Vec::new();
-        Self { cursor, exceptions, parts: 0, opening, header_is_next: false, flat: false, quotes: 0, kept: false }
+fn resume(cursor: &mut Cursor, draft: &mut Draft, context: Context) -> bool {
+    let is_next = cursor.peek(0).is_some_and(|record| {
+        lines::is_header(record.text.trim_start_matches([' ', '+'])) || lines::carrier(record.text).is_some()
+    });
+    if is_next {
+        Parser::new(cursor, draft, context, Opening::Text).outer_chain();
+    }
+    is_next
+}
+
+impl<'p, 'a> Parser<'p, 'a> {
+    fn new(cursor: &'p mut Cursor<'a>, draft: &'p mut Draft, context: Context<'p>, opening: Opening) -> Self {
+        let parts = draft.exceptions.len();
+        Self {
+            cursor,
+            draft,
+            context,
+            parts,
+            opening,
+            is_header_next: false,
+            is_flat: false,
+            wrap_width: None,
+            quotes: 0,
+        }
     }
 
-    /// The text of `line` inside `depth` groups.
-    fn body<'l>(&self, line: &'l Line, depth: usize) -> Option<&'l str> {
+    /// The text of `record` inside `depth` groups.
+    fn body(&self, record: &Record<'a>, depth: usize) -> Option<&'a str> {
         if depth == 0 {
-            return Some(&line.text);
+            return Some(record.text);
         }
-        let at = indent(&line.text);
-        let rest = line.text[at..].strip_prefix('|').filter(|_| self.flat || at == 2 * depth)?;
+        let at = indent(record.text);
+        let rest = record.text[at..].strip_prefix('|').filter(|_| self.is_flat || at == 2 * depth)?;
         if rest.is_empty() { Some(rest) } else { rest.strip_prefix(' ') }
     }
 
-    /// Counts a frame or an exception against the size limit.
-    fn has_room(&mut self) -> bool {
-        self.parts += 1;
+    /// Counts frames or exceptions against the size limit.
+    fn has_room(&mut self, parts: usize) -> bool {
+        self.parts += parts;
         if self.parts > limits::TRACEBACK_PARTS {
-            self.cursor.window.exceeded = Some(Limit::TracebackSize);
+            self.cursor.exceed(Limit::TracebackSize);
         }
-        self.cursor.window.exceeded.is_none()
+        !self.cursor.is_over_a_limit()
     }
 
-    fn push(&mut self, exception: Exception) -> usize {
-        self.exceptions.push(exception);
-        self.exceptions.len() - 1
+    /// Reads the document's own chain, for as long as it is in this layout.
+    fn outer_chain(&mut self) {
+        loop {
+            let newest = self.exception(0);
+            self.draft.chain(newest);
+            let Some(relation) = self.link(0) else { return };
+            self.draft.expect(relation);
+            if !self.cursor.need(0).is_some_and(|next| starts_exception(next.text)) {
+                return;
+            }
+        }
     }
 
-    /// Reads a chain and returns its newest exception.
+    /// Reads the chain of a member or a worker, and returns its newest exception.
     fn chain(&mut self, depth: usize) -> usize {
         let mut newest = self.exception(depth);
         while let Some(relation) = self.link(depth) {
             let older = newest;
             newest = self.exception(depth);
-            self.exceptions[newest].link(relation, older);
+            self.draft.exceptions[newest].link(relation, older);
         }
         newest
     }
 
     /// Takes the sentence between two exceptions, and the blank lines around it.
     fn link(&mut self, depth: usize) -> Option<Relation> {
-        if !self.has_room() {
-            return None;
-        }
+        self.has_room(1).then_some(())?;
         let (mut at, mut foreign) = (0, 0);
         let relation = loop {
-            let line = self.cursor.peek(at).filter(|_| at < FOREIGN)?;
-            let text = self.body(&line, depth)?;
-            if let Some(relation) = lines::link(text) {
+            let record = self.cursor.peek(at).filter(|_| at < FOREIGN + 2)?;
+            let text = self.body(record, depth);
+            if let Some(relation) = text.and_then(lines::link) {
                 break relation;
             }
-            foreign += usize::from(!is_blank(text));
-            if foreign > 2 || (foreign > 0 && depth > 0) || text.contains("Traceback") || text == QUOTES {
+            foreign += usize::from(!text.is_some_and(is_blank));
+            // The sentence would be about the nearer exception, or the nearer member.
+            let is_anothers = lines::is_boundary(record.text)
+                || record.text.contains("Traceback")
+                || lines::location(record.text).is_some()
+                || lines::error_line(record.text).is_some_and(|error| error.likeness() == lines::Likeness::Strong)
+                || (depth > 0 && lines::has_margin(record.text) && !text.is_some_and(is_blank));
+            if foreign > 4 || is_anothers || text == Some(QUOTES) {
                 return None;
             }
             at += 1;
         };
         self.pass(at, depth);
         self.cursor.take(1);
-        while self.cursor.need(0).is_some_and(|line| self.body(&line, depth).is_some_and(is_blank)) {
-            self.cursor.take(1);
+        // A header shows where the next exception starts. Without one, the first line of text does.
+        let mut first_text = None;
+        for at in 0..FOREIGN + 2 {
+            let Some(record) = (if first_text.is_none() { self.cursor.need(at) } else { self.cursor.peek(at) }) else {
+                break;
+            };
+            let text = self.body(record, depth).unwrap_or(record.text);
+            if text.trim_end().ends_with(HEADER) && !starts_record(text) {
+                first_text = Some(at);
+                break;
+            }
+            if !is_blank(text) && !starts_record(text) {
+                first_text.get_or_insert(at);
+                if lines::names_error(text)
+                    || text.starts_with(' ')
+                    || text.contains("Traceback")
+                    || text.contains(".py:")
+                {
+                    break;
+                }
+            }
         }
-        let is_start = |text: &str| text.trim_end().ends_with(crate::model::HEADER);
-        let header = (0..3)
-            .map_while(|at| self.cursor.peek(at))
-            .position(|line| is_start(&line.text) || !crate::unwrap::record::starts_record(&line.text));
-        self.pass(header.unwrap_or(0), depth);
+        let blanks = (0..)
+            .take_while(|&at| self.cursor.peek(at).is_some_and(|record| self.body(record, depth).is_some_and(is_blank)))
+            .count();
+        self.pass(first_text.unwrap_or(blanks), depth);
         Some(relation)
     }
 
@@ -126,50 +185,54 @@ impl<'w, 'a> Parser<'w, 'a> {
     fn pass(&mut self, count: usize, depth: usize) {
         for _ in 0..count {
             match self.cursor.peek(0) {
-                Some(line) if self.body(&line, depth).is_some_and(is_blank) => self.cursor.take(1),
-                _ => self.cursor.skip(),
+                Some(record) if self.body(record, depth).is_some_and(is_blank) => self.cursor.take(1),
+                _ => self.cursor.leave(1),
             }
         }
     }
 
     fn exception(&mut self, outer: usize) -> usize {
         let mut exception = Exception::default();
-        let Some(first) = self.cursor.need(0) else { return self.push(exception) };
+        self.pass_unmargined(outer);
+        let Some(first) = self.cursor.need(0) else { return self.draft.push(exception) };
         let trimmed = first.text.trim();
         // Outside any group, a group brings its own margin.
         let opens_group = outer == 0
-            && (first.text.trim_end().strip_suffix(GROUP_HEADER).is_some_and(|head| head.ends_with("+ "))
-                || (trimmed.starts_with("| ") && !self.header_is_next));
+            && (trimmed.strip_suffix(GROUP_HEADER).is_some_and(|head| head.ends_with("+ "))
+                || (trimmed.starts_with("| ") && !self.is_header_next));
         let depth = if opens_group { 1 } else { outer };
-        let has_header = std::mem::take(&mut self.header_is_next)
+        let has_header = std::mem::take(&mut self.is_header_next)
             || (opens_group && trimmed.starts_with('+'))
-            || self.body(&first, depth).is_some_and(lines::is_header);
+            || self.body(first, depth).is_some_and(lines::is_header);
         if has_header {
             self.cursor.take(1);
         }
-        if let Some(limit) = self.body(&first, depth).and_then(group::depth_marker) {
+        if let Some(limit) = self.body(first, depth).and_then(group::depth_marker) {
             self.cursor.take(1);
-            return self.push(Exception { max_group_depth: Some(limit), ..exception });
+            return self.draft.push(Exception { max_group_depth: Some(limit), ..exception });
         }
         let ends_in_error = self.stack(&mut exception, depth);
         exception.quirks.no_header = !has_header && !exception.frames.is_empty();
         exception.quirks.lone_header = has_header && exception.frames.is_empty() && exception.ellipses.is_empty();
+        let mut is_doubtful = false;
         if ends_in_error {
             if let Some(quoted) = self.quote(&exception, depth) {
                 return quoted;
             }
-            self.message(&mut exception, depth);
+            is_doubtful = self.message(&mut exception, depth);
             self.members(&mut exception, depth);
         }
-        self.push(exception)
+        let index = self.draft.push(exception);
+        self.draft.doubtful_messages.extend(is_doubtful.then_some(index));
+        index
     }
 
     /// Reads a worker's traceback in place of the exception that only carries it.
     fn quote(&mut self, carrier: &Exception, depth: usize) -> Option<usize> {
-        let line = self.cursor.peek(0)?;
-        let name = self.body(&line, depth)?.trim_end().strip_suffix(':').filter(|name| is_carrier(name))?;
+        let record = self.cursor.peek(0)?;
+        let name = lines::carrier(self.body(record, depth)?)?;
         let (fence, header) = (self.cursor.need(1)?, self.cursor.need(2)?);
-        let is_quote = self.body(&fence, depth)?.trim_end() == QUOTES && header.text.contains(crate::model::HEADER);
+        let is_quote = self.body(fence, depth)?.trim_end() == QUOTES && header.text.contains(HEADER);
         if !is_quote || !carrier.frames.is_empty() || self.quotes == limits::FIELD_DEPTH {
             return None;
         }
@@ -177,26 +240,33 @@ impl<'w, 'a> Parser<'w, 'a> {
         self.quotes += 1;
         let newest = self.chain(depth);
         self.quotes -= 1;
-        if self.cursor.need(0).is_some_and(|line| self.body(&line, depth).is_some_and(|text| text.trim() == QUOTES)) {
+        if self.cursor.need(0).is_some_and(|record| self.body(record, depth).is_some_and(|text| text.trim() == QUOTES))
+        {
             self.cursor.take(1);
         }
-        self.exceptions[newest].quoted_by.get_or_insert_with(|| name.to_owned());
+        self.draft.exceptions[newest].quoted_by.get_or_insert_with(|| name.to_owned());
         Some(newest)
     }
 }
 
-fn is_carrier(name: &str) -> bool {
-    name.ends_with("RemoteTraceback")
-}
-
 /// The worker's traceback that a live `RemoteTraceback` has as its message.
 pub fn parse_quote(carrier: &Exception) -> Option<Document> {
-    let name = carrier.name.as_deref().filter(|name| is_carrier(name))?;
-    let text = format!("{name}: {}\n", carrier.message.as_deref()?).into_bytes();
-    let length = text.len();
-    let mut window = Window::of_field(text, Charset::default(), 0);
-    let mut parser = Parser::new(Cursor::new(&mut window, Source::default(), 0), Opening::Input);
-    let root = parser.quote(carrier, 0)?;
-    let is_whole = !parser.kept && parser.cursor.finish().spans.first() == Some(&(0..length));
-    is_whole.then(|| Document::rooted(parser.exceptions, root))
+    let name = carrier.name.as_deref().filter(|name| lines::is_carrier(name))?;
+    let text = format!("{name}: {}\n", carrier.message.as_deref()?);
+    crate::unwrap::with_cursor(text, lines::GRAMMAR, |mut cursor| {
+        let context = Context { memory: &Memory::default(), is_header_required: false, is_nested: false };
+        let mut draft = Draft::new(|_| true);
+        let root = Parser::new(&mut cursor, &mut draft, context, Opening::Input).quote(carrier, 0)?;
+        let is_whole = cursor.peek(0).is_none() && cursor.finish().interruptions.iter().all(|lines| lines.is_message);
+        (is_whole && !draft.is_kept).then(|| Document::rooted(draft.exceptions, root))
+    })
+}
+
+fn starts_exception(text: &str) -> bool {
+    let is_joined = text.trim_start().starts_with(HEADER);
+    is_joined
+        || text.trim_end().ends_with(GROUP_HEADER)
+        || lines::has_margin(text)
+        || lines::location(text).is_some()
+        || lines::error_line(text.trim_start()).is_some()
 }

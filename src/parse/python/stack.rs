@@ -2,207 +2,303 @@
 
 use std::sync::Arc;
 
-use super::{FOREIGN, Parser, joined};
-use crate::model::{Exception, Excerpt, Frame, Gap, Syntax, names};
-use crate::parse::lines::{self, Likeness};
+use super::frame::OpenFrame;
+use super::{Parser, joined};
+use crate::model::{Exception, Frame, Syntax};
+use crate::parse::lines::{self, Likeness, Location};
+use crate::parse::memory::Key;
 use crate::text::{indent, is_blank, strip_colour};
+use crate::unwrap::Record;
 
 /// Rows of source that are believed without indentation to show for it.
 const FLAT_ROWS: usize = 12;
-const USUAL_FRAMES: usize = 16;
+/// The longest stack that is looked up as a whole.
+const REMEMBERED_LINES: usize = 4096;
 
-impl Parser<'_, '_> {
+/// What the last line of the stack was.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum State {
+    /// `Traceback (most recent call last):`, or nothing yet.
+    Header,
+    /// `  File "app.py", line 3, in load`, indented by so much.
+    Location(usize),
+    /// `    return rows[key]` or `           ~~~~^^^^^`, under a location indented by so much.
+    Source(usize),
+    /// `  [Previous line repeated 7 more times]` or `  ...`, which no source follows.
+    Fold,
+}
+
+/// What the next line is.
+enum Step<'a> {
+    /// With its indentation.
+    Location(Location<'a>, usize),
+    /// Without the indentation that Python gave it.
+    Row(&'a str),
+    Repeats(u64),
+    Ellipsis,
+    /// `  ··· 3 frames in django`, in the pretty style.
+    Folded,
+    /// It has been split or joined, and must be looked at again.
+    Mended,
+    /// So many lines are not the traceback's, which goes on after them.
+    Interruption(usize),
+    Error,
+    /// The traceback was cut off.
+    End,
+}
+
+/// The first frames of a stack, as text: all but the last, which the next line may still add to.
+#[derive(Clone, Copy)]
+struct Run {
+    key: Key,
+    lines: usize,
+}
+
+impl<'a> Parser<'_, 'a> {
     /// Reads frames. True if the next line is the error line, false if the traceback was cut off.
     pub(super) fn stack(&mut self, exception: &mut Exception, depth: usize) -> bool {
-        // The last frame's indentation, while more of its source may follow.
-        let mut open: Option<usize> = None;
-        let mut rows = 0;
+        let mut unknown_run = self.recall(exception, depth);
+        let (mut state, mut open, mut lines) = (State::Header, OpenFrame::default(), 0);
         let ends_in_error = loop {
-            let Some(line) = self.cursor.need(0) else { break false };
-            let is_syntax = exception.frames.last().is_some_and(|frame| frame.function.is_none());
-            let text = match self.body(&line, depth) {
-                Some(text) => text,
-                None if is_syntax && line.text.starts_with("    ") && !line.text.trim_start().starts_with("+-") => {
-                    exception.quirks.bare_lines = true;
-                    &line.text
+            let step = self.step(state, &open, exception, depth);
+            if !matches!(step, Step::Location(_, 2) | Step::Row(_) | Step::Repeats(_)) {
+                unknown_run = None;
+            }
+            state = match (step, state) {
+                (Step::Location(location, inset), _) if self.has_room(1) => {
+                    self.close(&mut open, exception);
+                    if let Some(run) = unknown_run.filter(|run| run.lines == lines && !self.draft.is_kept) {
+                        self.context.memory.stacks.offer(run.key, || exception.frames.as_slice().into());
+                    }
+                    open.start(location);
+                    State::Location(inset)
                 }
-                None if self.step_over_foreign(exception, depth) => continue,
-                None => break false,
+                (Step::Row(row), State::Location(inset) | State::Source(inset)) => {
+                    open.rows.push(row);
+                    if state == State::Location(inset) && depth == 0 && self.take_verbatim_rows(&mut open) {
+                        exception.quirks.verbatim_source = true;
+                    }
+                    State::Source(inset)
+                }
+                (Step::Repeats(count), _) => {
+                    open.repeated = open.repeated.saturating_add(count);
+                    State::Fold
+                }
+                (Step::Ellipsis, _) => {
+                    exception.ellipses.push(exception.frames.len() + usize::from(open.location.is_some()));
+                    self.draft.is_kept = true;
+                    State::Fold
+                }
+                (Step::Folded, _) => {
+                    self.draft.is_kept = true;
+                    state
+                }
+                (Step::Mended, _) => continue,
+                (Step::Interruption(count), _) => {
+                    let text = self.cursor.peek(0).and_then(|record| self.body(record, depth));
+                    if matches!(state, State::Source(_)) && open.rows.len() == 1 {
+                        open.empty_range = text
+                            .filter(|text| text.len() < 4 && text.len() == indent(text))
+                            .map(|text| text.len() as u8);
+                    }
+                    self.pass(count, depth);
+                    continue;
+                }
+                (Step::Error, _) => break true,
+                (Step::End | Step::Location(..) | Step::Row(_), _) => break false,
             };
-            let at = indent(text);
-            let own = &text[at..];
-            let is_deeper = open.is_some_and(|frame| at > frame || own.starts_with('\t'));
-            // loguru marks the frame that caught the exception.
-            let marked = text.strip_prefix("> ").and_then(lines::location);
-            self.kept |= marked.is_some();
-            if depth == 0 && at <= 2 && has_coloured_layout(text) {
-                self.cursor.split(vec![strip_colour(text).into_owned()]);
-                continue;
-            }
-            let location = marked.or_else(|| (!is_deeper || at <= 2).then(|| lines::location(text)).flatten());
-            let is_single =
-                location.as_ref().is_some_and(|location| !location.function.unwrap_or_default().contains(' '));
-            if !is_single
-                && (!is_deeper || joined::ends_in_frame(text))
-                && depth == 0
-                && let Some(pieces) = joined::split(text, self.flat)
-            {
-                self.cursor.split(pieces);
-                continue;
-            }
-            if let Some(location) = location {
-                if !self.has_room() {
-                    break false;
-                }
-                self.flat |= at == 0 && text.starts_with('F');
-                if exception.frames.is_empty() {
-                    // A long chain is many short stacks.
-                    exception.frames.reserve_exact(if self.exceptions.len() < 4 { USUAL_FRAMES } else { 1 });
-                }
-                exception.frames.push(location.frame().into());
-                (open, rows) = (Some(if text.starts_with('>') { 2 } else { at }), 0);
-            } else if let (Some(frame), Some(count)) =
-                (exception.frames.last_mut().map(Arc::make_mut), lines::repeats(own))
-            {
-                frame.repeated = frame.repeated.saturating_add(count);
-                open = None;
-            } else if own.trim_ascii_end() == "..." && (!is_deeper || rows > 0 && at < 4) {
-                exception.ellipses.push(exception.frames.len());
-                self.kept = true;
-                open = None;
-            } else if own.starts_with("··· ") {
-                self.kept = true;
-            } else if let (Some(frame), Some(base)) = (exception.frames.last_mut().map(Arc::make_mut), open)
-                && (is_deeper && (at >= base + 2 || !is_blank(text)) || self.is_flat_source(text, rows))
-            {
-                let cut = if text.starts_with('\t') { text.len() - text.trim_start().len() } else { at.min(base + 2) };
-                self.add_row(frame, &text[cut..], &mut rows);
-            } else if self.step_over_foreign(exception, depth) {
-                if let Some(frame) = exception
-                    .frames
-                    .last_mut()
-                    .map(Arc::make_mut)
-                    .filter(|_| open.is_some() && rows == 1 && text.len() == at && at < 4)
-                {
-                    frame.excerpt.empty_range = frame.excerpt.carets.is_empty().then_some(at as u8);
-                }
-                continue;
-            } else {
-                break lines::error_line(self.error_text(text)).is_some();
-            }
             self.cursor.take(1);
+            lines += 1;
         };
-        if ends_in_error
-            && let Some(Frame { file, line, excerpt, .. }) =
-                exception.frames.pop_if(is_syntax_location).map(Arc::unwrap_or_clone)
-        {
-            exception.syntax = Some(Box::new(Syntax { file: Some(file), line, excerpt, raw: None }));
+        let is_syntax = open.is_syntax_location();
+        self.close(&mut open, exception);
+        if ends_in_error && is_syntax {
+            make_last_frame_syntax(exception);
         }
         ends_in_error
     }
 
-    pub(super) fn error_text<'t>(&self, text: &'t str) -> &'t str {
-        if self.flat { text.trim_start() } else { text }
+    /// Takes the first frames at once if they have been seen before. If not, says what to store them by.
+    fn recall(&mut self, exception: &mut Exception, depth: usize) -> Option<Run> {
+        (depth == 0 && !self.is_flat && self.wrap_width.is_none()).then_some(())?;
+        let (mut lines, mut frames) = (0, 0);
+        for at in 0..REMEMBERED_LINES {
+            match self.cursor.need(at) {
+                Some(record) if record.text.starts_with("  File \"") && !record.is_unprefixed => {
+                    (lines, frames) = (at, frames + 1)
+                }
+                Some(record)
+                    if at > 0
+                        && (record.text.starts_with("    ") || record.text.starts_with("  ["))
+                        && !record.is_unprefixed => {}
+                _ => break,
+            }
+        }
+        // A long chain is many short stacks.
+        exception.frames.reserve_exact(frames);
+        (lines > 0 && lines::location(self.cursor.peek(lines)?.text).is_some()).then_some(())?;
+        let memory = self.context.memory;
+        let key = memory.key(self.cursor.ahead().take(lines).map(|record| record.text));
+        let Some(frames) = memory.stacks.get(key) else { return Some(Run { key, lines }) };
+        exception.frames.extend_from_slice(&frames);
+        self.has_room(frames.len());
+        self.cursor.take(lines);
+        None
     }
 
-    fn add_row(&mut self, frame: &mut Frame, text: &str, rows: &mut usize) {
-        let start = text.trim_ascii_start();
-        if start.starts_with(['│', '└']) {
-            // Values that loguru and better-exceptions draw under the source.
-            self.kept = true;
-            return;
+    fn close(&mut self, open: &mut OpenFrame, exception: &mut Exception) {
+        if let Some((frame, says_more)) = open.finish(self.is_flat, self.context.memory) {
+            exception.frames.push(frame);
+            self.draft.is_kept |= says_more;
         }
-        if start.starts_with(|c: char| c.is_ascii_digit() || c == '❯' || c == '>')
-            && let Some((number, source)) = start.trim_start_matches(['❯', '>', ' ']).split_once("  ")
-            && number.parse().ok() == frame.line
-            && start.len() < text.len() + usize::from(!start.starts_with(|c: char| c.is_ascii_digit()))
-        {
-            // The numbered source of the pretty style.
-            self.kept = true;
-            frame.excerpt = Excerpt::of(source.trim_start());
-            *rows = usize::MAX;
-        }
-        if *rows == usize::MAX {
-            return;
-        }
-        let excerpt = &mut frame.excerpt;
-        let last = rows.checked_sub(1).filter(|&last| excerpt.carets.last().is_none_or(|caret| caret.row != last));
-        if let Some(caret) = last.and_then(|last| lines::caret(text, last)) {
-            // Without its indentation, an underline no longer says where it points.
-            excerpt.carets.reserve_exact(usize::from(excerpt.carets.is_empty()));
-            excerpt.carets.extend((!self.flat || caret.start > 0).then_some(caret));
-        } else if let Some(lines) = lines::gap(text)
-            && *rows > 0
-            && excerpt.gaps.last().is_none_or(|gap| gap.row != *rows)
-        {
-            excerpt.gaps.push(Gap { row: *rows, lines });
-        } else {
-            match &mut excerpt.source {
-                Some(source) => source.extend(["\n", text]),
-                none => *none = Some(text.to_owned()),
+    }
+
+    fn step(&mut self, state: State, open: &OpenFrame<'a>, exception: &mut Exception, depth: usize) -> Step<'a> {
+        let Some(record) = self.cursor.need(0) else { return Step::End };
+        let is_bare_row = || record.text.starts_with("    ") && !record.text.trim_start().starts_with("+-");
+        let text = match self.body(record, depth) {
+            Some(text) => Some(text),
+            // In a group, 3.11 and 3.12 leave the margin off a syntax error's source.
+            None if open.is_syntax_location() && is_bare_row() => {
+                exception.quirks.bare_lines = true;
+                Some(record.text)
             }
-            *rows += 1;
+            None => None,
+        };
+        if let Some(step) = text.and_then(|text| self.own_step(record, text, state, open, depth)) {
+            return step;
         }
+        let has_stack = open.location.is_some() || !exception.ellipses.is_empty();
+        if let Some(count) = self.interruption(open, has_stack, depth) {
+            return Step::Interruption(count);
+        }
+        let is_error =
+            text.is_some_and(|text| !record.is_unprefixed && lines::error_line(self.error_text(text)).is_some());
+        if is_error { Step::Error } else { Step::End }
+    }
+
+    /// What `text` is, if it is one of a stack's own lines.
+    fn own_step(
+        &mut self,
+        record: &Record,
+        text: &'a str,
+        state: State,
+        open: &OpenFrame,
+        depth: usize,
+    ) -> Option<Step<'a>> {
+        let at = indent(text);
+        let own = &text[at..];
+        let base = match state {
+            State::Location(inset) | State::Source(inset) => Some(inset),
+            State::Header | State::Fold => None,
+        };
+        let is_deeper = base.is_some_and(|inset| at > inset || own.starts_with('\t'));
+        if record.is_unprefixed && !(is_deeper && at >= 4) {
+            return None;
+        }
+        if depth == 0 && at <= 2 && has_coloured_layout(text) {
+            self.cursor.split(&[strip_colour(text).into_owned()]);
+            return Some(Step::Mended);
+        }
+        if depth == 0 && self.join_wrapped(text, is_deeper) {
+            return Some(Step::Mended);
+        }
+        let location = (!is_deeper || at <= 2).then(|| lines::location(text)).flatten();
+        let may_be_joined = match &location {
+            Some(location) => location.function.is_some_and(|name| name.contains(' ') && !self.is_whole_name(name, at)),
+            None => !is_deeper || joined::ends_in_frame(text),
+        };
+        if let Some(pieces) = (may_be_joined && depth == 0).then(|| joined::split(text, self.is_flat)).flatten() {
+            self.cursor.split(&pieces);
+            return Some(Step::Mended);
+        }
+        if let Some(location) = location {
+            self.is_flat |= at == 0 && text.starts_with('F');
+            return Some(Step::Location(location, at));
+        }
+        if let Some(location) = (at <= 2).then(|| lines::foreign_location(text)).flatten() {
+            self.draft.is_kept = true;
+            return Some(Step::Location(location, 2));
+        }
+        if let Some(count) = lines::repeats(own).filter(|_| open.location.is_some()) {
+            Some(Step::Repeats(count))
+        } else if own.trim_ascii_end() == "..." && (!is_deeper || !open.rows.is_empty() && at < 4) {
+            Some(Step::Ellipsis)
+        } else if own.starts_with("··· ") {
+            Some(Step::Folded)
+        } else {
+            let base = base?;
+            let is_row = is_deeper && (at >= base + 2 || !is_blank(text)) || self.is_flat_source(text, open.rows.len());
+            let cut = if text.starts_with('\t') { text.len() - text.trim_start().len() } else { at.min(base + 2) };
+            is_row.then(|| Step::Row(&text[cut..]))
+        }
+    }
+
+    /// Whether a function's name with spaces in it is just that, with no source run into it.
+    fn is_whole_name(&mut self, name: &str, inset: usize) -> bool {
+        let has_row = self.cursor.peek(1).is_some_and(|next| indent(next.text) > inset.max(2));
+        (has_row && !joined::has_start(name)) || (inset == 2 && !joined::could_be_code(name))
+    }
+
+    pub(super) fn error_text<'t>(&self, text: &'t str) -> &'t str {
+        if self.is_flat { text.trim_start() } else { text }
+    }
+
+    /// Up to 3.9, the `traceback` module indents only the first row of a syntax error's source.
+    /// Takes all but the last line of such source, the first row being next.
+    fn take_verbatim_rows(&mut self, open: &mut OpenFrame<'a>) -> bool {
+        if !open.is_syntax_location() || self.is_flat || !open.rows.first().is_some_and(|row| lines::is_unfinished(row))
+        {
+            return false;
+        }
+        let following = (1..200).map_while(|at| self.cursor.peek(at)).map(|record| record.text);
+        let mut rows: Vec<&str> = Vec::new();
+        for text in following.take_while(|text| !lines::is_boundary(text) && lines::location(text).is_none()) {
+            if lines::error_line(text).is_none_or(|error| error.likeness() < Likeness::Strong) {
+                rows.push(text);
+                continue;
+            }
+            if rows.iter().all(|row| row.starts_with("    ")) {
+                return false;
+            }
+            if let Some(last) =
+                rows.last_mut().filter(|last| last.starts_with("    ") && lines::caret(last, 0).is_some())
+            {
+                *last = &last[4..];
+            }
+            self.cursor.take(rows.len());
+            open.rows.extend(rows);
+            return true;
+        }
+        false
     }
 
     /// Whether an unindented line after a frame is its source.
     fn is_flat_source(&mut self, text: &str, rows: usize) -> bool {
-        if !self.flat || is_blank(text) || rows >= FLAT_ROWS || is_boundary(text) {
+        if !self.is_flat || is_blank(text) || rows >= 2 * FLAT_ROWS || lines::is_boundary(text) {
             return false;
         }
+        let is_foreign = crate::unwrap::log_record::starts_record(text) && crate::time::find(text).is_some();
         let mut following = (1..=FLAT_ROWS).map_while(|at| self.cursor.peek(at));
         let continues = |text: &str| lines::location(text).is_some() || lines::caret(text, 0).is_some();
         let likeness = |text: &str| lines::error_line(text.trim_start()).map(|error| error.likeness());
         match likeness(text) {
+            _ if is_foreign => false,
             Some(Likeness::Strong) => false,
             Some(Likeness::Plausible) => following.next().is_some_and(|next| {
-                continues(&next.text) || (rows == 0 && likeness(&next.text) == Some(Likeness::Strong))
+                continues(next.text) || (rows == 0 && likeness(next.text) == Some(Likeness::Strong))
             }),
             None if rows == 0 || lines::caret(text, 0).is_some() => true,
             _ => following
-                .take_while(|line| !is_boundary(&line.text))
-                .any(|line| continues(&line.text) || likeness(&line.text) >= Some(Likeness::Plausible)),
+                .take_while(|record| !lines::is_boundary(record.text))
+                .any(|record| continues(record.text) || likeness(record.text) >= Some(Likeness::Plausible)),
         }
     }
+}
 
-    /// Leaves the next lines in the log if the traceback goes on after them.
-    fn step_over_foreign(&mut self, exception: &Exception, depth: usize) -> bool {
-        let source = exception.frames.last().and_then(|frame| frame.excerpt.source.as_deref());
-        let likeness = |text: &str| {
-            let error = lines::error_line(text)?;
-            let is_raised =
-                source.is_some_and(|source| source.contains("raise") && source.contains(names::bare(error.name)));
-            Some((if is_raised { Likeness::Strong } else { error.likeness() }, error.message.is_some()))
-        };
-        let Some(first) = self.cursor.peek(0) else { return false };
-        let own = self.body(&first, depth).and_then(|text| likeness(self.error_text(text)));
-        if own.is_some_and(|(likeness, _)| likeness == Likeness::Strong) || is_boundary(&first.text) {
-            return false;
-        }
-        let is_error = own.is_some_and(|own| own >= (Likeness::Plausible, true));
-        // Other languages use the same header, so without a frame only a frame can show that it goes on.
-        let has_stack = !exception.frames.is_empty() || !exception.ellipses.is_empty();
-        let lacks_source = source.is_none() && !exception.frames.is_empty() && own.is_none();
-        let mut only_blanks = is_blank(&first.text);
-        for at in 1..=FOREIGN {
-            let line = if own.is_some() { self.cursor.peek(at) } else { self.cursor.need(at) };
-            let Some(line) = line.filter(|line| !is_boundary(&line.text)) else { return false };
-            let Some(text) = self.body(&line, depth) else { continue };
-            let wanted = if only_blanks { (Likeness::Plausible, true) } else { (Likeness::Strong, false) };
-            let resumes = lines::location(text.strip_prefix('>').unwrap_or(text))
-                .is_some_and(|location| location.function.is_some() || only_blanks)
-                || (!is_error
-                    && (has_stack || only_blanks)
-                    && (lines::repeats(text).is_some() || likeness(text).is_some_and(|own| own >= wanted)))
-                || (own.is_none() && source.is_some() && indent(text) >= 4 && lines::caret(text, 0).is_some())
-                || (lacks_source && indent(text) == 4 && !is_blank(text));
-            if resumes {
-                self.pass(at, depth);
-                return true;
-            }
-            only_blanks &= is_blank(text);
-        }
-        false
+pub(super) fn make_last_frame_syntax(exception: &mut Exception) {
+    if let Some(Frame { file, line, excerpt, .. }) = exception.frames.pop().map(Arc::unwrap_or_clone) {
+        exception.syntax = Some(Box::new(Syntax { file: Some(file), line, excerpt, ..Syntax::default() }));
     }
 }
 
@@ -212,23 +308,6 @@ fn has_coloured_layout(text: &str) -> bool {
         return false;
     }
     let plain = strip_colour(text);
-    let is_error = || {
-        lines::error_line(text).is_none()
-            && lines::error_line(&plain).is_some_and(|error| error.likeness() > Likeness::Weak)
-    };
+    let is_error = || lines::error_line(text).is_none() && lines::names_error(&plain);
     plain.len() < text.len() && (lines::location(&plain).is_some() || is_error())
-}
-
-fn is_syntax_location(frame: &mut Arc<Frame>) -> bool {
-    frame.function.is_none() && frame.repeated == 0
-}
-
-/// A line that no stack continues past.
-fn is_boundary(text: &str) -> bool {
-    let text = text.trim();
-    text.contains("(most recent call")
-        || lines::link(text).is_some()
-        || text.starts_with("+-")
-        || text.starts_with(">>>")
-        || text == "Call stack:"
 }

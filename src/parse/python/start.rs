@@ -1,44 +1,46 @@
 //! Where a traceback starts, and what its log put around each line.
 
-use std::time::Instant;
-
-use super::{FOREIGN, Opening, Parser, group, is_carrier, joined, message};
-use crate::model::{Document, HEADER, Relation};
-use crate::parse::lines::{self, Likeness};
-use crate::parse::{Attempt, Parsed, Start};
+use super::{FOREIGN, Opening, Parser, group, joined, newest_first, stack};
+use crate::model::{Document, Exception, HEADER, Relation};
+use crate::parse::lines::{self, GRAMMAR, Likeness};
+use crate::parse::{Context, Draft, output_signs};
 use crate::text::{indent, is_blank, strip_colour};
-use crate::unwrap::record::starts_record;
-use crate::unwrap::{Cursor, Source, Wait, Whole, Window};
+use crate::unwrap::log_record::{self, starts_record};
+use crate::unwrap::{Cursor, Record, Source, Start};
 
-/// Lines searched for the first frame after a header that starts mid-line.
+/// Lines searched for the first frame after a header that starts mid-line, and for what came before.
 const NEARBY: usize = 24;
 
-pub fn read(window: &mut Window, start: &Start) -> Option<Attempt> {
+type Reading<'a> = (Cursor<'a>, Draft);
+
+pub fn read<'a>(start: &Start<'a>, context: Context) -> Option<Reading<'a>> {
     let plain = start.plain;
-    if let Some(at) = plain.find(HEADER) {
-        return from_header(window, start, at);
+    if let Some(at) = if plain.starts_with(HEADER) { Some(0) } else { plain.find(HEADER) } {
+        return from_header(start, at, context);
     }
-    if start.header_required {
+    if context.is_header_required {
         return None;
     }
     if let Some(at) = lines::find_location(plain) {
-        return from_frame(window, start, at);
+        return from_frame(start, at, context);
     }
     let sentences = [Relation::Cause.sentence(), Relation::Context.sentence()];
     if let Some(at) = sentences.iter().find_map(|sentence| plain.find(sentence)) {
-        return from_link(window, start, at);
+        return from_link(start, at, context);
     }
     if let Some(at) = plain.find("+-+---").filter(|&at| group::rule(&plain[at..]).is_some()) {
-        return from_rule(window, start, at);
+        return from_rule(start, at, context);
     }
-    let name = plain.trim_end().strip_suffix(':').filter(|name| is_carrier(name))?;
-    let at = name.rfind(|c: char| !c.is_ascii() || !(c.is_alphanumeric() || "._".contains(c)));
-    let at = at.map_or(0, |at| at + name[at..].chars().next().map_or(1, char::len_utf8));
-    let cursor = start.cursor(window, start.source(&plain[..at], 0, "RemoteTraceback"));
-    parse(cursor, None, |document| document.exceptions.iter().any(|exception| exception.quoted_by.is_some()))
+    let name = plain.trim_end().strip_suffix(':').filter(|name| lines::is_carrier(name))?;
+    let head = name.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || "._".contains(c));
+    let mut source = start.source(head, 0, "RemoteTraceback");
+    // Python itself ends this line in a space.
+    source.is_padded &= !plain.trim_end_matches('\r').ends_with(": ");
+    let cursor = start.cursor(source, GRAMMAR);
+    parse(cursor, None, context, |document| document.exceptions.iter().any(|exception| exception.quoted_by.is_some()))
 }
 
-fn from_header(window: &mut Window, start: &Start, at: usize) -> Option<Attempt> {
+fn from_header<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
     let (head, tail) = (&start.plain[..at], start.plain[at + HEADER.len()..].trim_end());
     let (head, inset, marker) = match head.strip_suffix("+ Exception Group ") {
         Some(head) => (head, 2, "+ Exception Group "),
@@ -49,69 +51,73 @@ fn from_header(window: &mut Window, start: &Start, at: usize) -> Option<Attempt>
     if !tail.is_empty() && !is_joined {
         let end =
             tail.trim_start_matches([' ', ',']).find([':', '=']).map(|end| end + indent(&tail.replace(',', " ")) + 1);
-        own.suffix = Some(tail[..end.unwrap_or(tail.len())].to_owned());
+        own.suffix = Some(&tail[..end.unwrap_or(tail.len())]);
     }
-    let first_frame = match at {
-        _ if is_joined => Some(0),
-        0 if window.bytes(start.whole.first.end..window.whole_lines_end()).starts_with(b"  File \"") => Some(2),
-        _ => first_frame(start.cursor(window, own.clone()), inset),
-    };
-    let other = if first_frame.is_some_and(|at| at <= 2) { None } else { frames_source(window, start, &own, inset) };
-    let lead = other.is_some().then(|| {
-        let head = &start.opened[..start.opened.find(marker).unwrap_or(0)];
-        own.shown_prefix(head, start.whole.bytes(window), window.charset)
-    });
-    let suffix = own.suffix.is_some();
-    let mut cursor = start.cursor(window, other.unwrap_or(own));
-    cursor.sure = true;
-    let mut header = Some(Header { lead, flat: inset > 0 && first_frame == Some(0) });
+    let mut header = Header::default();
+    let mut cursor = start.cursor(own.clone(), GRAMMAR);
+    cursor.expect_traceback();
     if is_joined {
-        let line = cursor.peek(0)?;
-        cursor.split(joined::split(&line.text, true)?);
-    } else if suffix && cursor.peek(1)?.margin.suffix.is_empty() {
-        header = None;
+        let pieces = joined::split(cursor.peek(0)?.text, true)?;
+        cursor.split(&pieces);
+    } else if !cursor.need(1).is_some_and(|next| next.text.starts_with("  File \"") && !next.is_unprefixed) {
+        let mut probe = start.cursor(own.clone(), GRAMMAR);
+        let is_frame_next = probe.peek(1).is_some_and(|next| lines::location(next.text).is_some());
+        if let Some(reversed) = (!is_frame_next).then(|| newest_first::reversed(&mut probe)).flatten() {
+            let (cursor, mut draft) = parse(reversed, Some(header), context, has_stack_or_name)?;
+            draft.is_kept = true;
+            return Some((cursor, draft));
+        }
+        let first_frame = first_frame(&mut probe, inset);
+        header.is_flat = inset > 0 && first_frame == Some(0);
+        let other = if first_frame.is_some_and(|at| at <= 2) { None } else { frames_source(start, &own, inset) };
+        header.lead = other.is_some().then(|| start.bytes_before(marker));
+        cursor = start.cursor(other.unwrap_or(own.clone()), GRAMMAR);
+        cursor.expect_traceback();
     }
-    parse(cursor, Some(header?), |document| {
-        let is_named = document.root().name.as_deref().and_then(lines::error_line).map(|error| error.likeness());
-        let has_stack = |exception: &crate::model::Exception| {
-            !exception.frames.is_empty() || exception.syntax.is_some() || !exception.ellipses.is_empty()
-        };
-        document.exceptions.iter().any(has_stack) || is_named >= Some(Likeness::Plausible)
-    })
+    if own.suffix.is_some() && !cursor.peek(1)?.has_suffix() {
+        return None;
+    }
+    parse(cursor, Some(header), context, has_stack_or_name)
+}
+
+fn has_stack_or_name(document: &Document) -> bool {
+    let has_stack = |exception: &Exception| {
+        !exception.frames.is_empty() || exception.syntax.is_some() || !exception.ellipses.is_empty()
+    };
+    document.exceptions.iter().any(has_stack) || document.root().name.as_deref().is_some_and(lines::names_error)
 }
 
 /// The indentation of the first frame after the header, if this source has one nearby.
-fn first_frame(mut cursor: Cursor, inset: usize) -> Option<usize> {
+fn first_frame(cursor: &mut Cursor, inset: usize) -> Option<usize> {
     let following = (1..=FOREIGN).map_while(|at| cursor.peek(at));
-    following.take_while(|line| !line.text.contains(HEADER)).find_map(|line| {
-        let text = if inset > 0 { line.text.trim_start().strip_prefix('|')? } else { &line.text };
-        lines::location(text).map(|_| indent(&line.text))
-    })
+    following.take_while(|record| !record.text.contains(HEADER)).filter(|record| !record.is_unprefixed).find_map(
+        |record| {
+            let text = if inset > 0 { record.text.trim_start().strip_prefix('|')? } else { record.text };
+            lines::location(text).or_else(|| lines::foreign_location(text)).map(|_| indent(record.text))
+        },
+    )
 }
 
 /// The source of the next frame, if the header is one of its lines with more text before it.
-fn frames_source(window: &mut Window, start: &Start, own: &Source, inset: usize) -> Option<Source> {
-    let (mut at, since) = (start.whole.first.end, Instant::now());
-    for _ in 0..NEARBY {
-        let span = window.line_at(at, Wait::Briefly, since)?;
-        at = span.end;
-        if window.claim_at(span.start).is_some() {
-            continue;
-        }
-        let whole = Whole::starting(window, span);
-        let Some(opened) = start.envelope.open(whole.bytes(window), window.charset) else { continue };
-        let plain = strip_colour(&opened);
-        if plain.contains("(most recent call") {
+fn frames_source<'a>(start: &Start<'a>, own: &Source<'a>, inset: usize) -> Option<Source<'a>> {
+    let mut everybody = start.cursor(start.unprefixed_source(), GRAMMAR);
+    let header_at = start.text.find(HEADER).unwrap_or(0);
+    for at in 1..=NEARBY {
+        let text = everybody.peek(at)?.text;
+        let plain = start.keep(strip_colour(text));
+        if lines::has_title(plain) {
             return None;
         }
-        let Some(frame) = lines::find_location(&plain) else { continue };
-        let head = if inset > 0 { plain[..frame].trim_end().strip_suffix('|')? } else { &plain[..frame] };
-        let mut source = Source { suffix: own.suffix.clone(), ..start.source(head, 2, HEADER) };
-        source.observe(&opened, "File ");
-        if source
-            .fit(start.opened.as_bytes(), false)
-            .is_some_and(|fit| fit.end <= start.opened.find(HEADER).unwrap_or(0))
-        {
+        let broken = || plain.trim_end().strip_suffix("  File").map(|head| head.len() + 2);
+        let Some(frame) = lines::find_location(plain).or_else(broken) else { continue };
+        let head = match inset {
+            0 => &plain[..frame],
+            _ => plain[..frame].trim_end().strip_suffix('|')?,
+        };
+        let mut source = start.source(head, 2, HEADER);
+        source.suffix = own.suffix;
+        source.observe_colour(text, "File ");
+        if source.has_prefix_in(start.text, header_at) {
             return Some(source);
         }
     }
@@ -119,84 +125,108 @@ fn frames_source(window: &mut Window, start: &Start, own: &Source, inset: usize)
 }
 
 /// A traceback that lost its start, or a syntax error, which has no header.
-fn from_frame(window: &mut Window, start: &Start, at: usize) -> Option<Attempt> {
+fn from_frame<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
     lines::location(&start.plain[at..])?;
-    let cursor = start.cursor(window, start.source(&start.plain[..at], 2, "File "));
-    let is_stack =
-        |line: crate::unwrap::Line| line.text.contains("(most recent call") || line.text.contains("Call stack");
-    let in_stack = cursor.behind(start.whole.first.start).next().is_some_and(is_stack);
-    parse(cursor, None, |document| {
+    let cursor = start.cursor(start.source(&start.plain[..at], 2, "File "), GRAMMAR);
+    let heads_stack = |record: &Record| {
+        (record.text.contains("(most recent call") && !record.text.contains(HEADER))
+            || record.text.contains("Call stack")
+    };
+    if cursor.behind(NEARBY).next().is_some_and(heads_stack) {
+        return parse(cursor, None, context, |_| false);
+    }
+    parse(cursor, None, context, |document| {
         let oldest = &document.exceptions[document.exceptions.len() - 1];
         let error = oldest.name.as_deref().and_then(lines::error_line);
         let is_named = error.is_some_and(|error| {
             error.likeness() == Likeness::Strong
                 || (error.likeness() == Likeness::Plausible && error.name.contains('.'))
         });
-        !in_stack && (is_named || document.exceptions.len() > 1)
+        is_named || document.exceptions.len() > 1
     })
 }
 
 /// A chain whose oldest exception was never raised, and so has only an error line.
-fn from_link(window: &mut Window, start: &Start, at: usize) -> Option<Attempt> {
+fn from_link<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
     let sentence = &start.plain[at..];
     lines::link(sentence)?;
-    let mut cursor = start.cursor(window, start.source(&start.plain[..at], 0, sentence.trim_end()));
-    let behind =
-        cursor.behind(start.whole.first.start).take_while(|line| cursor.is_free(line) && !starts_record(&line.text));
-    let errors =
-        behind.take(NEARBY).filter_map(|line| Some((lines::error_line(&line.text)?.likeness(), line.span().start)));
-    let (_, first) = errors.filter(|(likeness, _)| *likeness > Likeness::Weak).max()?;
+    let mut cursor = start.cursor(start.source(&start.plain[..at], 0, sentence.trim_end()), GRAMMAR);
+    let behind = cursor.behind(64).take_while(|record| cursor.is_free(record) && !starts_record(record.text));
+    let errors = behind.take(NEARBY).filter_map(|record| Some((lines::error_line(record.text)?.likeness(), record)));
+    let (_, first) = errors
+        .filter(|(likeness, _)| *likeness > Likeness::Weak)
+        .min_by_key(|(likeness, _)| std::cmp::Reverse(*likeness))?;
     cursor.restart(first);
-    parse(cursor, None, |document| document.exceptions.len() > 1 && document.root().name.is_some())
+    parse(cursor, None, context, |document| document.exceptions.len() > 1 && document.root().name.is_some())
 }
 
 /// A group that was never raised.
-fn from_rule(window: &mut Window, start: &Start, at: usize) -> Option<Attempt> {
-    let mut cursor = start.cursor(window, start.source(&start.plain[..at], 2, "+-+"));
-    let behind = cursor.behind(start.whole.first.start).take_while(|line| cursor.is_free(line));
-    let first = behind.take_while(|line| line.text.starts_with("  | ")).last()?;
-    cursor.restart(first.span().start);
-    parse(cursor, None, |document| document.exceptions.len() > 1)
+fn from_rule<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
+    let mut cursor = start.cursor(start.source(&start.plain[..at], 2, "+-+"), GRAMMAR);
+    let behind = cursor.behind(64).take_while(|record| cursor.is_free(record));
+    let first = behind.take_while(|record| record.text.starts_with("  | ")).last()?;
+    cursor.restart(first);
+    parse(cursor, None, context, |document| document.exceptions.len() > 1)
 }
 
+#[derive(Default)]
 struct Header {
     lead: Option<Vec<u8>>,
-    flat: bool,
+    is_flat: bool,
 }
 
-fn parse(mut cursor: Cursor, header: Option<Header>, is_real: impl Fn(&Document) -> bool) -> Option<Attempt> {
-    let first = cursor.peek(0)?.span();
-    cursor.window.anchor = first.start;
-    let is_first = first.start == 0;
-    let before = cursor.behind(first.start).find(|line| !is_blank(&line.text));
-    let record = before.as_ref().filter(|line| starts_record(&line.text));
-    let opening = match &before {
-        None if is_first => Opening::Input,
-        Some(line) if record.is_some() || message::is_rule(&line.text) => Opening::Record,
+fn parse<'a>(
+    mut cursor: Cursor<'a>,
+    header: Option<Header>,
+    context: Context,
+    is_real: fn(&Document) -> bool,
+) -> Option<Reading<'a>> {
+    let first = cursor.peek(0)?;
+    let mut draft = Draft::new(is_real);
+    let before = cursor.behind(NEARBY).find(|record| !is_blank(record.text));
+    let announcement = before.filter(|record| starts_record(record.text));
+    let opening = match before {
+        None if first.starts_input() || cursor.is_enclosed() => Opening::Input,
+        Some(record) if announcement.is_some() || output_signs::is_rule(record.text) => Opening::Record,
         _ => Opening::Text,
     };
-    let record = record.map(|line| line.text.clone());
-    let mut parser = Parser::new(cursor, opening);
-    (parser.header_is_next, parser.flat) = (header.is_some(), header.as_ref().is_some_and(|header| header.flat));
-    let root = parser.chain(0);
-    let mut document = Document::rooted(parser.exceptions, root);
-    let taken = parser.cursor.finish();
-    if !is_real(&document) || taken.spans.is_empty() {
-        return Some(Attempt::Text(taken.spans));
+    let lead = header.as_ref().and_then(|header| header.lead.as_deref()).map(String::from_utf8_lossy);
+    let time = first.time().or_else(|| record_time(lead.as_deref()?));
+    // A record's own text may take a few lines, as asyncio's does.
+    let further_up =
+        || cursor.behind(6).take_while(|record| cursor.is_free(record)).find(|record| starts_record(record.text));
+    draft.time = time.or_else(|| record_time(announcement.or_else(further_up)?.text)).map(str::to_owned);
+
+    let mut parser = Parser::new(&mut cursor, &mut draft, context, opening);
+    (parser.is_header_next, parser.is_flat) = (header.is_some(), header.as_ref().is_some_and(|header| header.is_flat));
+    parser.outer_chain();
+    if header.is_some() {
+        name_from_lambda_record(&cursor, &mut draft);
     }
-    if let Some(record) = &record {
-        name_from_lambda_record(&mut document, record);
-    }
-    let lead = header.and_then(|header| header.lead);
-    Some(Attempt::Found(Box::new(Parsed { document, taken, lead, kept: parser.kept, record })))
+    draft.lead = header.and_then(|header| header.lead);
+    Some((cursor, draft))
+}
+
+fn record_time(line: &str) -> Option<&str> {
+    log_record::time(line).or_else(|| crate::unwrap::json_text::time(line.as_bytes()))
 }
 
 /// AWS Lambda logs `[ERROR] Type: message` first and the frames after it.
-fn name_from_lambda_record(document: &mut Document, record: &str) {
-    let root = &mut document.exceptions[0];
-    if let Some(error) = record.split_once("[ERROR] ").and_then(|(_, rest)| lines::error_line(rest))
-        && root.name.is_none()
-    {
-        error.describe(root, &[]);
+fn name_from_lambda_record(cursor: &Cursor, draft: &mut Draft) {
+    let Some(exception) = draft.newest_mut().filter(|exception| exception.name.is_none()) else { return };
+    let mut more = Vec::new();
+    for record in cursor.behind(200).take_while(|record| cursor.is_free(record)) {
+        if let Some(error) = record.text.split_once("[ERROR] ").and_then(|(_, rest)| lines::error_line(rest)) {
+            more.reverse();
+            error.describe(exception, &more);
+            if exception.frames.last().is_some_and(|frame| frame.function.is_none()) {
+                stack::make_last_frame_syntax(exception);
+            }
+            return draft.doubtful_messages.push(draft.exceptions.len() - 1);
+        }
+        if starts_record(record.text) {
+            return;
+        }
+        more.push(record.text);
     }
 }

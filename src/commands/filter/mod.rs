@@ -1,0 +1,242 @@
+//! `tbfmt [FILE...]`: reformat each traceback and copy everything else.
+
+mod placing;
+mod weave;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::output::{self, Output};
+use super::{GUESSED_ENCODING, TROUBLE, complain};
+use crate::decode::{Input, display_name};
+use crate::error::{Fault, Problem, Result};
+use crate::policy::OwnLimits;
+use crate::read::{Occurrence, Sink, read};
+use crate::render::{OtherText, Renderer};
+use crate::settings::{Environment, Options, Settings};
+use crate::text::{is_blank, strip_colour};
+use crate::unwrap::Place;
+
+/// Text that is gathered before it goes into a fence or onto a page.
+const GATHERED: usize = 1 << 20;
+
+pub fn run(files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
+    let may_copy = files.is_empty()
+        && options.only.is_none()
+        && options.style.is_none_or(|style| matches!(style.traits().other_text, OtherText::Copied));
+    let settings = match Settings::load(vec![options], environment, super::destination()) {
+        // A pipe cannot be read again, and closing it would stop the program that writes to it.
+        Err(fault) if may_copy => {
+            complain(&fault);
+            let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::stdout());
+            return Ok(TROUBLE);
+        }
+        settings => settings?,
+    };
+    let mut filter = Filter::new(&settings);
+    filter.write(settings.look.page_start("Tracebacks").as_bytes())?;
+    for path in super::or_stdin(files) {
+        let result = filter.file(&path);
+        filter.flush()?;
+        match result {
+            Err(fault @ Fault::File { .. }) => {
+                complain(&fault);
+                filter.status = TROUBLE;
+            }
+            other => other?,
+        }
+    }
+    filter.write(settings.look.page_end().as_bytes())?;
+    filter.flush().map(|()| filter.status)
+}
+
+struct Filter<'s> {
+    settings: &'s Settings,
+    renderer: Renderer,
+    out: Output,
+    path: PathBuf,
+    /// Text that waits to be made inert, for the styles that are documents.
+    gathered: Vec<u8>,
+    other_text: OtherText,
+    /// Room that each traceback uses again: for its text, and for that in its margins.
+    rendered: String,
+    placed: Vec<u8>,
+    warned_of_problem: bool,
+    warned_of_encoding: bool,
+    status: u8,
+}
+
+impl<'s> Filter<'s> {
+    fn new(settings: &'s Settings) -> Self {
+        Self {
+            settings,
+            renderer: Renderer::new(settings.look.clone()),
+            out: output::stdout(),
+            path: PathBuf::new(),
+            gathered: Vec::new(),
+            other_text: if settings.only { OtherText::Dropped } else { settings.look.style.traits().other_text },
+            rendered: String::new(),
+            placed: Vec::new(),
+            warned_of_problem: false,
+            warned_of_encoding: false,
+            status: 0,
+        }
+    }
+
+    fn file(&mut self, path: &Path) -> Result<()> {
+        let failed = |error| Fault::file(display_name(path), error);
+        if output::is_output(path) {
+            return Err(failed(std::io::Error::other("the input is also the output")));
+        }
+        let input = Input::open(path).map_err(failed)?;
+        if input.size.is_none() && crate::decode::is_stdin(path) {
+            super::outlive_first_interrupt();
+        }
+        self.path = path.to_owned();
+        read(path, input.into_live_feed(self.settings.charset), self.settings.charset, self)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.out.write_all(bytes).map_err(Fault::Output)
+    }
+
+    fn write_gathered(&mut self) -> Result<()> {
+        let OtherText::Wrapped(wrap) = self.other_text else { return Ok(()) };
+        let bytes = std::mem::take(&mut self.gathered);
+        let text = self.settings.charset.decode(&bytes);
+        let text = strip_colour(text.trim_start_matches('\u{feff}'));
+        if is_blank(&text) { Ok(()) } else { self.write(wrap(&text).as_bytes()) }
+    }
+
+    /// Leaves the traceback's text in `rendered`; nothing if a rule hides it.
+    fn render(&mut self, occurrence: &mut Occurrence) {
+        self.rendered.clear();
+        if self.renderer.prepare(&mut occurrence.document, &self.settings.policy, OwnLimits::default()) {
+            let prefix = String::from_utf8_lossy(occurrence.footprint.margins.first().prefix);
+            self.renderer.render_into(&occurrence.document, strip_colour(&prefix).width(), &mut self.rendered);
+            self.rendered.push_str(self.settings.look.style.traits().gap);
+        }
+    }
+
+    fn write_rendered(&mut self) -> Result<()> {
+        self.out.write_all(self.rendered.as_bytes()).map_err(Fault::Output)
+    }
+
+    /// Writes a traceback among the log's own lines, or by itself in the log's margins.
+    fn write_in_log(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        if self.settings.only {
+            occurrence.footprint.interruptions.clear();
+            occurrence.footprint.own.clear();
+        } else {
+            occurrence.drop_doubtful_lines();
+        }
+        self.render(occurrence);
+        let is_exact = self.settings.look.style.traits().is_exact;
+        if placing::is_in_place(occurrence) || (is_exact && self.settings.only) {
+            return self.write_rendered();
+        }
+        self.placed.clear();
+        if self.rendered.is_empty() && !self.settings.only {
+            let head = occurrence.lead.as_deref().map(|lead| &lead[occurrence.shown..]);
+            if let Some(head) = head.or((occurrence.shown > 0).then_some(&[])) {
+                self.write(&[head, b"\n"].concat())?;
+            }
+        }
+        placing::place(&self.rendered, occurrence, is_exact, &mut self.placed);
+        self.out.write_all(&self.placed).map_err(Fault::Output)
+    }
+
+    /// Writes a traceback as one block of a page, after any lines that were inside it.
+    fn write_on_page(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        // A page shows no line as it was, so a message may as well stay whole, if nothing is lost by that.
+        let policy = &self.settings.policy;
+        let is_all_shown = policy.rules.is_empty() && !policy.no_chain;
+        occurrence.are_messages_written = is_all_shown && occurrence.footprint.margins.are_empty();
+        if !occurrence.are_messages_written {
+            occurrence.drop_doubtful_lines();
+        }
+        self.render(occurrence);
+        if let Some(lead) = &occurrence.lead {
+            self.text(&[lead, &b"\n"[..]].concat())?;
+        }
+        let (footprint, own_lines) = (&occurrence.footprint, occurrence.footprint.margins.lines());
+        let loose = |is_after: bool| {
+            let staying =
+                footprint.interruptions.iter().filter(|lines| !(lines.is_message && occurrence.are_messages_written));
+            let bytes =
+                staying.filter(|lines| (lines.after == own_lines) == is_after).map(|lines| match &lines.place {
+                    Place::Loose(bytes) => &bytes[..],
+                    Place::Input(_) => &[],
+                });
+            bytes.collect::<Vec<_>>().concat()
+        };
+        self.text(&loose(false))?;
+        match &footprint.own[..] {
+            [_, .., last] => occurrence.later.push((last.start, self.rendered.clone().into())),
+            _ => self.write_gathered().and_then(|()| self.write_rendered())?,
+        }
+        self.text(&loose(true))
+    }
+}
+
+impl Sink for Filter<'_> {
+    fn text(&mut self, bytes: &[u8]) -> Result<()> {
+        match self.other_text {
+            OtherText::Dropped => Ok(()),
+            OtherText::Copied => self.write(bytes),
+            OtherText::Wrapped(_) => {
+                self.gathered.extend_from_slice(bytes);
+                if self.gathered.len() > GATHERED { self.write_gathered() } else { Ok(()) }
+            }
+        }
+    }
+
+    fn kept(&mut self, bytes: &[u8]) -> Result<()> {
+        self.text(bytes)
+    }
+
+    fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        if occurrence.is_kept && !self.settings.only {
+            return Ok(());
+        }
+        if occurrence.footprint.is_guessed && !std::mem::replace(&mut self.warned_of_encoding, true) {
+            let name = display_name(&self.path);
+            complain(&format!("{name}: {GUESSED_ENCODING}"));
+        }
+        match (self.settings.look.style.traits().other_text, self.other_text) {
+            (OtherText::Copied, _) => self.write_in_log(occurrence),
+            (_, OtherText::Wrapped(_)) => self.write_on_page(occurrence),
+            _ => {
+                self.render(occurrence);
+                self.write_rendered()
+            }
+        }
+    }
+
+    fn later(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write_gathered()?;
+        self.write(bytes)
+    }
+
+    fn problem(&mut self, line: u64, problem: Problem) -> Result<()> {
+        // With `--only` the text does not pass through, so the output lacks something.
+        let outcome = if self.settings.only { "left out" } else { "passed through as it is" };
+        self.status = if self.settings.only { TROUBLE } else { self.status };
+        if !std::mem::replace(&mut self.warned_of_problem, true) {
+            self.flush()?;
+            complain(&format!("{}; {outcome}", Fault::input(&self.path, line, problem)));
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.write_gathered()?;
+        self.out.flush().map_err(Fault::Output)
+    }
+
+    fn is_watched(&self) -> bool {
+        matches!(self.other_text, OtherText::Copied)
+    }
+}

@@ -1,0 +1,111 @@
+//! A document while it is being read, and what a layout is.
+
+use super::Memory;
+use crate::model::{Document, Exception, Relation};
+use crate::unwrap::{Cursor, Start};
+
+pub struct Layout {
+    /// Each traceback in this layout has one of these in a line near its start.
+    pub needles: &'static [&'static str],
+    /// Reads from a line with a needle in it, if that line can be this layout's.
+    pub read: for<'a> fn(&Start<'a>, Context) -> Option<(Cursor<'a>, Draft)>,
+    /// Goes on with a chain that another layout began. False, with nothing taken, if it cannot.
+    pub resume: fn(&mut Cursor, &mut Draft, Context) -> bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Context<'m> {
+    pub memory: &'m Memory,
+    pub is_header_required: bool,
+    pub is_nested: bool,
+}
+
+pub struct Draft {
+    /// In the order they were finished.
+    pub exceptions: Vec<Exception>,
+    newest: Option<usize>,
+    /// The next exception is due, with this relation to the newest, if that is set.
+    due: Option<Option<Relation>>,
+    pub doubtful_messages: Vec<usize>,
+    pub is_kept: bool,
+    pub lead: Option<Vec<u8>>,
+    pub producer: Option<&'static str>,
+    pub time: Option<String>,
+    /// Tells a traceback from text that only starts like one.
+    is_real: fn(&Document) -> bool,
+}
+
+impl Draft {
+    pub fn new(is_real: fn(&Document) -> bool) -> Self {
+        let (exceptions, doubtful_messages) = (Vec::new(), Vec::new());
+        Self {
+            exceptions,
+            newest: None,
+            due: None,
+            doubtful_messages,
+            is_kept: false,
+            lead: None,
+            producer: None,
+            time: None,
+            is_real,
+        }
+    }
+
+    /// Notes that `producer` wrote some of it, in a layout that says more than a document does.
+    pub fn keep_as(&mut self, producer: &'static str) {
+        (self.is_kept, self.producer) = (true, Some(producer));
+    }
+
+    pub fn push(&mut self, exception: Exception) -> usize {
+        self.exceptions.push(exception);
+        self.exceptions.len() - 1
+    }
+
+    /// Makes the exception at `index` the newest of the outermost chain.
+    pub fn chain(&mut self, index: usize) {
+        if let (Some(Some(relation)), Some(older)) = (self.due.take(), self.newest.replace(index)) {
+            self.exceptions[index].link(relation, older);
+        }
+    }
+
+    pub fn add(&mut self, exception: Exception) {
+        let index = self.push(exception);
+        self.chain(index);
+    }
+
+    pub fn newest_mut(&mut self) -> Option<&mut Exception> {
+        self.exceptions.get_mut(self.newest?)
+    }
+
+    /// Says that another exception must follow, linked by a sentence that has been read.
+    pub fn expect(&mut self, relation: Relation) {
+        self.due = Some(Some(relation));
+    }
+
+    /// Says that the next exception is in another layout.
+    pub fn hand_over(&mut self) {
+        self.due.get_or_insert(None);
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.due.is_some()
+    }
+
+    /// The exception that was due never came.
+    pub fn cut_off(&mut self) {
+        match self.due {
+            Some(Some(_)) if self.producer.is_none() => self.add(Exception::default()),
+            _ => self.due = None,
+        }
+    }
+
+    /// The document, and its exceptions whose message is doubtful.
+    pub fn into_document(mut self) -> Option<(Document, Vec<usize>)> {
+        let (root, count) = (self.newest?, self.exceptions.len());
+        let mut document = Document::rooted(self.exceptions, root);
+        self.doubtful_messages.iter_mut().for_each(|index| *index = (root + count - *index) % count);
+        document.producer.name = self.producer.map(str::to_owned);
+        document.origin.timestamp = self.time;
+        (self.is_real)(&document).then_some((document, self.doubtful_messages))
+    }
+}

@@ -1,0 +1,115 @@
+//! Stacks and frames that have been read before, by their bytes.
+//!
+//! Real logs repeat themselves. The same bytes give the same `Arc`s, so later stages can remember
+//! a stack's fingerprint and its rendered text by their addresses.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, Hasher, RandomState};
+use std::sync::{Arc, LazyLock};
+
+use twox_hash::XxHash3_128;
+
+use crate::model::Frame;
+
+/// What each cache may hold before it starts afresh.
+const BUDGET: usize = 3 << 20;
+/// Keys that are remembered as seen once.
+const SIGHTINGS: usize = 1 << 14;
+
+#[derive(Default)]
+pub struct Memory {
+    pub(super) stacks: Cache<Arc<[Arc<Frame>]>>,
+    pub(super) frames: Cache<Arc<Frame>>,
+    text: RefCell<Vec<u8>>,
+}
+
+/// Stands for some text. Its seed is random, so that no input can be made to collide.
+#[derive(Clone, Copy)]
+pub struct Key {
+    hash: u128,
+    bytes: usize,
+}
+
+impl Memory {
+    pub(super) fn key<'t>(&self, lines: impl Iterator<Item = &'t str>) -> Key {
+        static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
+        let mut text = self.text.borrow_mut();
+        text.clear();
+        text.extend_from_slice(&SEED.to_le_bytes());
+        for line in lines {
+            text.extend_from_slice(line.as_bytes());
+            text.push(b'\n');
+        }
+        Key { hash: XxHash3_128::oneshot_with_seed(*SEED, &text), bytes: text.len() }
+    }
+}
+
+pub struct Cache<V>(RefCell<Store<V>>);
+
+struct Store<V> {
+    values: HashMap<u128, V, BuildHasherDefault<AlreadyHashed>>,
+    bytes: usize,
+    /// A value is stored the second time it is offered, so a log that never repeats costs nothing.
+    sightings: Vec<u32>,
+}
+
+impl<V> Default for Cache<V> {
+    fn default() -> Self {
+        Self(RefCell::new(Store { values: HashMap::default(), bytes: 0, sightings: Vec::new() }))
+    }
+}
+
+impl<V: Clone> Cache<V> {
+    pub fn get(&self, key: Key) -> Option<V> {
+        self.0.borrow().values.get(&key.hash).cloned()
+    }
+
+    pub fn offer(&self, key: Key, value: impl FnOnce() -> V) {
+        let store = &mut *self.0.borrow_mut();
+        if store.sightings.is_empty() {
+            store.sightings = vec![0; SIGHTINGS];
+        }
+        // Two slots, so that two keys that share one do not keep each other out for good.
+        let (slots, tag) = ([64, 80].map(|shift| (key.hash >> shift) as usize % SIGHTINGS), (key.hash >> 96) as u32);
+        let is_new = slots.iter().all(|&slot| store.sightings[slot] != tag);
+        slots.iter().for_each(|&slot| store.sightings[slot] = tag);
+        // A frame takes about this much more than its text.
+        let size = 2 * key.bytes + 64;
+        if is_new || size > BUDGET / 4 {
+            return;
+        }
+        if store.bytes + size > BUDGET {
+            store.values.clear();
+            store.bytes = 0;
+        }
+        store.bytes += size;
+        store.values.insert(key.hash, value());
+    }
+}
+
+#[derive(Default)]
+struct AlreadyHashed(u64);
+
+impl Hasher for AlreadyHashed {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.first_chunk().copied().map_or(0, u64::from_le_bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+#[test]
+fn a_value_is_kept_from_its_second_offer_and_within_the_budget() {
+    let (memory, cache) = (Memory::default(), Cache::default());
+    let key = |number: usize| memory.key([format!("{number:1000}").as_str()].into_iter());
+    for number in 0..5000 {
+        cache.offer(key(number), || number);
+        assert_eq!(cache.get(key(number)), None);
+        cache.offer(key(number), || number);
+        assert_eq!(cache.get(key(number)), Some(number));
+    }
+    assert_eq!(cache.get(key(0)), None);
+}

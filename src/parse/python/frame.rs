@@ -1,0 +1,87 @@
+//! One frame, from its location and the rows under it.
+
+use std::sync::Arc;
+
+use crate::model::{Excerpt, Frame, Gap};
+use crate::parse::Memory;
+use crate::parse::lines::{self, Location};
+
+/// The frame being read. It borrows its text until it is known to be a new one.
+#[derive(Default)]
+pub struct OpenFrame<'a> {
+    pub location: Option<Location<'a>>,
+    /// Source, underlines and gaps.
+    pub rows: Vec<&'a str>,
+    pub repeated: u64,
+    pub empty_range: Option<u8>,
+}
+
+impl<'a> OpenFrame<'a> {
+    pub fn start(&mut self, location: Location<'a>) {
+        self.rows.clear();
+        (self.location, self.repeated, self.empty_range) = (Some(location), 0, None);
+    }
+
+    /// A syntax error's place is written as a frame without a function.
+    pub fn is_syntax_location(&self) -> bool {
+        self.location.as_ref().is_some_and(|location| location.function.is_none()) && self.repeated == 0
+    }
+
+    /// The frame, and whether its rows said more than it holds.
+    pub fn finish(&mut self, is_flat: bool, memory: &Memory) -> Option<(Arc<Frame>, bool)> {
+        let location = self.location.take()?;
+        let is_usual = !is_flat && self.repeated == 0 && self.empty_range.is_none();
+        let key = is_usual.then(|| memory.key([location.text].into_iter().chain(self.rows.iter().copied())));
+        if let Some(frame) = key.and_then(|key| memory.frames.get(key)) {
+            return Some((frame, false));
+        }
+        let (mut excerpt, says_more) = excerpt(&self.rows, location.line, is_flat);
+        excerpt.empty_range = self.empty_range.filter(|_| self.rows.len() == 1);
+        let frame = Arc::new(Frame { excerpt, repeated: self.repeated, ..location.frame() });
+        if let Some(key) = key.filter(|_| !says_more) {
+            memory.frames.offer(key, || Arc::clone(&frame));
+        }
+        Some((frame, says_more))
+    }
+}
+
+fn excerpt(rows: &[&str], line: Option<i64>, is_flat: bool) -> (Excerpt, bool) {
+    let (mut excerpt, mut count, mut says_more) = (Excerpt::default(), 0_usize, false);
+    for &text in rows {
+        // Values that loguru and better-exceptions draw under the source.
+        if text.trim_ascii_start().starts_with(['│', '└']) {
+            says_more = true;
+            continue;
+        }
+        if let Some(source) = numbered_source(text, line) {
+            return (Excerpt::of(source), true);
+        }
+        let last = count.checked_sub(1).filter(|&last| excerpt.carets.last().is_none_or(|caret| caret.row != last));
+        if let Some(caret) = last.and_then(|last| lines::caret(text, last)) {
+            // Without its indentation, an underline no longer says where it points.
+            excerpt.carets.reserve_exact(usize::from(excerpt.carets.is_empty()));
+            excerpt.carets.extend((!is_flat || caret.start > 0).then_some(caret));
+        } else if let Some(lines) = lines::gap(text)
+            && count > 0
+            && excerpt.gaps.last().is_none_or(|gap| gap.row != count)
+        {
+            excerpt.gaps.push(Gap { row: count, lines });
+        } else {
+            match &mut excerpt.source {
+                Some(source) => source.extend(["\n", text]),
+                none => *none = Some(text.to_owned()),
+            }
+            count += 1;
+        }
+    }
+    (excerpt, says_more)
+}
+
+/// `❯ 12  return total`, as the pretty style shows the source of `line`.
+fn numbered_source(text: &str, line: Option<i64>) -> Option<&str> {
+    let start = text.trim_ascii_start();
+    let is_marked = start.starts_with(['❯', '>']);
+    (is_marked || (start.starts_with(|c: char| c.is_ascii_digit()) && start.len() < text.len())).then_some(())?;
+    let (number, source) = start.trim_start_matches(['❯', '>', ' ']).split_once("  ")?;
+    (number.parse().ok() == line && line.is_some()).then(|| source.trim_start())
+}

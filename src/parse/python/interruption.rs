@@ -1,0 +1,99 @@
+//! Lines inside a stack that are not its own: another thread's, or a tool's remarks.
+//!
+//! They are stepped over only if the traceback is seen to go on after them. A header or a real
+//! error line is never stepped over.
+
+use super::frame::OpenFrame;
+use super::{FOREIGN, Parser, wrapped};
+use crate::model::names;
+use crate::parse::lines::{self, Likeness};
+use crate::text::{indent, is_blank};
+use crate::unwrap::Record;
+
+/// Lines of a stack that are looked through for its error line.
+const STACK_LINES: usize = 400;
+
+/// How much a line looks like the error line, and whether it has a message.
+type Evidence = (Likeness, bool);
+
+fn evidence(text: &str, last: &OpenFrame) -> Option<Evidence> {
+    let error = lines::error_line(text)?;
+    let (likeness, name) = (error.likeness(), names::bare(error.name));
+    // `billing.Declined`, or the name that the last frame raises.
+    let is_real = likeness == Likeness::Strong
+        || (name.len() < error.name.len() && names::is_capitalised(name) && error.message.is_some())
+        || last.rows.iter().any(|row| row.contains("raise") && row.contains(name));
+    Some((if is_real { Likeness::Strong } else { likeness }, error.message.is_some()))
+}
+
+impl<'a> Parser<'_, 'a> {
+    fn own_text(&self, record: &Record<'a>, depth: usize) -> Option<&'a str> {
+        self.body(record, depth).filter(|_| !record.is_unprefixed)
+    }
+
+    /// The number of lines to step over, if the traceback goes on after them.
+    pub(super) fn interruption(&mut self, last: &OpenFrame, has_stack: bool, depth: usize) -> Option<usize> {
+        let first = self.cursor.peek(0)?;
+        let own = self.own_text(first, depth).and_then(|text| evidence(self.error_text(text), last));
+        if own.is_some_and(|(likeness, _)| likeness == Likeness::Strong) || lines::is_boundary(first.text) {
+            return None;
+        }
+        if let Some(count) = (!has_stack).then(|| wrapped::powershell_record(self.cursor)).flatten() {
+            self.wrap_width.get_or_insert(0);
+            return Some(count);
+        }
+        let may_be_error = own.is_some_and(|own| own >= (Likeness::Plausible, true));
+        let lacks_source = last.location.is_some() && last.rows.is_empty() && !may_be_error;
+        let mut only_blanks = is_blank(first.text);
+        for at in 1..=FOREIGN {
+            let record = if own.is_some() { self.cursor.peek(at) } else { self.cursor.need(at) };
+            let record = record.filter(|record| !lines::is_boundary(record.text))?;
+            let Some(text) = self.body(record, depth).filter(|text| !record.is_unprefixed || indent(text) >= 4) else {
+                only_blanks &= is_blank(record.text);
+                continue;
+            };
+            let location = lines::location(text).or_else(|| lines::foreign_location(text));
+            if location
+                .is_some_and(|location| location.function.is_some() || only_blanks || (!has_stack && own.is_none()))
+            {
+                return (!may_be_error || self.stack_ends_in_error(at, depth)).then_some(at);
+            }
+            // Other languages use the same header, so without a frame only a frame can show that it goes on.
+            let is_error = evidence(self.error_text(text), last).is_some_and(|evidence| match only_blanks {
+                true => evidence >= (Likeness::Plausible, true),
+                false => evidence.0 == Likeness::Strong,
+            });
+            let resumes = (!may_be_error && (has_stack || only_blanks) && (is_error || lines::repeats(text).is_some()))
+                || (!may_be_error && !last.rows.is_empty() && indent(text) >= 4 && lines::caret(text, 0).is_some())
+                || (lacks_source && indent(text) == 4 && !is_blank(text));
+            if resumes {
+                return Some(at);
+            }
+            only_blanks &= is_blank(text);
+        }
+        None
+    }
+
+    /// Whether the frames from `start` on end in an error, as those of `print_stack` do not.
+    fn stack_ends_in_error(&mut self, start: usize, depth: usize) -> bool {
+        for at in start..start + STACK_LINES {
+            let Some(text) = self.cursor.peek(at).and_then(|record| self.body(record, depth)) else { return false };
+            if !text.starts_with(' ') && lines::location(text).is_none() {
+                return self.is_flat || lines::names_error(text);
+            }
+        }
+        true
+    }
+
+    /// Steps over lines without a margin, where a member of a group is due.
+    pub(super) fn pass_unmargined(&mut self, depth: usize) {
+        if depth == 0 {
+            return;
+        }
+        let following = (0..=FOREIGN).map_while(|at| self.cursor.need(at));
+        let count = following
+            .take_while(|record| !record.text.starts_with("Traceback"))
+            .position(|record| lines::has_margin(record.text));
+        self.cursor.leave(count.unwrap_or(0));
+    }
+}

@@ -1,0 +1,130 @@
+//! Hands the input to the sink in order, each byte once, with the tracebacks where they start.
+
+use std::collections::BTreeMap;
+
+use super::outcome::Outcome;
+use super::{Sink, Stretch};
+use crate::error::{Problem, Result};
+use crate::unwrap::{Claim, Window};
+
+pub struct Outlet<'s> {
+    pub sink: &'s mut dyn Sink,
+    file: Option<String>,
+    stretch: Stretch,
+    pub marked_line: u64,
+    /// Everything before this has been handed on.
+    pub passed: usize,
+    /// The number of the line at `passed`.
+    line: u64,
+    /// Both by the position where each takes effect.
+    pending: BTreeMap<usize, Outcome>,
+    put_off: BTreeMap<usize, Vec<u8>>,
+}
+
+fn lines_in(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
+
+impl<'s> Outlet<'s> {
+    pub fn new(sink: &'s mut dyn Sink, file: Option<String>, stretch: Stretch) -> Self {
+        let (pending, put_off) = (BTreeMap::new(), BTreeMap::new());
+        Self { sink, file, stretch, marked_line: 0, passed: stretch.start, line: 1, pending, put_off }
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.passed >= self.stretch.stop
+    }
+
+    pub fn problem(&mut self, problem: impl Into<Problem>) -> Result<()> {
+        self.sink.problem(self.line, problem.into())
+    }
+
+    /// Makes `outcome` final.
+    pub fn commit(&mut self, window: &mut Window, mut outcome: Outcome) {
+        let Some(start) = outcome.start() else { return };
+        if start < self.passed {
+            allow_for_shown(&mut outcome, self.passed - start);
+        }
+        outcome.claims.iter().for_each(|(span, claim)| window.claims.add(span.clone(), *claim));
+        if !outcome.occurrences.is_empty() || outcome.problem.is_some() || outcome.summary_entry.is_some() {
+            self.pending.insert(start, outcome);
+        }
+    }
+
+    /// Gives the sink everything before `end`.
+    pub fn pass_on(&mut self, window: &mut Window, end: usize) -> Result<()> {
+        while self.passed < end {
+            let at = self.passed;
+            if let Some(first) = self.pending.first_entry().filter(|first| *first.key() <= at) {
+                let (start, outcome) = first.remove_entry();
+                self.deliver(window, start, outcome)?;
+                continue;
+            }
+            if let Some(first) = self.put_off.first_entry().filter(|first| *first.key() <= at) {
+                self.sink.later(&first.remove())?;
+                continue;
+            }
+            let (stop, claim) = match window.claims.next_from(at) {
+                Some((span, claim)) if span.start <= at => (span.end, claim),
+                next => (next.map_or(end, |(span, _)| span.start.min(end)), Claim::Text),
+            };
+            let stop = self.put_off.first_key_value().map_or(stop, |(&next, _)| stop.min(next));
+            let bytes = window.bytes(at..stop);
+            match claim {
+                Claim::Text => self.sink.text(bytes)?,
+                Claim::Kept => self.sink.kept(bytes)?,
+                Claim::Replaced => {}
+            }
+            if (at..stop).contains(&self.stretch.mark) {
+                self.marked_line = self.line + lines_in(&bytes[..self.stretch.mark - at]);
+            }
+            self.line += lines_in(bytes);
+            self.passed = stop;
+        }
+        Ok(())
+    }
+
+    fn deliver(&mut self, window: &mut Window, start: usize, outcome: Outcome) -> Result<()> {
+        let line = self.line - lines_in(window.bytes(start..self.passed));
+        if let Some(problem) = outcome.problem {
+            self.sink.problem(line, problem)?;
+        }
+        if let Some(entry) = outcome.summary_entry {
+            self.sink.summary_entry(line, entry)?;
+        }
+        if !outcome.before.is_empty() {
+            self.sink.text(&outcome.before)?;
+        }
+        let end = outcome.claims.iter().map(|(span, _)| span.end).max().unwrap_or(start);
+        for mut occurrence in outcome.occurrences {
+            occurrence.span = start..end;
+            if !occurrence.is_stored {
+                occurrence.document.origin.line = Some(line);
+                occurrence.document.origin.file.clone_from(&self.file);
+            }
+            self.sink.found(&mut occurrence)?;
+            for (at, bytes) in occurrence.later {
+                self.put_off.entry(at).or_default().extend(bytes);
+            }
+            for span in occurrence.footprint.doubtful.into_iter().filter(|_| occurrence.are_messages_written) {
+                window.claims.add(span, Claim::Replaced);
+            }
+        }
+        if outcome.after.is_empty() { Ok(()) } else { self.sink.text(&outcome.after) }
+    }
+}
+
+/// A slow pipe's text is shown without waiting for what it may turn into. If no more than a prefix
+/// or a prompt has been, the traceback can still be written after it.
+fn allow_for_shown(outcome: &mut Outcome, shown: usize) {
+    match &mut outcome.occurrences[..] {
+        [only]
+            if outcome.before.is_empty()
+                && only.footprint.own.len() == 1
+                && shown <= only.lead.as_deref().unwrap_or(only.footprint.margins.first().prefix).len() =>
+        {
+            only.shown = shown;
+        }
+        _ => outcome.keep(),
+    }
+}

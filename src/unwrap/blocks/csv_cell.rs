@@ -1,0 +1,35 @@
+//! A quoted CSV cell that holds a whole record, with its own quotes doubled.
+//!
+//! ```text
+//! 2026-03-01 10:00:00.123,"sorting failed
+//!   File ""app.py"", line 3, in load
+//! KeyError: 7",web/41
+//! ```
+
+use super::Block;
+use crate::text::has;
+use crate::unwrap::quoting::{CSV_SEPARATORS, lone_quote, open_cell, undouble_quotes};
+use crate::unwrap::{Span, View, Wait};
+
+pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
+    let own = view.bytes(line.clone());
+    let is_doubled = |text: &[u8]| has(text, "\"\", ") || has(text, "\"\":");
+    let has_doubled_quotes =
+        is_doubled(own) || view.line_at(line.end, Wait::Briefly).is_some_and(|next| is_doubled(view.bytes(next)));
+    has_doubled_quotes.then_some(())?;
+    let (row, start) = open_cell(view, line, at)?;
+    let mut lines = std::iter::once(start..line.end).chain(view.free_lines(line.end));
+    let (end, last) = lines.find_map(|line| Some((line.start + lone_quote(view.bytes(line.clone()), 0)?, line)))?;
+    let after = view.bytes(end + 1..last.end);
+    let is_cell = after.trim_ascii().is_empty() || CSV_SEPARATORS.contains(&after[0]);
+    let text = undouble_quotes(view.bytes(start..end));
+    let time = [view.bytes(row..start), after].into_iter().find_map(|other| crate::time::find(view.decode(other)));
+    // A cell with one line of a traceback is one row of many.
+    let is_whole =
+        text.trim_ascii_end().iter().any(|byte| b"\n\r".contains(byte)) || has(&text, "\\n") || text.starts_with(b"{");
+    (is_cell && is_whole && end > line.start + at).then(|| Block {
+        span: start..end + 1,
+        texts: vec![text],
+        time: time.map(str::to_owned),
+    })
+}

@@ -1,0 +1,31 @@
+//! Wrappings that hold escaped text over several lines. Writing it anew would break the file, so
+//! it is only read.
+
+mod csv_cell;
+mod html_text;
+mod junit;
+
+use super::{Span, View};
+
+/// What to search for, where a traceback's own needles are escaped or come too late.
+pub fn needles() -> impl Iterator<Item = &'static str> {
+    BLOCKS.iter().flat_map(|(needles, _)| *needles).copied()
+}
+
+/// The block that has the byte at `at` of the line.
+type Read = fn(&View, line: &Span, at: usize) -> Option<Block>;
+
+const BLOCKS: [(&[&str], Read); 3] =
+    [(junit::NEEDLES, junit::read), (html_text::NEEDLES, html_text::read), (&[], csv_cell::read)];
+
+pub struct Block {
+    /// It need not start or end with a line.
+    pub span: Span,
+    /// Ways to read it, best first. Only the first that holds a traceback counts.
+    pub texts: Vec<Vec<u8>>,
+    pub time: Option<String>,
+}
+
+pub fn around(view: &View, line: &Span, at: usize) -> Option<Block> {
+    BLOCKS.iter().find_map(|(_, read)| read(view, line, at))
+}

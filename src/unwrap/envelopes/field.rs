@@ -1,0 +1,44 @@
+//! A JSON or logfmt record for each line. The other fields, in any order, say who wrote it.
+//!
+//! ```text
+//! {"log":"KeyError: 7\n","stream":"stderr","time":"2026-03-01T10:00:00Z"}
+//! {"_PID":"644","MESSAGE":"KeyError: 7","__REALTIME_TIMESTAMP":"1772359200000000"}
+//! ts=2026-03-01T10:00:00Z pod=web-1 msg="KeyError: 7"
+//! ```
+
+use super::{Envelope, Opened, unescaped};
+use crate::unwrap::json_text::{self, fields};
+use crate::unwrap::{JoinedLine, View, prefix};
+
+struct Field<'a> {
+    key: &'a [u8],
+    /// How many fields before it have that key, in objects inside the record.
+    namesakes: usize,
+}
+
+pub fn detect<'a>(view: &View<'a>, line: &JoinedLine<'a>, at: usize) -> Option<&'a dyn Envelope> {
+    let bytes = line.bytes;
+    bytes[..at].contains(&b'"').then_some(())?;
+    let (index, own) = fields(bytes).enumerate().find(|(_, field)| field.value.contains(&at))?;
+    (bytes[own.value.start - 1] == b'"').then_some(())?;
+    let namesakes = fields(bytes).take(index).filter(|field| field.key == own.key).count();
+    Some(view.arena.alloc(Field { key: own.key, namesakes }))
+}
+
+impl Envelope for Field<'_> {
+    fn open<'a>(&self, line: &'a [u8], view: &View<'a>) -> Option<Opened<'a>> {
+        let value = fields(line).filter(|field| field.key == self.key).nth(self.namesakes)?.value;
+        let head = &line[..memchr::memchr3(b'{', b'"', b'=', line).unwrap_or(0)];
+        let in_head = || str::from_utf8(head).ok().and_then(crate::time::find);
+        Some(Opened {
+            source: json_text::writer(line, &value) ^ prefix::writer(head),
+            time: json_text::time(line).or_else(in_head).unwrap_or_default(),
+            bounds: (value.start, value.end),
+            text: unescaped(&line[value], view),
+        })
+    }
+
+    fn may_be_rewritten(&self) -> bool {
+        true
+    }
+}

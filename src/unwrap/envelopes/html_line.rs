@@ -1,0 +1,24 @@
+//! Lines of a web page or a mail.
+//!
+//! ```text
+//! <pre>Traceback (most recent call last):
+//!   File &quot;app.py&quot;, line 3, in &lt;module&gt;
+//! ```
+
+use super::{Envelope, Opened, neighbours};
+use crate::unwrap::{JoinedLine, View, markup};
+
+struct HtmlLine;
+
+pub fn detect<'a>(view: &View<'a>, line: &JoinedLine<'a>, at: usize) -> Option<&'a dyn Envelope> {
+    let is_dressed = line.bytes.contains(&b'<')
+        && markup::is_dressed(view.decode(&line.bytes[..at]), view.decode(&line.bytes[at..]));
+    let is_escaped = || std::iter::once(line.bytes).chain(neighbours(view, line).take(1)).any(markup::is_escaped);
+    (is_dressed || is_escaped()).then_some(&HtmlLine)
+}
+
+impl Envelope for HtmlLine {
+    fn open<'a>(&self, line: &'a [u8], view: &View<'a>) -> Option<Opened<'a>> {
+        Some(Opened { text: view.keep(markup::shown(view.decode(line)).into()), ..Opened::default() })
+    }
+}

@@ -1,0 +1,211 @@
+//! JSON and logfmt as text: their fields without parsing, and where an indented value starts and ends.
+
+use std::borrow::Cow;
+
+use twox_hash::XxHash3_64;
+
+use super::quoting::closing_quote;
+use super::{Span, View};
+use crate::limits::{self, Limit};
+use crate::text::{has, without_bom};
+
+pub(super) struct Field<'a> {
+    pub key: &'a [u8],
+    /// Without its quotes.
+    pub value: Span,
+    /// The objects around it.
+    depth: isize,
+}
+
+/// Each `"key": value` or `key=value` in `line` whose value is a string or a word, at any depth.
+pub(super) fn fields(line: &[u8]) -> impl Iterator<Item = Field<'_>> {
+    let (mut at, mut depth) = (0, 0);
+    let skip_spaces = |at: usize| at + line[at..].iter().take_while(|&&b| b == b' ').count();
+    std::iter::from_fn(move || {
+        loop {
+            let mark = at + memchr::memchr2(b'"', b'=', line.get(at..)?)?;
+            depth +=
+                line[at..mark].iter().map(|&byte| isize::from(byte == b'{') - isize::from(byte == b'}')).sum::<isize>();
+            let (key, start, ends): (_, _, &[u8]) = if line[mark] == b'=' {
+                let start = line[at..mark].iter().rposition(|&b| b == b' ').map_or(at, |space| at + space + 1);
+                (&line[start..mark], mark + 1, b" \r")
+            } else {
+                let close = closing_quote(line, mark + 1, b'"')?;
+                at = skip_spaces(close + 1);
+                if line.get(at) != Some(&b':') {
+                    continue;
+                }
+                (&line[mark + 1..close], skip_spaces(at + 1), b",}] \r")
+            };
+            let value = match line.get(start) {
+                Some(b'"') => start + 1..closing_quote(line, start + 1, b'"')?,
+                Some(b'{' | b'[') if line[mark] == b'"' => continue,
+                _ => start..start + line[start..].iter().take_while(|b| !ends.contains(b)).count(),
+            };
+            at = value.end + usize::from(value.start > start);
+            return Some(Field { key, value, depth });
+        }
+    })
+}
+
+fn has_word(key: &[u8], words: &[&str]) -> bool {
+    words.iter().any(|word| key.windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes())))
+}
+
+pub fn is_time_key(key: &[u8]) -> bool {
+    matches!(
+        key,
+        b"ts"
+            | b"t"
+            | b"@t"
+            | b"date"
+            | b"created"
+            | b"dateCreated"
+            | b"asctime"
+            | b"datetime"
+            | b"created_at"
+            | b"_time"
+    ) || key.eq_ignore_ascii_case(b"time")
+        || (has_word(key, &["timestamp"]) && !has_word(key, &["monotonic"]))
+}
+
+/// The time in a record's outermost field for it, which may be a number of seconds or smaller units.
+pub fn time(line: &[u8]) -> Option<&str> {
+    let values = fields(line).filter(|field| is_time_key(field.key));
+    let times =
+        values.filter_map(|field| Some((field.depth, crate::time::find(str::from_utf8(&line[field.value]).ok()?)?)));
+    times.min_by_key(|(depth, _)| *depth).map(|(_, time)| time)
+}
+
+/// A number for who wrote a record, from its fields in any order, but for the one at `text`.
+/// Those that name a writer count, and so do those with no digit, which cannot be counters.
+pub(super) fn writer(line: &[u8], text: &Span) -> u64 {
+    const WRITERS: [&str; 17] = [
+        "pid",
+        "host",
+        "pod",
+        "container",
+        "stream",
+        "unit",
+        "thread",
+        "process",
+        "task",
+        "instance",
+        "worker",
+        "rank",
+        "name",
+        "app",
+        "service",
+        "node",
+        "source",
+    ];
+    const CHANGING: [&str; 8] = ["time", "level", "severity", "priority", "cursor", "insertid", "ptr", "partial"];
+    let says_who = |field: &Field| {
+        let is_counted = line[field.value.clone()].iter().any(u8::is_ascii_digit);
+        field.value != *text && (!is_counted || has_word(field.key, &WRITERS)) && !has_word(field.key, &CHANGING)
+    };
+    let hash = |field: Field| XxHash3_64::oneshot(&line[field.value]).wrapping_mul(XxHash3_64::oneshot(field.key) | 1);
+    fields(line).filter(says_who).map(hash).fold(0, u64::wrapping_add)
+}
+
+fn inset(line: &[u8]) -> usize {
+    let line = without_bom(line);
+    line.len() - line.trim_ascii_start().len()
+}
+
+/// The time among the fields just above `line`, in an indented object.
+pub fn time_above<'a>(view: &View<'a>, line: &Span) -> Option<&'a str> {
+    let own = view.bytes(line.clone());
+    own.trim_ascii_start().starts_with(b"\"").then_some(())?;
+    let above = view.lines_before(line.start).take(16).map(|span| view.bytes(span));
+    above.take_while(|text| inset(text) >= inset(own)).find_map(time)
+}
+
+/// The lines of the indented value that is `levels` out from `line`; at 0, the one that it opens.
+pub fn enclosing(view: &View, line: &Span, levels: usize) -> Option<Span> {
+    let (mut first, mut depth) = (line.clone(), inset(view.bytes(line.clone())));
+    let mut before = view.lines_before(line.start).take_while(|span| view.is_free(span.start));
+    for _ in 0..levels {
+        first = before.find(|span| inset(view.bytes(span.clone())) < depth)?;
+        depth = inset(view.bytes(first.clone()));
+    }
+    view.bytes(first.clone()).trim_ascii_end().last().filter(|last| levels == 0 || b"{[".contains(last))?;
+    let is_outside = |text: &[u8]| inset(text) <= depth && !text.trim_ascii().is_empty();
+    let last = view.free_lines(line.end).find(|span| is_outside(view.bytes(span.clone())))?;
+    matches!(view.bytes(last.clone()).trim_ascii_start()[0], b'}' | b']').then_some(first.start..last.end)
+}
+
+/// Whether `line` opens more objects and lists than it closes.
+pub fn is_unclosed(line: &[u8]) -> bool {
+    let (mut depth, mut at) = (0, 0);
+    while let Some(byte) = line.get(at) {
+        match byte {
+            b'"' => at = closing_quote(line, at + 1, b'"').unwrap_or(line.len()),
+            b'{' | b'[' => depth += 1,
+            b'}' | b']' => depth -= 1,
+            _ => {}
+        }
+        at += 1;
+    }
+    depth > 0
+}
+
+/// A parsed value can take a hundred times the memory of its text, so it is measured first.
+pub fn exceeded(json: &[u8]) -> Option<Limit> {
+    let (mut values, mut depth, mut at) = (0, 0_usize, 0);
+    while let Some(byte) = json.get(at) {
+        match byte {
+            b'"' => at = closing_quote(json, at + 1, b'"')?,
+            b',' => values += 1,
+            b'{' | b'[' => (values, depth) = (values + 4, depth + 1),
+            b'}' | b']' => depth = depth.checked_sub(1).filter(|&depth| depth > 0)?,
+            _ => {}
+        }
+        if depth > limits::JSON_DEPTH || values > limits::JSON_VALUES {
+            return Some(if depth > limits::JSON_DEPTH { Limit::JsonDepth } else { Limit::JsonSize });
+        }
+        at += 1;
+    }
+    None
+}
+
+/// Python's `json` writes `NaN` and `Infinity`, which JSON lacks. They become strings.
+pub fn with_finite_numbers(json: &str) -> Cow<'_, str> {
+    if !has(json.as_bytes(), "NaN") && !has(json.as_bytes(), "Infinity") {
+        return json.into();
+    }
+    let (mut out, mut rest) = (String::with_capacity(json.len()), json);
+    while !rest.is_empty() {
+        let open = rest.find('"').unwrap_or(rest.len());
+        let close = rest.get(open + 1..).and_then(|_| closing_quote(rest.as_bytes(), open + 1, b'"'));
+        let end = close.map_or(rest.len(), |close| close + 1);
+        let outside = rest[..open].replace("Infinity", "\"Infinity\"").replace("-\"", "\"-").replace("NaN", "\"NaN\"");
+        out.extend([&outside, &rest[open..end]]);
+        rest = &rest[end..];
+    }
+    out.into()
+}
+
+/// Python's `json` writes lone surrogates, which a Rust string cannot hold. They become the
+/// escapes that Python itself prints.
+pub fn without_lone_surrogates(json: &str) -> Cow<'_, str> {
+    if !json.contains("\\ud") {
+        return json.into();
+    }
+    let half = |text: &str, digits: &str| {
+        text.strip_prefix("\\ud").is_some_and(|rest| rest.starts_with(|c| digits.contains(c)))
+    };
+    let (mut out, mut rest) = (String::with_capacity(json.len()), json);
+    while let Some(at) = rest.find('\\') {
+        out.push_str(&rest[..at]);
+        rest = &rest[at..];
+        let is_pair = half(rest, "89ab") && rest.get(6..).is_some_and(|low| half(low, "cdef"));
+        if !is_pair && half(rest, "89abcdef") {
+            out.push('\\');
+        }
+        let len = if is_pair { 7 } else { 1 + usize::from(rest[1..].starts_with('\\')) };
+        out.push_str(&rest[..len]);
+        rest = &rest[len..];
+    }
+    (out + rest).into()
+}
