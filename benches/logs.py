@@ -45,8 +45,8 @@ def template(rng: random.Random, kind: int) -> str:
     return stack(rng) + "OSError: [Errno 32] Broken pipe\n" + CAUSE + text if kind % 4 == 0 else text
 
 
-def write(path: Path, megabytes: float, error_rate: float, wrapping: Wrapping) -> int:
-    """Returns the number of tracebacks."""
+def write(path: Path, megabytes: float, error_rate: float, wrapping: Wrapping, unique: bool = False) -> int:
+    """Returns the number of tracebacks. With `unique`, no stack occurs twice."""
     rng = random.Random(1)
     templates = [template(rng, kind) for kind in range(KINDS)]
     written = record = errors = 0
@@ -57,7 +57,8 @@ def write(path: Path, megabytes: float, error_rate: float, wrapping: Wrapping) -
             time = f"2026-03-01 {seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02},{milliseconds:03}"
             line, traceback = f"INFO shop.api GET /v1/{WORDS[record % 12]}/{record} status=200 took={record % 97}ms", ""
             if rng.random() < error_rate:
-                line, traceback = "ERROR shop.api unhandled error", rng.choice(templates).replace("{id}", str(record))
+                chosen = template(rng, record) if unique else rng.choice(templates)
+                line, traceback = "ERROR shop.api unhandled error", chosen.replace("{id}", str(record))
                 errors += 1
             written += file.write(wrapping(time, line, traceback))
     return errors

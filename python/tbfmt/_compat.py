@@ -64,8 +64,8 @@ def _forget_unfinished_imports():
     # type: () -> None
     """The thread that was importing for us is not in a forked child, which would wait for it for ever."""
     locks = getattr(sys.modules.get("_frozen_importlib"), "_module_locks", {})
-    for name in [name for name in locks if name.startswith("tbfmt.") or name in ("_socket", "_json", "_ast")]:
-        if getattr(locks.pop(name)(), "owner", None) is not None:
+    for name in [name for name in list(locks) if name.startswith("tbfmt.") or name in ("_socket", "_json", "_ast")]:
+        if getattr(locks.pop(name, type(None))(), "owner", None) is not None:
             sys.modules.pop(name, None)
 
 

@@ -1,7 +1,7 @@
 """`logging`: a stream handler whose formatter appends the traceback in the stock way.
 
-Python's text is still made and left on the record, so every other handler sees what it always did.
-Ours takes its place in the result of `Formatter.format`, before a subclass colours or scrubs that.
+Our text takes the place of Python's in the result of `Formatter.format`, before a subclass colours or
+scrubs that. Python's is left on the record, so every later handler sees what it always did.
 """
 
 import sys
@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from typing import Any, Callable  # noqa: F401
 
     from tbfmt._types import Hooks  # noqa: F401
+
+#: Loaded by the first record that has an exception.
+_RECORDS = "tbfmt._report.records"
 
 
 def attach(hooks, logging):
@@ -33,15 +36,8 @@ def attach(hooks, logging):
         # type: (Any) -> Callable[..., Any]
         def format(self, record):
             # type: (Any, Any) -> Any
-            if not getattr(record, "exc_info", None):
-                return previous(self, record)
-            was_cached = bool(record.exc_text)
-            text = previous(self, record)
-            try:
-                records = sys.modules.get("tbfmt._report.records")
-                return records.with_our_traceback(self, record, text, was_cached) if records else text
-            except Exception:
-                return text
+            formatted = getattr(record, "exc_info", None) and getattr(sys.modules.get(_RECORDS), "formatted", None)
+            return formatted(previous, self, record) if formatted else previous(self, record)
 
         return format
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from tbfmt._compat import native
+from tbfmt._compat import PY2, native
 from tbfmt._report import logged, uncaught
 
 TYPE_CHECKING = False
@@ -58,13 +58,27 @@ class _StandIn(object):
 
     def __init__(self, handler, record, render):
         # type: (Any, Any, Callable[[], str | None]) -> None
-        self.handler, self.exc_info, self.render = handler, record.exc_info, render
+        self.handler, self.exc_info, self._render = handler, record.exc_info, render
+        self._rendered = []  # type: list[str | None]
         #: What `logging.Formatter.format` returned, if our traceback went into it.
         self.formatted = None  # type: str | None
 
     def __getattr__(self, name):
         # type: (str) -> Any
         return getattr(self.handler, name)
+
+    def ours(self):
+        # type: () -> str | None
+        """Our text, made once; None if Python's is to stay."""
+        if not self._rendered:
+            self._rendered.append(None)
+            try:
+                rendered = self._render()
+                self._rendered[0] = rendered and rendered.rstrip("\n")
+            except Exception:
+                # The record must still be written.
+                pass
+        return self._rendered[0]
 
     def format(self, record):
         # type: (Any) -> Any
@@ -99,24 +113,48 @@ def emitting_handler():
     return None
 
 
-def with_our_traceback(formatter, record, text, was_cached):
-    # type: (Any, Any, str, bool) -> str
-    """`text` is what the stock `logging.Formatter.format` made of `record`."""
+def formatted(format, formatter, record):
+    # type: (Callable[[Any, Any], str], Any, Any) -> str
+    """What the stock `logging.Formatter.format` returns, with our traceback if that is due."""
     stock = vars(sys.modules["logging"].Formatter)["formatException"]
-    theirs = record.exc_text
-    if not was_cached and getattr(formatter.formatException, "__func__", None) is stock:
+    makes_stock_text = not record.exc_text and getattr(formatter.formatException, "__func__", None) is stock
+    stand_in = emitting_handler()
+    is_due = type(stand_in) is _StandIn and stand_in.exc_info is record.exc_info and not hasattr(formatter, "_tbfmt")
+    # Python's text takes as long as ours, and after the last handler nobody would read it.
+    if is_due and makes_stock_text and not PY2 and _is_last(stand_in.handler, record) and stand_in.ours():
+        record.exc_text = stand_in.ours()
+        try:
+            text = stand_in.formatted = format(formatter, record)
+            return text
+        finally:
+            record.exc_text = None
+    text, theirs = format(formatter, record), record.exc_text
+    if makes_stock_text:
         if len(_stock_texts) > 1000:
             _stock_texts.clear()
         _stock_texts.add(hash(theirs))
-    stand_in = emitting_handler()
-    if type(stand_in) is not _StandIn or stand_in.exc_info is not record.exc_info or hasattr(formatter, "_tbfmt"):
+    if not is_due or not theirs or (hash(theirs) not in _stock_texts and theirs != stock(formatter, record.exc_info)):
         return text
-    if hash(theirs) not in _stock_texts and theirs != stock(formatter, record.exc_info):
-        return text
-    before, found, after = text.rpartition(theirs)
-    ours = stand_in.render() if found else None
+    # Python 2 may have had to decode it.
+    before, found, after = text.rpartition(theirs) if type(theirs) is type(text) or _is_ascii(theirs) else ("", "", "")
+    ours = stand_in.ours() if found else None
     if ours is None:
         return text
-    ours = (native(ours) if isinstance(text, str) else ours).rstrip("\n")
-    stand_in.formatted = before + ours + after if ours else before[:-1] + after
-    return stand_in.formatted
+    ours = native(ours) if isinstance(text, str) else ours
+    text = stand_in.formatted = before + ours + after if ours else before[:-1] + after
+    return text
+
+
+def _is_ascii(text):
+    # type: (str) -> bool
+    return ord(max(text)) < 128
+
+
+def _is_last(handler, record):
+    # type: (Any, Any) -> bool
+    logging, last = sys.modules["logging"], None
+    logger = logging.Logger.manager.loggerDict.get(record.name, logging.root if record.name == "root" else None)
+    while isinstance(logger, logging.Logger):
+        last = logger.handlers[-1] if logger.handlers else last
+        logger = logger.parent if logger.propagate else None
+    return last is handler or (last is None and handler is logging.lastResort)
