@@ -14,7 +14,7 @@ import sys
 import traceback
 import types
 
-import tbfmt
+from tbfmt._capture.document import Capture, Wanted
 
 api = ctypes.pythonapi
 api.PyThreadState_Get.restype = ctypes.c_void_p
@@ -36,6 +36,11 @@ def errors(code):
             yield from errors(constant)
 
 
+def document(error):
+    # The frames never ran, so a clue must not look into them.
+    return Capture(error, error.__traceback__, Wanted(clues=False), "interpreter").document
+
+
 def by_interpreter(error):
     sys.stderr = io.StringIO()
     try:
@@ -48,7 +53,7 @@ def by_interpreter(error):
 def main(binary, *modules):
     paths = [name if os.path.isfile(name) else importlib.util.find_spec(name).origin for name in modules]
     cases = [error for path in paths for error in errors(compile(open(path, "rb").read(), path, "exec"))]
-    documents = "".join(json.dumps(tbfmt.capture(error)) + "\n" for error in cases)
+    documents = "".join(json.dumps(document(error)) + "\n" for error in cases)
     printers = {"traceback": lambda error: "".join(traceback.format_exception(error))}
     if sys.version_info < (3, 13):
         printers["interpreter"] = by_interpreter

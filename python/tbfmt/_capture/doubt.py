@@ -122,15 +122,21 @@ def _within(code):
 
 def _is_same(fresh, running):
     # type: (Any, Any) -> bool
-    return _facts(fresh) == _facts(running)
+    if _facts(fresh) != _facts(running):
+        return False
+    if not hasattr(fresh, "co_positions"):
+        table = "co_linetable" if hasattr(fresh, "co_linetable") else "co_lnotab"
+        return bool(getattr(fresh, table) == getattr(running, table))
+    # A `.pyc` that was written under `-X no_debug_ranges` has lines, and no columns.
+    places = zip(fresh.co_positions(), running.co_positions())
+    return all(a == b or (a[0] == b[0] and None in (a[2], b[2])) for a, b in places)
 
 
 def _facts(code):
     # type: (Any) -> tuple[Any, ...]
-    """The code apart from its file's name, and from the functions inside it."""
-    places = code.co_linetable if hasattr(code, "co_linetable") else code.co_lnotab
+    """The code apart from its places, and from the functions inside it."""
     constants = [_constant(constant) for constant in code.co_consts]
-    return code.co_firstlineno, places, code.co_code, _names(code), constants
+    return code.co_firstlineno, code.co_code, _names(code), constants
 
 
 def _constant(value):

@@ -173,6 +173,14 @@ pub fn outermost(source: &str) -> Option<Outermost> {
     }
 }
 
+/// Where the value and the index of a subscript end, without parentheses that wrap them.
+pub fn subscript_ends(source: &str, brackets: &Range<usize>) -> Option<(usize, usize)> {
+    let end = |tokens| Some(peeled(source, tokens).last()?.end());
+    let mut value = peeled(source, tokens(source, 0..source.len())?);
+    value.pop();
+    Some((end(value)?, end(tokens(source, brackets.start + 1..brackets.end - 1)?)?))
+}
+
 /// Whether the operator at `at` is the `%` of `"%s and %r" % (a, b)`. The interpreter optimises that
 /// into an f-string before it looks for an operator.
 pub fn becomes_f_string(source: &str, at: usize) -> bool {

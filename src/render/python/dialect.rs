@@ -94,6 +94,8 @@ pub struct Dialect {
     pub ends_odd_notes: bool,
     pub overlooks_falsy: bool,
     pub width: Width,
+    /// It takes whatever follows an operand for the operator or the bracket, even a `)`.
+    pub misplaces_focus: bool,
     pub source: SourceStyle,
     pub suggestions: Suggestions,
     pub syntax: SyntaxStyle,
@@ -176,6 +178,12 @@ impl Dialect {
             () if since(3, 11) => SourceStyle::OneLineWithCarets,
             () => SourceStyle::OneLine,
         };
+        let has_first_carets = !since_patch(3, 11, 7) || (since(3, 12) && !since_patch(3, 12, 1));
+        let width = match () {
+            () if since(3, 15) => Width::Terminal,
+            () if has_first_carets => Width::Characters,
+            () => Width::EastAsian,
+        };
         let unknown_module = match naming {
             Naming::Qualified => "<unknown>.",
             Naming::Module if since(3, 0) => "<unknown>",
@@ -201,7 +209,8 @@ impl Dialect {
             notes: since(3, 11),
             ends_odd_notes: since(3, 12),
             overlooks_falsy: !native && !since_patch(3, 13, 4),
-            width: if since(3, 15) { Width::Terminal } else { Width::EastAsian },
+            width,
+            misplaces_focus: !since_patch(3, 11, 6),
             source,
             suggestions,
             syntax,

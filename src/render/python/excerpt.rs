@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::Dialect;
-use super::anchors::{Outermost, becomes_f_string, outermost};
+use super::anchors::{Outermost, becomes_f_string, outermost, subscript_ends};
 use super::dialect::SourceStyle;
 use super::width::Width;
 use crate::model::{Caret, Code, Excerpt, Frame, Gap};
@@ -20,7 +20,7 @@ pub fn of<'a>(frame: &'a Frame, dialect: &Dialect) -> Cow<'a, Excerpt> {
         (Some(code), style) => {
             let text = if code.cached && dialect.native { code.on_disk.as_ref() } else { Some(&code.text) };
             let columns = code.columns.filter(|_| style == SourceStyle::OneLineWithCarets);
-            Cow::Owned(text.map(|text| one_line(text, columns, dialect.native)).unwrap_or_default())
+            Cow::Owned(text.map(|text| one_line(text, columns, dialect)).unwrap_or_default())
         }
     }
 }
@@ -56,14 +56,10 @@ fn byte_at_column(text: &str, column: usize) -> usize {
     text.find(reaches).unwrap_or(text.len())
 }
 
-/// The column of a byte offset.
-fn column(line: &str, offset: usize) -> usize {
-    width(clip_bytes(line, offset))
-}
-
 /// Up to 3.12. The interpreter keeps trailing white space, and the module miscounts it.
-fn one_line(text: &str, columns: Option<(usize, usize)>, native: bool) -> Excerpt {
-    let line = first_line(text);
+fn one_line(text: &str, columns: Option<(usize, usize)>, dialect: &Dialect) -> Excerpt {
+    let (line, native) = (first_line(text), dialect.native);
+    let column = |offset: usize| dialect.width.of(clip_bytes(line, offset));
     let unindented = if native { line.trim_start_matches([' ', '\t', '\x0c']) } else { line.trim_start() };
     let shown = if native { unindented } else { unindented.trim_end() };
     if shown.is_empty() && !native {
@@ -79,10 +75,11 @@ fn one_line(text: &str, columns: Option<(usize, usize)>, native: bool) -> Excerp
             let kept = line.as_bytes()[..line.chars().count()].iter().rposition(|b| !b" \t\x0c".contains(b));
             line.char_indices().nth(kept.map_or(0, |last| last + 1)).map_or(line.len(), |(at, _)| at)
         }
+        false if dialect.width == Width::Characters => line.len(),
         false => line.trim_end().len(),
     };
     let start = clip_bytes(line, start.min(end)).len();
-    let focus = is_one_line.then(|| old_focus(&line[start..end], native)).flatten();
+    let focus = is_one_line.then(|| old_focus(&line[start..end], dialect)).flatten();
     if native && end == 0 {
         return Excerpt { empty_range: Some(4_usize.saturating_sub(line.len() - shown.len()) as u8), ..excerpt };
     }
@@ -90,8 +87,8 @@ fn one_line(text: &str, columns: Option<(usize, usize)>, native: bool) -> Excerp
         return excerpt;
     }
     let dropped = line.chars().count() - shown.chars().count();
-    let shift = dropped.min(column(line, start));
-    let at = |offset: usize| column(line, offset) - shift;
+    let shift = dropped.min(column(start));
+    let at = |offset: usize| column(offset) - shift;
     let focus = focus.map(|focus| (at(start + focus.start), at((start + focus.end).min(end))));
     excerpt.carets.push(Caret { row: 0, start: at(start), end: at(end), focus });
     excerpt
@@ -99,14 +96,19 @@ fn one_line(text: &str, columns: Option<(usize, usize)>, native: bool) -> Excerp
 
 /// Up to 3.12. The module judges an operator's length from the first thing after the left operand,
 /// even when that is a closing parenthesis.
-fn old_focus(segment: &str, native: bool) -> Option<Range<usize>> {
+fn old_focus(segment: &str, dialect: &Dialect) -> Option<Range<usize>> {
+    let Dialect { native, misplaces_focus, .. } = *dialect;
     match outermost(segment)? {
         Outermost::Call { .. } => None,
         Outermost::Operator { at, .. } if native && becomes_f_string(segment, at) => None,
-        Outermost::Operator { left_end, at, right_start } if !native => {
-            let second = segment[left_end..right_start].trim_start().chars().nth(1);
-            let length = if second.is_some_and(|c| !c.is_whitespace()) { 2 } else { 1 };
+        Outermost::Operator { left_end, at, right_start } if !native || misplaces_focus => {
+            let between = segment[left_end..right_start].trim_start();
+            let length = if between.chars().nth(1).is_some_and(|c| !c.is_whitespace()) { 2 } else { 1 };
+            let at = if misplaces_focus { right_start - between.len() } else { at };
             Some(at..at + segment[at..].chars().take(length).map(char::len_utf8).sum::<usize>())
+        }
+        Outermost::Subscript(brackets) if misplaces_focus => {
+            subscript_ends(segment, &brackets).map(|(value, index)| value..index + 1)
         }
         other => Some(focus(segment, &other)),
     }

@@ -6,6 +6,8 @@ use crate::text::python_width;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Width {
+    /// Before 3.11.7 and 3.12.1: one for each character.
+    Characters,
     /// Two for a wide character, and one for any other.
     EastAsian,
     /// From 3.15: also none for a combining mark, a format character or an escape sequence, and two for Ctrl-Z.
@@ -15,21 +17,22 @@ pub enum Width {
 impl Width {
     pub fn of(self, text: &str) -> usize {
         match self {
+            Self::Characters => text.chars().count(),
             Self::EastAsian if text.is_ascii() => text.len(),
             Self::EastAsian => text.chars().map(python_width).sum(),
             Self::Terminal => {
                 let hidden: usize = text.split('\x1b').skip(1).filter_map(sequence_len).sum();
-                text.chars().map(|c| self.of_char(c)).sum::<usize>() - hidden
+                text.chars().map(on_terminal).sum::<usize>() - hidden
             }
         }
     }
+}
 
-    pub fn of_char(self, c: char) -> usize {
-        match (self, c) {
-            (Self::Terminal, '\x1a') => 2,
-            (Self::Terminal, '\u{80}'..) if canonical_combining_class(c) != 0 || is_format(c) => 0,
-            _ => python_width(c),
-        }
+fn on_terminal(c: char) -> usize {
+    match c {
+        '\x1a' => 2,
+        '\u{80}'.. if canonical_combining_class(c) != 0 || is_format(c) => 0,
+        _ => python_width(c),
     }
 }
 

@@ -71,6 +71,17 @@ fn a_file_that_was_touched_or_edited_elsewhere_keeps_its_source_and_warns_of_not
 }
 
 #[test]
+fn bytecode_without_columns_is_no_change() {
+    for python in cpythons((3, 11)) {
+        let sandbox = Sandbox::new();
+        let mut first = sandbox.file("cart.py", CART).command(&python.path);
+        assert_eq!(finish(first.args(["-X", "no_debug_ranges", "-c", "import cart"]), b"").status, 0);
+        sandbox.file("app.py", "import cart, os\nos.utime('cart.py')\ncart.total([])\n");
+        assert_has(&sandbox.hooked(python, "").err, &["return items[5]\nIndexError"]);
+    }
+}
+
+#[test]
 fn a_running_server_sees_each_edit_and_each_reload() {
     let run = Sandbox::new().with_package(
         newest(),
