@@ -90,6 +90,8 @@ pub struct Dialect {
     pub folds_repeats: bool,
     pub chains: bool,
     pub notes: bool,
+    /// A syntax error with a location keeps its notes too.
+    pub notes_syntax_errors: bool,
     /// A `__notes__` that is no sequence gets its newline.
     pub ends_odd_notes: bool,
     pub overlooks_falsy: bool,
@@ -207,6 +209,7 @@ impl Dialect {
             folds_repeats: since(3, 6),
             chains: since(3, 0),
             notes: since(3, 11),
+            notes_syntax_errors: !native || since_patch(3, 11, 6),
             ends_odd_notes: since(3, 12),
             overlooks_falsy: !native && !since_patch(3, 13, 4),
             width,

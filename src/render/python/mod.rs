@@ -303,8 +303,10 @@ impl<'a> Writer<'a> {
         let suffix = spelling::suffix(exception, self.dialect);
         let message = spelling::message(exception, self.dialect).or(suffix.as_ref().map(|_| String::new()));
         self.error_line(&name, message.as_deref(), &suffix.unwrap_or_default(), bare);
+        let is_located = exception.syntax.as_ref().is_some_and(|syntax| syntax.line.is_some());
+        let has_notes = self.dialect.notes && (self.dialect.notes_syntax_errors || !is_located);
         let end = if exception.quirks.odd_notes && !self.dialect.ends_odd_notes { "" } else { "\n" };
-        for note in exception.notes.iter().filter(|_| self.dialect.notes || !self.dialect.live) {
+        for note in exception.notes.iter().filter(|_| has_notes || !self.dialect.live) {
             let text = match self.dialect.colours_notes {
                 true => note.text().split('\n').map(|line| self.painted(CYAN, line)).collect::<Vec<_>>().join("\n"),
                 false => note.text().to_owned(),
