@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draw docs/sample.svg from tbfmt's real output. Usage: scripts/picture.py TBFMT"""
+"""Draw docs/sample.svg from tbfmt's real output. Usage, on Python 3.11 or later: scripts/picture.py TBFMT"""
 
 import html
 import re
@@ -20,8 +20,11 @@ def span(codes: str, text: str) -> str:
 
 
 def main(binary: str) -> None:
-    command = [binary, "--color", "always", "--theme", "dark", "--width", str(COLUMNS), "fixtures/sample.log"]
-    lines = subprocess.check_output(command, cwd=ROOT, encoding="utf-8").splitlines()
+    options = ["--color", "always", "--theme", "dark", "--width", str(COLUMNS), "--locals"]
+    folder = ROOT / "fixtures/bugs"
+    command = [binary, "run", *options, "--", sys.executable, str(folder / "checkout.py")]
+    printed = subprocess.run(command, capture_output=True, encoding="utf-8").stderr
+    lines = ["$ tbfmt run --locals checkout.py", *printed.replace(f"{folder}/", "").splitlines()]
     rows = []
     for number, line in enumerate(lines, 1):
         spans = re.sub(r"\x1b\[([\d;]+)m(.*?)\x1b\[0m", lambda m: span(m[1], m[2]), html.escape(line, quote=False))

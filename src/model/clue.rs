@@ -92,6 +92,7 @@ impl Clue {
             (Some("naive"), ..) => "has no time zone".to_owned(),
             (Some("past_end"), ..) => "is one past the end".to_owned(),
             (Some("local"), ..) => "is assigned in this function, so it is local".to_owned(),
+            (Some("own_module"), ..) => "is the program's own file".to_owned(),
             (Some("keyed"), ..) => format!("is {}, and has a key of that name", one(kind.unwrap_or("dict"))),
             (Some("no_folder"), ..) => format!("the folder {path} does not exist"),
             (Some("beside"), ..) => format!("the file is beside {path}, which is not in the working directory"),

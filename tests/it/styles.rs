@@ -149,5 +149,9 @@ fn the_readme_picture_is_todays_output() {
     let text: String =
         picture.lines().filter(|line| line.starts_with("<text")).map(|line| without_tags(line) + "\n").collect();
     let text = text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&");
-    assert_eq!(text, output("--width 88", fixture("sample.log")));
+    let sandbox = Sandbox::new();
+    let printed = sandbox.file("app.py", fixture("bugs/checkout.py")).hooked(newest(), "--width 88 --locals").err;
+    let printed = printed.replace(sandbox.path("app.py").to_str().unwrap(), "checkout.py");
+    assert_eq!(text, format!("$ tbfmt run --locals checkout.py\n{printed}"));
+    assert_has(&text, &["why: self.discount is None"]);
 }

@@ -75,6 +75,7 @@ def dtype(value):
 
 def columns(table):
     # type: (Any) -> list[Any]
+    """Or a series' labels."""
     manager = _manager(table)
     return list(table.columns[:_COLUMNS]) if manager is None else list(manager.axes[0][:_COLUMNS])
 

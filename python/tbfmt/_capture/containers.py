@@ -85,6 +85,10 @@ def as_dict(value):
         inner = own_fields(value).get("_sections")
     elif type(value) is loaded("configparser", "SectionProxy"):
         inner = lookup(as_dict(own_fields(value).get("_parser")) or {}, own_fields(value).get("_name"))
+    elif type(value) is loaded("collections", "ChainMap") and type(own_fields(value).get("maps")) is list:
+        layers = [layer for layer in value.maps[::-1] if type(layer) is dict and are_plain(layer)]
+        is_whole = len(layers) == len(value.maps) and sum(map(len, layers)) <= _SEARCHED
+        inner = {key: each for layer in layers for key, each in list(layer.items())} if is_whole else None
     elif type(value) is MappingProxy and not PYPY and "gc" in sys.builtin_module_names:
         # What it wraps may be the program's own mapping, so it is not asked.
         inner = (__import__("gc").get_referents(value) or [None])[0]

@@ -2,8 +2,9 @@
 
 from tbfmt._capture.frames import Stacks
 from tbfmt._capture.links import Link, scoped_options, under
-from tbfmt._capture.objects import all_fields, is_a
+from tbfmt._capture.objects import all_fields, is_a, type_name
 from tbfmt._capture.printed import Printed, producer
+from tbfmt._compat import PY2
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -83,6 +84,9 @@ def _explain(links, wanted, sources):
 def _inquire(link, sources):
     # type: (Link, Sources) -> None
     if not is_a(link.error, Exception) or is_a(link.error, (SyntaxError, ImportError, MemoryError)):
+        return
+    # What a pool raises is a copy. The expression that failed was the worker's.
+    if type_name(vars(BaseException)["__cause__"].__get__(link.error) if not PY2 else None).endswith("RemoteTraceback"):
         return
     try:
         from tbfmt._capture.clues.inquiry import Inquiry

@@ -27,7 +27,16 @@ _ORDINARY = ("builtins", "__builtin__", "exceptions", "types", "collections", "d
 
 def is_a(value, kinds):
     # type: (object, Any) -> bool
-    return issubclass(type(value), kinds)
+    """`kinds` is a class, or a tuple of classes without metaclasses. An ABC would hash the value's class."""
+    if type(kinds) is type or type(kinds) is tuple:
+        return issubclass(type(value), kinds)
+    return any(base is kinds for base in class_field(type(value), "__mro__"))
+
+
+def is_str(value):
+    # type: (object) -> bool
+    """A string of no subclass."""
+    return type(value) is str or type(value) is Unicode
 
 
 def is_plain(value):
@@ -104,7 +113,7 @@ def own_fields(value):
 def all_fields(value):
     # type: (object) -> list[tuple[str, Any]]
     """What is in an object's `__dict__` and slots."""
-    fields = [field for field in list(own_fields(value).items()) if type(field[0]) in (str, Unicode)]
+    fields = [field for field in list(own_fields(value).items()) if is_str(field[0])]
     for base in (class_field(type(value), "__mro__") or ())[::-1]:
         members = class_field(base, "__dict__")
         if "__slots__" not in members:

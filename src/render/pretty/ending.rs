@@ -7,7 +7,10 @@ use crate::model::{Clue, Exception, Failure, Note, Unprintable, Variable};
 use crate::render::Role;
 use crate::render::canvas::Canvas;
 
-const WHY_UNKNOWN: &str = "its __str__ (or an argument's) raised an error. Run the program with `tbfmt run` to see it.";
+const WHY_UNKNOWN: &str = "its __str__ (or an argument's) raised an error.";
+const ADVICE: &str = "Run the program with `tbfmt run` (and `--logged always` for a log file) to see it.";
+/// In a larger tree than this, no exception is compared with all the others.
+const POOLED: usize = 200;
 
 impl<'a> Painter<'a> {
     pub(super) fn ending(&mut self, exception: &Exception) {
@@ -23,7 +26,12 @@ impl<'a> Painter<'a> {
         if let Some(suggestion) = &exception.suggestion {
             self.canvas.spaces(2).prose(Role::Hint, suggestion, 2, 2);
         }
-        if let Some(unprintable) = &exception.unprintable {
+        // A pool raises a copy of its worker's error. What is known of the two is said once, and last.
+        let worker = self.pools().find(|(_, copy)| std::ptr::eq(*copy, exception)).map(|(worker, _)| worker);
+        let copy = self.pools().find(|(worker, _)| std::ptr::eq(*worker, exception)).map(|(_, copy)| copy);
+        if let Some(unprintable) = &exception.unprintable
+            && copy.is_none_or(|copy| copy.unprintable.is_none())
+        {
             self.unprintable(unprintable);
         }
         for note in &exception.notes {
@@ -36,8 +44,22 @@ impl<'a> Painter<'a> {
             self.label("signature", 2).plain(&callee.signature).end();
             callee.doc.iter().for_each(|doc| self.canvas.spaces(4).prose(Role::Quiet, doc, 4, 4));
         }
-        exception.attributes.iter().for_each(|attribute| self.variable(attribute, 2));
-        self.clues(&exception.clues);
+        let is_news = |attribute: &&Variable| copy.is_none_or(|copy| !copy.attributes.contains(attribute));
+        exception.attributes.iter().filter(is_news).for_each(|attribute| self.variable(attribute, 2));
+        if copy.is_none() {
+            self.clues(&worker.unwrap_or(exception).clues);
+        }
+    }
+
+    /// Each error that the hook captured in a worker, with the copy that was raised for it.
+    fn pools(&self) -> impl Iterator<Item = (&'a Exception, &'a Exception)> + use<'a> {
+        let nodes = if self.is_live() && self.tree.nodes.len() <= POOLED { &self.tree.nodes[..] } else { &[] };
+        let pairs = nodes.iter().filter_map(|node| Some((nodes[node.older?.1].exception, node.exception)));
+        pairs.filter(|(worker, copy)| worker.quoted_by.is_some() && worker.name == copy.name)
+    }
+
+    fn is_live(&self) -> bool {
+        self.tree.nodes[0].exception.class.is_some()
     }
 
     /// Each has one line, under one label.
@@ -56,7 +78,8 @@ impl<'a> Painter<'a> {
     fn unprintable(&mut self, unprintable: &Unprintable) {
         match &unprintable.why {
             Some(why) => self.why(why, 2),
-            None => self.label("why", 2).prose(Role::Plain, WHY_UNKNOWN, 7, 4),
+            None if self.is_live() => self.label("why", 2).prose(Role::Plain, WHY_UNKNOWN, 7, 4),
+            None => self.label("why", 2).prose(Role::Plain, &format!("{WHY_UNKNOWN} {ADVICE}"), 7, 4),
         }
         for (label, value) in [("as unicode", &unprintable.unicode), ("args", &unprintable.args)] {
             value.iter().for_each(|value| self.label(label, 2).plain(value).end());

@@ -2,7 +2,8 @@
 
 from tbfmt._capture import containers
 from tbfmt._capture.clues.evidence import Finding, Part
-from tbfmt._capture.expressions.resolve import arrays, is_number
+from tbfmt._capture.expressions.access import arrays
+from tbfmt._capture.expressions.resolve import is_number
 from tbfmt._capture.expressions.statements import children, kind
 from tbfmt._capture.objects import UNKNOWN, is_a, is_plain, loaded, type_name
 from tbfmt._compat import PY2, Unicode
@@ -18,8 +19,9 @@ if TYPE_CHECKING:
 _SIZES = (
     "shape shapes size sizes length lengths dimension dimensions dimensional dim dims axis broadcast reshape bounds "
     "out-of-bounds ambiguous mismatch aligned shorter longer samples zero-size 1-d 2-d 1d 2d 1-dimensional "
-    "2-dimensional 0-dimensional length-1 size-1 bindings enough population columns scalar scalars"
+    "2-dimensional 0-dimensional length-1 size-1 bindings enough population converted columns scalar scalars"
 )
+_INDEXERS = ("iloc", "loc", "iat", "at", "values")
 _DTYPES = "dtype dtypes ufunc accessor cast"
 _EMPTINESS = "empty no least nothing zero zero-size"
 
@@ -61,6 +63,11 @@ def findings(case):
         return _unpacked(case) if evidence.is_a((ValueError, TypeError)) and evidence.says("unpack iterable") else []
     if case.family == "subscript" and evidence.is_a(IndexError) and containers.size(case.parts[0].value) is not None:
         return _out_of_range(case)
+    if case.family == "subscript" and evidence.is_a(IndexError) and _lacks_even_one(case):
+        return [Finding(_unindexed(case, case.parts[0]), True, state="empty")]
+    if case.family == "call" and evidence.is_a(StopIteration) and case.parts[0].value is next:
+        sources = [case.part(node.generators[0].iter) for node in case.node.args if kind(node) == "GeneratorExp"]
+        return [finding for part in sources for finding in of_size(part)]
     if case.family == "name" or not evidence.is_a(Exception) or evidence.is_a((EnvironmentError, NameError)):
         return []
     return _dtypes(case) or _shapes(case) or (_arguments(case) if case.family == "call" else [])
@@ -141,6 +148,22 @@ def _out_of_range(case):
     return of_size(whole) + [Finding(index, state="past_end")] * is_past_end
 
 
+def _unindexed(case, part):
+    # type: (Case, Part) -> Part
+    """`table`, for `table.iloc`."""
+    return case.part(part.node.value) if getattr(part.node, "attr", None) in _INDEXERS else part
+
+
+def _lacks_even_one(case):
+    # type: (Case) -> bool
+    """An UNKNOWN sequence that has no first or last item is empty."""
+    (whole, index), message = case.parts, case.evidence.message
+    if _unindexed(case, whole).value is not UNKNOWN or not case.is_certain or type(index.value) is not int:
+        return False
+    is_own = case.evidence.is_direct and message.endswith(("index out of range", "axis 0 with size 0"))
+    return index.value in (0, -1) and (is_own or message == "single positional indexer is out-of-bounds")
+
+
 def _leaves(case):
     # type: (Case) -> list[Part]
     """The subjects, and then what the UNKNOWN ones were made of."""
@@ -150,8 +173,10 @@ def _leaves(case):
         if part.value is UNKNOWN and len(parts) < 30:
             if kind(node) in ("Compare", "BinOp", "BoolOp", "UnaryOp"):
                 parts += [case.part(child) for child in children(node) if hasattr(child, "lineno")]
-            elif getattr(node, "attr", None) in ("iloc", "loc", "iat", "at", "values", "T"):
-                parts.append(case.part(node.value))
+            elif getattr(node, "attr", None) in _INDEXERS:
+                parts.append(_unindexed(case, part))
+            elif kind(node) == "Call" and case.scope.value(node.func) is zip:
+                parts += map(case.part, node.args)
     return parts
 
 
@@ -161,6 +186,8 @@ def _dtypes(case):
     if not arrays() or not (
         evidence.says(_DTYPES) or (evidence.is_a(TypeError) and evidence.says("operand concatenate between"))
     ):
+        return []
+    if not evidence.is_a((TypeError, AttributeError, RuntimeError)):
         return []
     dtypes = [(part, arrays().dtype(part.value)) for part in _leaves(case)]
     found = [Finding(part, dtype=dtype) for part, dtype in dtypes if dtype]
@@ -176,6 +203,8 @@ def _shapes(case):
     found = [finding for part in parts if not containers.is_text(part.value) for finding in of_size(part)]
     sizes = {finding.facts.get("size", 0) for finding in found}
     if any("shape" in finding.facts for finding in found) or len(sizes) > 1:
+        return found
+    if case.evidence.says("population") or (case.family == "binary" and case.evidence.says("converted enough")):
         return found
     # A lone size matters if the message counts the same, as it does for a string taken for a sequence.
     counted = [

@@ -5,7 +5,8 @@ The source of what it ran tells what it can have touched, and nothing is said ab
 """
 
 from tbfmt._capture import containers
-from tbfmt._capture.expressions.resolve import Scope, arrays
+from tbfmt._capture.expressions.access import arrays
+from tbfmt._capture.expressions.resolve import Scope
 from tbfmt._capture.expressions.sites import call_operands, site_of
 from tbfmt._capture.expressions.statements import extents, indent_of, keyword_of, kind, walk
 from tbfmt._capture.objects import (

@@ -15,9 +15,14 @@ if TYPE_CHECKING:
 
 _MARKS = "()[]{}<>,:;=?!\n"
 #: A message names the type that it objects to in quotes, or next to one of these.
-_BEFORE_TYPE = ("not", "got", "type", "received", "input_type", "object", "given", "concat", "convert")
+_BEFORE_TYPE = ("not", "got", "type", "received", "input_type", "object", "given", "concat")
 _AFTER_TYPE = ("found", "indices", "object", "__format__")
-_OTHER_NAMES = {"None": "NoneType", "string": "str", "instancemethod": "method", "long": "int"}
+_OTHER_NAMES = {"None": "NoneType", "instancemethod": "method", "long": "int"}
+#: Where Python's own messages put a type into words.
+_PHRASES = {
+    "string indices": "str", "Strings must": "str", "Unicode-objects must": "str", "on a string-like": "str",
+    "byte indices": "bytes", "on a bytes-like": "bytes",
+}  # fmt: skip
 
 
 class Evidence(object):
@@ -52,7 +57,10 @@ class Evidence(object):
         if self._accused is None:
             # Other errors quote data.
             quotes_types = self.is_a((TypeError, AttributeError))
-            tokens, found = [""] + self._tokens + [""], []
+            tokens, found = (
+                [""] + self._tokens + [""],
+                [name for words, name in _PHRASES.items() if words in self.message],
+            )
             for before, token, after in zip(tokens, tokens[1:], tokens[2:]):
                 name = token.strip("'\"`.").rpartition(".")[2]
                 is_quoted = token[0] in "'\"" and before not in ("attribute", "argument", "code")
@@ -124,6 +132,8 @@ class Case(object):
         if self.family == "call":
             function = parts[0].node
             parts = ([self.part(function.value)] if kind(function) == "Attribute" else []) + parts[1:]
+        elif hasattr(self.node, "assigned"):
+            parts = parts + [self.part(self.node.assigned)]
         return [inner for part in parts for inner in self._opened(part)]
 
     def _opened(self, part):

@@ -29,14 +29,23 @@ def _examined(case):
     # type: (Case) -> list[Finding]
     """Each kind of fact has a module, which is loaded only for an error that it can explain."""
     evidence, found = case.evidence, []  # type: Evidence, list[Finding]
-    if evidence.is_a(KeyError) or "pandas" in sys.modules or "polars" in sys.modules:
+    if evidence.is_a(KeyError) or "not in " in evidence.message or "pandas" in sys.modules or "polars" in sys.modules:
         from tbfmt._capture.clues import keys
 
         found = keys.findings(case)
-    if not found and (evidence.accused() or evidence.is_a((TypeError, NameError))):
+    if not found and evidence.says("offset-naive tz-naive naive"):
         from tbfmt._capture.clues import kinds
 
-        found = kinds.findings(case)
+        found = kinds.without_zone(case)
+    if not found and (evidence.accused() or evidence.is_a((TypeError, NameError))):
+        if case.family == "call":
+            from tbfmt._capture.clues import calls
+
+            found = calls.findings(case)
+        else:
+            from tbfmt._capture.clues import operands
+
+            found = operands.findings(case)
     if not found:
         from tbfmt._capture.clues import amounts
 

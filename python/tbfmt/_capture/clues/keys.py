@@ -5,7 +5,7 @@ import os
 from tbfmt._capture import containers
 from tbfmt._capture.clues import nearest
 from tbfmt._capture.clues.evidence import Finding, Part
-from tbfmt._capture.expressions.resolve import arrays
+from tbfmt._capture.expressions.access import arrays
 from tbfmt._capture.expressions.statements import constant, kind, walk
 from tbfmt._capture.objects import UNKNOWN, are_plain, arguments, class_member, is_a, is_plain, loaded, type_name
 from tbfmt._capture.variables import locals_of
@@ -29,9 +29,11 @@ def keys_of(value):
         return list(os.environ), len(os.environ), _VARIABLE
     if arrays() and arrays().is_table(value):
         return arrays().columns(value), (arrays().shape(value) or [0])[-1], "column"
+    if arrays() and arrays().is_series(value):
+        return arrays().columns(value), (arrays().shape(value) or [0])[0], "label"
     is_enum = is_a(value, type) and issubclass(value, loaded("enum", "Enum"))
     mapping = containers.as_dict(class_member(value, "_member_map_") if is_enum else value)
-    if mapping is None and is_a(value, (set, frozenset)):
+    if mapping is None and is_a(value, (set, frozenset, list, tuple)):
         return containers.items(value, _KEYS), containers.stored_size(value), "item"
     if mapping is None:
         return None
@@ -80,6 +82,8 @@ def findings(case):
         return _with_near(lacking(case.parts[0], case.node.attr, True)) if is_it else []
     if case.family not in ("subscript", "call", "binary"):
         return []
+    if case.family == "call" and evidence.is_a(ValueError) and evidence.is_direct and "not in " in evidence.message:
+        return _of_sequence(case)
     found = _of_table(case) if arrays() and (evidence.is_a((KeyError, ValueError)) or evidence.says("column")) else []
     if found or not evidence.is_a(KeyError) or len(arguments(evidence.error)) != 1:
         return found
@@ -90,6 +94,7 @@ def findings(case):
     is_literal = any(
         is_string(key) and is_string(constant(part.node)) and text(key) in text(part.value) for part in parts
     )
+    parts = [part for part in parts if not is_a(part.value, (list, tuple))]
     found = [finding for part in parts for finding in lacking(part, key, is_literal)] if is_plain(key) else []
     # A library may have missed the key in a dict of its own.
     return found if evidence.is_direct and len(found) == 1 and not evidence.says("empty") else _with_near(found)
@@ -98,6 +103,22 @@ def findings(case):
 def _with_near(found):
     # type: (list[Finding]) -> list[Finding]
     return [finding for finding in found if "nearest" in finding.facts]
+
+
+def _of_sequence(case):
+    # type: (Case) -> list[Finding]
+    """`names.index(name)`. A near miss is told only of a name that is shown."""
+    parts = case.subjects()
+    if len(parts) != 2 or not is_a(parts[0].value, (list, tuple)) or not is_plain(parts[1].value):
+        return []
+    whole, item = parts
+    if item.value is None and not item.is_literal:
+        return [Finding(item, state="none")]
+    found = lacking(whole, item.value, item.is_literal)
+    for finding in found:
+        if not item.is_literal and not case.evidence.message.startswith(nearest.written(item.value)):
+            finding.facts.pop("nearest", None)
+    return found
 
 
 def _of_subscript(case, key):
@@ -109,6 +130,10 @@ def _of_subscript(case, key):
         return []
     if key is None and not index.is_literal:
         return [Finding(index, True, state="none")]
+    if getattr(whole.node, "attr", None) in ("loc", "at") and arrays():
+        # The key is a row's label.
+        table = case.part(whole.node.value)
+        return [Finding(table, state="empty")] if (arrays().shape(table.value) or [1])[0] == 0 else []
     if whole.value is UNKNOWN and case.is_certain and below and below.tb_frame.f_code.co_name == "__getitem__":
         # The library's method still has it.
         whole = Part(whole.node, locals_of(below.tb_frame).get("self", UNKNOWN))

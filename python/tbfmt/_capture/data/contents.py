@@ -14,6 +14,7 @@ from tbfmt._capture.objects import (
     is_own_file,
     is_plain,
     is_python_function,
+    is_str,
     loaded,
     names,
     type_name,
@@ -204,7 +205,8 @@ class _Roots(object):
             is_closed = is_own and id(frame) in self._closed and is_function(frame.f_code)
             for name, value in list(locals_of(frame).items()) if is_own or is_function(frame.f_code) else ():
                 is_marked = (is_sensitive and is_sensitive(name)) or (is_closed and name != "self")
-                roots.append((True if is_marked else name, value))
+                roots += [(True if is_marked else name, value)] * (name != "__builtins__")
             if is_own and type(frame.f_globals) is dict:
                 modules[id(frame.f_globals)] = frame.f_globals
-        return roots + [pair for names in modules.values() for pair in list(names.items()) if pair[0] != "__builtins__"]
+        others = [pair for names in modules.values() for pair in list(names.items()) if is_str(pair[0])]
+        return roots + [pair for pair in others if not pair[0].startswith("__")]

@@ -2,9 +2,9 @@
 
 from tbfmt._capture import containers
 from tbfmt._capture.expressions.statements import children, index_of, kind, walk
-from tbfmt._capture.objects import UNKNOWN, Function, Module, is_a, names, type_name
-from tbfmt._capture.variables import is_function
-from tbfmt._compat import PY2, Unicode, text
+from tbfmt._capture.objects import UNKNOWN, Function, Module, is_a, is_str, names, type_name
+from tbfmt._capture.variables import declared, is_function
+from tbfmt._compat import PY2, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,20 +47,29 @@ def _is_history(name, namespace):
 
 def variables_of(scope):
     # type: (Scope) -> list[tuple[str, Any]]
-    fields = [field for field in list(scope.locals.items()) if type(field[0]) in (str, Unicode)]
+    fields = [field for field in list(scope.locals.items()) if is_str(field[0])]
     fields = [(name, value) for name, value in fields if not name.startswith(("__", ".", "@", "_["))]
     if is_function(scope.code):
-        return fields
+        order = declared(scope.code)
+        return sorted(fields, key=lambda field: order.index(field[0]) if field[0] in order else len(order))
     return [
         (name, value) for name, value in fields if not _is_definition(value) and not _is_history(name, scope.locals)
     ]
+
+
+def _is_path(scope, node):
+    # type: (Scope, Any) -> bool
+    """It leads from a variable to something stored. A piece of a string might be a piece of a secret."""
+    if kind(node) == "Subscript" and (containers.is_text(scope.value(node.value)) or kind(node.slice) == "Slice"):
+        return False
+    return _is_path(scope, node.value) if kind(node) in ("Attribute", "Subscript") else kind(node) == "Name"
 
 
 def _used(scope, node):
     # type: (Scope, Any) -> list[Any]
     """The longest runs of names, attributes and subscripts that can be resolved."""
     name = kind(node)
-    if name in ("Name", "Attribute", "Subscript") and kind(node.ctx) == "Load" and "Call" not in map(kind, walk(node)):
+    if _is_path(scope, node) and kind(node.ctx) == "Load":
         value = scope.value(node)
         if value is not UNKNOWN and not _is_definition(value):
             return [node] + (_used(scope, index_of(node)) if name == "Subscript" else [])
@@ -91,8 +100,8 @@ def _deciding_names(scope, node, redactor):
         return [node.id]
     if kind(node) == "Attribute":
         owner = scope.value(node.value)
-        declared = [deciding for name, deciding, _ in redactor.named_fields(owner) if name == node.attr]
-        return _deciding_names(scope, node.value, redactor) + (declared or [node.attr])
+        stated = [deciding for name, deciding, _ in redactor.named_fields(owner) if name == node.attr]
+        return _deciding_names(scope, node.value, redactor) + (stated or [node.attr])
     if kind(node) != "Subscript":
         return []
     whole, key = scope.value(node.value), scope.value(index_of(node))
@@ -128,5 +137,7 @@ def listed(scope, site, culprits, sensitive, describer, redactor):
     recovered = [(name, value) for name, value in scope.bound.items() if value is not UNKNOWN]
     others = recovered + [field for field in variables_of(scope) if field[0] not in scope.bound]
     others = [(name, value) for name, value in others if text(name) not in shown]
+    roots = [getattr(part, "id", None) for _, node in used for part in walk(node)]
+    others.sort(key=lambda field: field[0] not in roots)
     found += [describer.variable(name, value, [sensitive(name) or name]) for name, value in others[:_VARIABLES]]
     return found + [{"name": "...", "value": "%d more" % (len(others) - _VARIABLES)}] * (len(others) > _VARIABLES)

@@ -38,6 +38,8 @@ _DISTINCT, _SHORTEST = 6, 3
 _REACH = 2
 #: What a name ends in when it tells about a secret: `token_type`. Its value is common text.
 _ABOUT = "type name field path file dir sock method model header domain user username backend class scheme".split()
+#: The environment variables that may have a password in a URL.
+_ADDRESSES = ("URL", "URI", "DSN", "PROXY", "proxy")
 
 
 def content(value):
@@ -75,6 +77,8 @@ class Redactor(object):
 
     def secrecy(self, name):
         # type: (Any) -> int
+        if type(name) is Unicode and not self._globs and len(name) <= 100:
+            return secrets.secrecy(name)
         if not containers.is_text(name) or containers.stored_size(name) > 100:
             return secrets.ALL if name is True else secrets.NOTHING
         name = content(name)
@@ -185,12 +189,15 @@ class Redactor(object):
                 text(quoted),
                 text(repr(as_bytes)).lstrip("b")[1:-1],
             ]
+            # However often it is escaped, what is between the escapes stays.
+            between = "".join(c if " " <= c <= "~" and c not in "\\'\"" else "\n" for c in secret).split("\n")
+            forms += [piece for piece in between if len(piece.strip()) >= _DISTINCT]
         known.update(form.strip() for form in forms if len(form.strip()) >= shortest)
 
     def _gather(self):
         # type: () -> None
         """Level by level, so that a large value cannot crowd out the others."""
-        level = [(name, value, 0) for name, value in self._roots() + list(os.environ.items())]
+        level = [(name, value, 0) for name, value in self._roots() + self._environment()]
         seen, room = {}, self._budget  # type: dict[tuple[int, int], Any], int
         for depth in range(_DEPTH):
             below = []  # type: list[tuple[Any, Any, int]]
@@ -210,6 +217,12 @@ class Redactor(object):
                     room -= len(inner) + 5
             level = below
 
+    def _environment(self):
+        # type: () -> list[tuple[Any, Any]]
+        return [
+            (name, os.environ.get(name)) for name in list(os.environ) if self.secrecy(name) or name.endswith(_ADDRESSES)
+        ]
+
     def _is_about(self, name):
         # type: (str) -> bool
         is_ours = secrets.secrecy(name) and not any(secrets.matches(glob, name.lower()) for glob in self._globs)
@@ -217,7 +230,7 @@ class Redactor(object):
 
     def _inner(self, value, reach, depth):
         # type: (Any, int, int) -> list[tuple[Any, Any, int]]
-        if is_a(value, (Module, Function)) or containers.is_environment(value):
+        if is_a(value, (Module, Function, type(len))) or containers.is_environment(value):
             return []
         try:
             if is_a(value, type):

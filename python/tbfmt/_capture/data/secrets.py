@@ -39,7 +39,7 @@ def secrecy(name):
         if len(_secrecies) >= _REMEMBERED:
             _secrecies.clear()
         # Anything else may be data, which is not ours to keep.
-        if len(name) < 40 and name.replace("_", "").replace("-", "").isalpha():
+        if len(name) < 40 and sum(map(Unicode.isdigit, Unicode(name))) < 3 and "@" not in name:
             _secrecies[name] = found
     return found
 

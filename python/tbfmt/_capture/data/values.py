@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
     from tbfmt._capture.data.redactor import Redactor  # noqa: F401
 
-_DEPTH, _ITEMS, _FIELDS, _BITS = 4, 10, 16, 512
+_DEPTH, _ITEMS, _FIELDS, _SETTINGS, _BITS = 4, 10, 16, 3, 512
 #: Characters of one string, and of one value after which no further item is begun.
 _CHARACTERS, _ROOM = 160, 160
 _BRACKETS = {list: "[%s]", tuple: "(%s)", set: "{%s}", frozenset: "frozenset({%s})", dict: "{%s}"}  # type: dict[Any, str]
@@ -158,7 +158,11 @@ class Describer(object):
         if type(name) is not str and type(bits) is int:
             named = [(each, own_fields(member).get("_value_")) for each, member in containers.pairs(members, 100)]
             flags = [(each, bit) for each, bit in named if type(bit) is int and bit & bits and not bit & (bit - 1)]
-            name = "|".join(each for each, _ in flags) if sum(bit for _, bit in flags) == bits else None
+            name = (
+                "|".join(each for each, _ in sorted(flags, key=lambda flag: flag[1]))
+                if sum(bit for _, bit in flags) == bits
+                else None
+            )
         return "%s.%s" % (type_name(value), text(name)) if name else "%s(%s)" % (type_name(value), self._scalar(bits))
 
     def _string(self, value):
@@ -249,7 +253,10 @@ class Describer(object):
             return label + self._named(entry[1], entry[2], inside)
 
         count = len(entries) + (0 if is_data else sum(field[0][:1] != "_" for field in fields) - len(public))
-        return "%s(%s)" % (name, self._listed(entries, count, around + (id(value),), show, _FIELDS if is_data else 6))
+        return "%s(%s)" % (
+            name,
+            self._listed(entries, count, around + (id(value),), show, _FIELDS if is_data else _SETTINGS),
+        )
 
     @staticmethod
     def _is_setting(value):

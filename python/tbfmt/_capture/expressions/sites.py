@@ -93,15 +93,20 @@ def _own_operations(node):
     if name in ("If", "While", "IfExp", "Assert"):
         return [("truth", node.test, [node.test])] + [("raise", node, [node.test])] * (name == "Assert")
     if name in ("For", "AsyncFor"):
-        return [("iterate", node.iter, [node.iter])] + [("each", node.target, [node.iter])] * _is_tuple(node.target)
+        steps = [("iterate", node.iter, [node.iter]), ("next", node.iter, [node.iter])]
+        return steps + [("each", node.target, [node.iter])] * _is_tuple(node.target)
     if name == "Assign":
+        for target in node.targets:
+            target.assigned = node.value
         return [("unpack", target, [node.value]) for target in node.targets if _is_tuple(target)]
     if name == "withitem" or (name == "With" and PY2):
         return [("enter", node.context_expr, [node.context_expr])]
     if name == "Raise":
         return [("raise", node, [])]
     if name in ("Set", "Dict"):
-        return [("hash", node, [key for key in (node.elts if name == "Set" else node.keys) if key])]
+        keys = node.elts if name == "Set" else node.keys
+        merged = [("iterate", node, [value]) for key, value in zip(keys, getattr(node, "values", ())) if not key]
+        return [("hash", node, [key for key in keys if key])] + merged
     family = {"Await": "await", "FormattedValue": "format", "Starred": "iterate", "YieldFrom": "iterate"}.get(name)
     return [(family, node, [node.value])] if family else []
 
@@ -118,7 +123,7 @@ def _operations(node, code, scope, loops):
     is_inlined = inner not in ("<genexpr>", own) and (VERSION >= (3, 12) or (PY2 and inner == "<listcomp>"))
     for at, clause in enumerate(node.generators):
         found += _operations(clause.iter, code, scope, loops)
-        found += [Operation("iterate", clause.iter, [clause.iter], loops)] * (scope == own)
+        found += [Operation(step, clause.iter, [clause.iter], loops) for step in ("iterate", "next") if scope == own]
         if at == 0 and not is_inlined:
             scope, loops = inner, []
         found += [Operation("each", clause.target, [clause.iter], loops)] * (scope == own and _is_tuple(clause.target))
