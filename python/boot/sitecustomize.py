@@ -8,6 +8,7 @@ def _start():
     # type: () -> None
     here = os.path.dirname(os.path.abspath(__file__))
     sys.path[:] = [entry for entry in sys.path if entry != here]
+    _evict_environments_hook()
     own = sys.modules.pop(__name__)
     try:
         __import__(__name__)
@@ -18,6 +19,16 @@ def _start():
         # The import machinery expects an entry, and 2.7 clears a module that nothing refers to.
         sys.modules.setdefault(__name__, own).__dict__["_tbfmt_boot"] = own
         _install(os.path.join(here, "_tbfmt_carried"))
+
+
+def _evict_environments_hook():
+    # type: () -> None
+    """`tbfmt hook install` has started one by now, which may be from another release."""
+    hooks = sys.modules.get("tbfmt._hooks")
+    if hooks is not None and getattr(hooks, "unobtrusive", False):
+        hooks.uninstall()
+        for name in [name for name in sys.modules if name.partition(".")[0] == "tbfmt"]:
+            del sys.modules[name]
 
 
 def _install(folder):

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     _Callback = TypeVar("_Callback", bound=Callable[..., object])
 del TYPE_CHECKING
 
+#: For `_system`, before any test can have mocked them.
+_unpatched = {_name: dict(vars(_sys.modules[_name])) for _name in ("os", "os.path", "time") if _name in _sys.modules}
+
 __all__ = ["Formatter", "capture", "catch", "format", "install", "on", "options", "uninstall"]
 
 

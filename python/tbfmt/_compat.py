@@ -1,7 +1,8 @@
 """What differs between Python 2 and 3."""
 
-import os
 import sys
+
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,6 +12,7 @@ VERSION = sys.version_info[:2]  # type: tuple[int, int]
 PY2 = VERSION < (3, 0)
 PYPY = "__pypy__" in sys.builtin_module_names
 Unicode = type(b"".decode("ascii"))  # type: Any
+thread_id = __import__("thread" if PY2 else "_thread").get_ident  # type: Any
 
 
 def text(value):

@@ -22,6 +22,7 @@ LIBRARIES = {
     "threading": "for_threading",
     "traceback": "for_traceback",
     "unittest.runner": "for_unittest",
+    "werkzeug.debug.tbtools": "for_werkzeug",
 }
 #: These set `sys.excepthook` as they are imported, if they like what they find. They find what they
 #: would have without us, and we attach again afterwards.
@@ -32,6 +33,8 @@ installed = None  # type: dict[str, Any] | None
 #: Nobody asked for tbfmt in this program, so a log must not change.
 unobtrusive = False
 under_run = False
+#: What `tbfmt run` told us, which holds even if the program clears its environment.
+run_variables = {}  # type: dict[str, str]
 #: Where the search for settings starts, even if the program moves on.
 folder = None  # type: str | None
 callbacks = []  # type: list[tuple[tuple[type[BaseException], ...], Callable[[Any], object]]]
@@ -53,7 +56,25 @@ def start_for_run():
     # type: () -> None
     global under_run
     under_run = True
+    run_variables.update((name, os.environ.get(name, "")) for name in ("_TBFMT_RUN_BINARY", "_TBFMT_RUN_FLAGS"))
     _start({})
+    # Our files are in root's own cache, and a server may become another user before it needs them.
+    for name in ("setuid", "seteuid", "setreuid", "setresuid") if getattr(os, "geteuid", object)() == 0 else ():
+        patch(os, name, _after_importing_all)
+
+
+def _after_importing_all(previous):
+    # type: (Any) -> Callable[..., Any]
+    def change_user(*arguments):
+        # type: (*int) -> Any
+        try:
+            load("_unpacked").import_all()
+        except Exception:
+            # Python's text is the worst that follows.
+            pass
+        return previous(*arguments)
+
+    return change_user
 
 
 def install(options):
@@ -108,7 +129,7 @@ def patch(owner, name, replace):
     if name in found and not any(found[name] is ours for _, _, _, ours in patches):
         previous = found[name]
         ours = replace(previous)
-        for fact in ("__name__", "__qualname__", "__doc__") if type(ours) is type(patch) else ():
+        for fact in ("__module__", "__name__", "__qualname__", "__doc__") if type(ours) is type(patch) else ():
             if hasattr(previous, fact):
                 setattr(ours, fact, getattr(previous, fact))
         patches.append((owner, name, previous, ours))
@@ -122,7 +143,6 @@ def take_hook(owner, name, handler):
     previous = found.get(name)
     patch(owner, name, lambda previous: guarded(handler, previous))
     if previous is not found.get(name) and previous is found.get(original):
-        found[name].__module__ = previous.__module__
         patch(owner, original, lambda _: found[name])
 
 
@@ -155,7 +175,7 @@ def load(name):
     # type: (str) -> Any
     """Import a module of ours."""
     if "tbfmt." + name not in sys.modules and sys.dont_write_bytecode and "_tbfmt_carried" in __file__:
-        __import__("tbfmt._bytecode", fromlist=["_"]).keep(name)
+        __import__("tbfmt._unpacked", fromlist=["_"]).keep_bytecode(name)
     return __import__("tbfmt." + name, fromlist=["_"])
 
 

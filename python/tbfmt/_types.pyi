@@ -6,6 +6,7 @@ class Hooks(Protocol):
     installed: dict[str, Any] | None
     unobtrusive: bool
     under_run: bool
+    run_variables: dict[str, str]
     folder: str | None
     callbacks: list[tuple[tuple[type[BaseException], ...], Callable[[Any], object]]]
     patches: list[tuple[Any, str, Any, Any]]

@@ -43,10 +43,19 @@ pub fn write_package(folder: &Path) -> io::Result<()> {
     PACKAGE.iter().filter(is_missing).try_for_each(|(name, text)| write_if_changed(&folder.join(name), text))
 }
 
+/// Whether `folder/tbfmt` is this release's package.
+pub fn is_current(folder: &Path) -> bool {
+    PACKAGE.iter().all(|(name, text)| holds(&folder.join("tbfmt").join(name), text))
+}
+
+fn holds(path: &Path, text: &str) -> bool {
+    fs::read(path).is_ok_and(|stored| stored == text.as_bytes())
+}
+
 /// Each file is replaced in one step and with the same text, so runs that race do no harm, and a
 /// file that was damaged or cleaned away is mended.
 pub fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
-    if fs::read(path).is_ok_and(|stored| stored == text.as_bytes()) {
+    if holds(path, text) {
         return Ok(());
     }
     path.parent().map_or(Ok(()), |folder| create_folder(folder, 0o755))?;

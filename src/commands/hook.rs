@@ -52,7 +52,8 @@ pub fn run(arguments: &Arguments, running: Option<&Path>, environment: &Environm
     }
     .map_err(|error| Fault::file(site.display(), error))?;
     let state = match [PTH, STARTER].map(|name| site.join(name).is_file()) {
-        [true, true] if has_package(&site) || has_package(&site.join(CARRIED)) => "on",
+        [true, true] if has_package(&site) || carried::is_current(&site.join(CARRIED)) => "on",
+        [true, true] if has_package(&site.join(CARRIED)) => "on (from another release; `tbfmt hook install` renews it)",
         [false, false] => "off",
         _ => "off (`tbfmt hook uninstall` removes what is left of it)",
     };

@@ -26,7 +26,7 @@ def recipe(page, title):
         ("loguru", LOG.format("logger")),
         ("structlog", LOG.format("structlog.get_logger()")),
         ("Typer", "app.command()(fail)\napp()"),
-        ("QueueHandler", LOG.format("logging") + "listener.stop()"),
+        ("QueueHandler", LOG.format("logging")),
     ],
 )
 def test_a_recipe_shows_our_traceback_once(run, tmp_path, title, use):

@@ -101,13 +101,14 @@ def serving(tmp_path, environment):
     "source, command",
     [
         (FLASK, "flask run --port {}"),
+        (FLASK, "flask run --debug --no-reload --port {}"),
         (FLASK, "gunicorn app:app --workers 2 --bind 127.0.0.1:{}"),
         (WSGI, "gunicorn app:app --worker-class gevent --bind 127.0.0.1:{}"),
         (ASGI, "uvicorn app:app --port {}"),
         (DJANGO, "python -m django runserver --settings app 127.0.0.1:{}"),
         (HTTP, "app.py {}"),
     ],
-    ids=["flask", "flask-in-gunicorn", "gunicorn-gevent", "uvicorn", "django", "http.server"],
+    ids=["flask", "flask-debug", "flask-in-gunicorn", "gunicorn-gevent", "uvicorn", "django", "http.server"],
 )
 def test_a_failed_request_is_logged_with_its_why(serving, source, command):
     with socket.create_server(("127.0.0.1", 0)) as probe:

@@ -55,5 +55,6 @@ def exception_types(types):
     # type: (tuple[Any, ...]) -> tuple[type[BaseException], ...]
     flat = tuple(kind for item in types for kind in (item if isinstance(item, (tuple, list)) else [item]))
     if not flat or not all(isinstance(kind, type) and issubclass(kind, BaseException) for kind in flat):
-        raise TypeError("expected one or more exception classes, not %r" % (types,))
+        advice = "; to decorate a class, write @tbfmt.catch()" * (len(flat) == 1 and isinstance(flat[0], type))
+        raise TypeError("expected one or more exception classes, not %r%s" % (types, advice))
     return flat

@@ -20,7 +20,7 @@ def attach(hooks, runner):
             # type: (Any, Any, Any) -> Any
             theirs = previous(self, exc_info, test)
             try:
-                if isinstance(self, runner.TextTestResult) and not getattr(self, "tb_locals", False):
+                if isinstance(self, runner.TextTestResult):
                     rendered = _text(hooks, self, exc_info, test)
                     if rendered is not None:
                         ours[id(theirs)] = theirs, rendered + _buffered_output(previous, self, exc_info, test, theirs)
@@ -54,7 +54,8 @@ def _text(hooks, result, exc_info, test):
         traceback = traceback.tb_next
     if kind is test.failureException and traceback is not None:
         traceback = _Shortened(traceback, result._is_relevant_tb_level)
-    rendered = logged.text_of(hooks, error, traceback, result.stream)
+    options = {"locals": True} if getattr(result, "tb_locals", False) else {}
+    rendered = logged.text_of(hooks, error, traceback, result.stream, options)
     return None if rendered is None else native(rendered)
 
 

@@ -5,11 +5,9 @@ A connection is taken from a list while it is used, so there is no lock for a th
 handler or a fork to trip over. The socket is the C one, which gevent and eventlet leave alone.
 """
 
-import os
-import time
-
 from tbfmt._binary import locate
 from tbfmt._binary.locate import Unavailable
+from tbfmt._system import os, time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,11 +1,21 @@
 """Finds the binary."""
 
-import os
 import sys
+
+from tbfmt._system import open, os
+
+#: Those that `tbfmt run` set when the program started.
+run_variables = {}  # type: dict[str, str]
 
 
 class Unavailable(Exception):
     """The binary could not do its job, for the reason given."""
+
+
+def variables():
+    # type: () -> dict[str, str]
+    """The environment for the binary."""
+    return dict(run_variables, **os.environ)
 
 
 def find():
@@ -22,7 +32,7 @@ def _candidates():
     """The binary that came with this package, then any other."""
     site = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
     name, scripts = ("tbfmt.exe", "Scripts") if os.name == "nt" else ("tbfmt", "bin")
-    running = [os.environ.get("_TBFMT_RUN_BINARY", "")]
+    running = [variables().get("_TBFMT_RUN_BINARY", "")]
     if os.path.basename(site) == "_tbfmt_carried":
         own = running
         if os.path.isfile(os.path.join(site, "binary")):

@@ -1,5 +1,6 @@
 """The binary on Windows: a process for each request, by means that Python 2.7 has too."""
 
+from tbfmt._binary import locate
 from tbfmt._compat import standard
 
 
@@ -14,7 +15,9 @@ class Process(object):
         # type: (bytes, float) -> bytes | None
         """The reply, or None if it takes too long."""
         subprocess, pipe = standard("subprocess"), standard("subprocess").PIPE
-        child = subprocess.Popen([self._binary, "__serve"], stdin=pipe, stdout=pipe, stderr=pipe)
+        child = subprocess.Popen(
+            [self._binary, "__serve"], stdin=pipe, stdout=pipe, stderr=pipe, env=locate.variables()
+        )
         overdue = []
 
         def give_up():

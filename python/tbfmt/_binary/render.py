@@ -1,14 +1,14 @@
 """From an exception to text: builds the binary's request and reads its reply."""
 
-import os
 import sys
 
-from tbfmt._binary import exchange
+from tbfmt._binary import exchange, locate
 from tbfmt._binary.encode import encode
 from tbfmt._binary.locate import Unavailable
 from tbfmt._capture.document import Capture, Wanted, scoped_options
 from tbfmt._capture.objects import own_fields
 from tbfmt._compat import PY2, native, standard
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class Quote(str):
 
 def _request(hooks, layers, **fields):
     # type: (Hooks, list[Json], **Any) -> Json
+    locate.run_variables.update(hooks.run_variables)
     return dict(fields, options=layers + [hooks.installed or {}], folder=hooks.folder)
 
 
@@ -80,6 +81,10 @@ def facts_of(hooks, error, traceback):
 def _captured(error, traceback, wanted, printer):
     # type: (Any, Any, Wanted, str) -> Json
     capture = Capture(error, traceback, wanted, printer)
+    for entry in capture.document["exceptions"] if PY2 and printer == "traceback" else ():
+        # That printer tries `unicode()` next, so to it the exception is not unprintable.
+        if "unicode" in entry.get("unprintable", {}):
+            entry["message"] = entry.pop("unprintable")["unicode"]
     quotes = [(at, own_fields(link).get("tb")) for at, link in enumerate(capture.errors) if at]
     workers = [dict(quote.facts or {}, index=at) for at, quote in quotes if type(quote) is Quote]
     facts = {"document": capture.document, "scoped_limits": capture.scoped_limits, "is_inexact": capture.is_inexact}

@@ -6,10 +6,11 @@ the program's descriptors, and ends when the socket closes.
 """
 
 import _socket
-import os
 import sys
 
+from tbfmt._binary import locate
 from tbfmt._compat import PY2, standard
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -173,7 +174,7 @@ def _spawn(command, channel):
         actions = [(_posix.POSIX_SPAWN_CLOSE, other) for other in inherited if other != copy]  # type: list[Any]
         actions += [(_posix.POSIX_SPAWN_DUP2, copy, stream) for stream in range(3)]
         try:
-            return int(_posix.posix_spawn(command[0], command, dict(os.environ), file_actions=actions))
+            return int(_posix.posix_spawn(command[0], command, locate.variables(), file_actions=actions))
         finally:
             _posix.close(copy)
     child = _posix.fork()
@@ -184,7 +185,7 @@ def _spawn(command, channel):
                 _posix.dup2(copy, stream)
             for other in _inheritable():
                 _posix.close(other)
-            _posix.execv(command[0], command)
+            _posix.execve(command[0], command, locate.variables())
         finally:
             _posix._exit(127)
     return int(child)

@@ -1,8 +1,7 @@
 """The frames of a traceback."""
 
-import os
-
 from tbfmt._capture.source import Sources
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import sys
 
 from tbfmt._binary import render
 from tbfmt._binary.locate import Unavailable
-from tbfmt._compat import PY2, VERSION, text
+from tbfmt._compat import PY2, VERSION, text, thread_id
 from tbfmt._report import chained, streams, uncaught
 
 TYPE_CHECKING = False
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from tbfmt._types import Hooks  # noqa: F401
 
 _PARAMETERS = ("etype", "value", "tb", "limit", "file", "chain")
+#: The threads that are making a text now; twice if a signal handler has cut in.
+_busy = []  # type: list[int]
 _complaints = set()  # type: set[str]
 
 
@@ -41,11 +43,18 @@ def text_of(hooks, error, traceback, stream, options=None, printer="traceback", 
         return None
     options = dict(options or {}, **({} if streams.is_console(stream) else {"color": "never"}))
     request.update(destination=streams.destination(stream), can_print=True, prefers_native=True)
+    thread = thread_id()
+    if _busy.count(thread) > 1:
+        # Signals come faster than we can serve their handlers.
+        return None
+    _busy.append(thread)
     try:
         return render.render(hooks, error, traceback, [options], printer, **request)
     except (Unavailable, render.BadSetting) as failure:
         _complain(failure)
         return None
+    finally:
+        _busy.remove(thread)
 
 
 def _complain(failure):

@@ -6,13 +6,11 @@ that hook hangs or exits. Only a whole, exact copy of Python's text is dropped; 
 
 import sys
 
-from tbfmt._compat import PY2, standard, text
+from tbfmt._compat import standard, text, thread_id
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable  # noqa: F401
-
-_thread_id = __import__("thread" if PY2 else "_thread").get_ident
 
 
 class _Sieve(object):
@@ -20,7 +18,7 @@ class _Sieve(object):
 
     def __init__(self, stream):
         # type: (Any) -> None
-        self._stream, self._thread = stream, _thread_id()
+        self._stream, self._thread = stream, thread_id()
         self.copies = None  # type: list[str] | None
         #: Text that is the start of a copy so far.
         self.held = []  # type: list[str]
@@ -32,7 +30,7 @@ class _Sieve(object):
 
     def write(self, written):
         # type: (str) -> int
-        if _thread_id() != self._thread:
+        if thread_id() != self._thread:
             self._stream.write(written)
         elif self.copies is None:
             self.held.append(written)

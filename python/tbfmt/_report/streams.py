@@ -1,9 +1,9 @@
 """What a stream leads to, and writing to it."""
 
-import os
 import sys
 
 from tbfmt._compat import PY2, native
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -27,6 +27,10 @@ _PRINTERS = ("exceptiongroup", "trio")
 
 def in_main(hooks, previous, kind, error, traceback):
     # type: (Hooks, Hook, Any, Any, Any) -> Hook
+    caller = sys._getframe(1).f_back
+    if caller is not None and "__excepthook__" in caller.f_code.co_names and streams.kind(sys.stderr) == streams.MEMORY:
+        # The program has asked for Python's own hook by name, to keep its text.
+        return previous
     is_printer = str(getattr(previous, "__module__", "")).partition(".")[0] in _PRINTERS
     facts = {"printer": "traceback", "prefers_native": True} if is_printer else {}
     return _replace(hooks, previous, hooks.stock_excepthook, error, traceback, **facts)

@@ -204,3 +204,17 @@ fn a_missing_binary_is_named_once_and_every_record_is_written() {
     let complaint = "tbfmt: /missing is not an executable file; the traceback is Python's own\n";
     assert_eq!(sandbox.hooked(newest(), "").err, format!("{complaint}{stock}"));
 }
+
+#[test]
+fn a_message_that_only_unicode_can_give_is_not_called_unprintable() {
+    let sandbox = Sandbox::new();
+    sandbox.file(
+        "app.py",
+        logging_to("")
+            .replace("raise KeyError(1)", "raise OSError(u'\\xe9')")
+            .replace("except KeyError", "except OSError"),
+    );
+    for python in pythons(ALL) {
+        assert_eq!(sandbox.hooked(python, "--limit 0").err.lines().last(), sandbox.stock(python).err.lines().last());
+    }
+}

@@ -94,3 +94,50 @@ fn python_colors_decides_in_the_hook_and_not_in_the_filter() {
         &["\x1b["],
     );
 }
+
+#[test]
+fn a_test_that_mocks_the_system_sees_none_of_our_calls() {
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", "
+import builtins, logging, os, time
+from unittest import mock
+logging.basicConfig()
+system = [(os, name) for name in 'stat lstat getcwd listdir scandir access getpid walk'.split()]
+system += [(os.path, name) for name in 'exists isfile isdir join dirname abspath'.split()]
+mocks = [mock.patch.object(owner, name, wraps=getattr(owner, name)) for owner, name in system + [(builtins, 'open'), (time, 'monotonic')]]
+try:
+    open('app.pi')
+except OSError as error:
+    record = logging.makeLogRecord({'msg': 'failed', 'levelno': 40, 'exc_info': (OSError, error, error.__traceback__)})
+    mocks = [patch.start() for patch in mocks]
+    with mock.patch.dict(os.environ, clear=True):
+        logging.getLogger().handle(record)
+print([found.call_args for found in mocks if found.called])
+");
+    for python in pythons(PY3) {
+        let run = sandbox.hooked(python, "--style short");
+        assert_eq!(run.out, "[]\n");
+        assert_has(&run.err, &["app.py:9 in <module>)"]);
+    }
+}
+
+#[test]
+fn what_we_replace_can_still_be_pickled_and_pythons_hook_gives_its_own_text_by_name() {
+    let sandbox = Sandbox::new();
+    sandbox.file(
+        "app.py",
+        "
+import io, pickle, sys, traceback
+assert pickle.loads(pickle.dumps(traceback.print_exception)) is traceback.print_exception
+sys.stderr = io.StringIO()
+try:
+    raise KeyError(1)
+except KeyError:
+    sys.__excepthook__(*sys.exc_info())
+print(sys.stderr.getvalue())
+",
+    );
+    for python in pythons(PY3) {
+        assert_eq!(sandbox.hooked(python, ""), sandbox.stock(python));
+    }
+}

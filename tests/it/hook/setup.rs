@@ -79,6 +79,11 @@ fn an_environment_hook_changes_a_log_only_when_asked_to() {
     assert_eq!(sandbox.stock(&python), stock);
     assert_has(&sandbox.set("TBFMT_STYLE", "pretty").stock(&python).err, &["❯"]);
 
+    let older = "unobtrusive = True\nstart_for_environment = uninstall = start_for_run = int";
+    std::fs::write(site.join("_tbfmt_carried/tbfmt/_hooks.py"), older).unwrap();
+    assert_has(&sandbox.tbfmt("hook status", "").out, &["from another release"]);
+    assert_eq!(sandbox.hooked(&python, "--limit 0").err, "KeyError: 1\n");
+
     std::fs::remove_dir_all(site.join("_tbfmt_carried")).unwrap();
     assert_eq!(sandbox.stock(&python), stock);
     assert_has(&sandbox.tbfmt("hook uninstall", "").out, &["is off in"]);
