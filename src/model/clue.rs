@@ -97,6 +97,7 @@ impl Clue {
             (Some("no_folder"), ..) => format!("the folder {path} does not exist"),
             (Some("beside"), ..) => format!("the file is beside {path}, which is not in the working directory"),
             (Some("tilde"), ..) => "the file is in the home folder, but `~` was not expanded".to_owned(),
+            (_, Some(kind), _) if self.size == Some(0) => format!("is an empty {kind}"),
             (_, Some(kind), Some(size)) => format!("is {} of {size}", one(kind)),
             (_, Some(kind), None) => format!("is {}", one(kind)),
             (_, None, Some(size)) => format!("has {size}"),
@@ -109,6 +110,7 @@ impl Clue {
 fn one(kind: &str) -> String {
     match kind {
         "NoneType" => return "None".to_owned(),
+        "type" => return "a class".to_owned(),
         "bytes" => return "a bytes object".to_owned(),
         _ => {}
     }

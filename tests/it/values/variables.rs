@@ -62,6 +62,14 @@ fn a_comprehension_shows_the_item_that_failed_and_never_its_outer_namesake() {
 }
 
 #[test]
+fn a_comprehension_shows_the_item_that_the_message_quotes() {
+    let source = "def sizes(rows):\n    return [int(row[1]) for row in rows]\nsizes([(n + 70, 'x' if n == 30 else '1') for n in range(50)])";
+    let err = printed(source, "--locals");
+    assert_has(&err, &["row = (100, 'x')\n"]);
+    assert_lacks(&err, &["why"]);
+}
+
+#[test]
 fn a_raise_shows_what_its_condition_used_and_a_library_only_what_it_used() {
     let guarded =
         "LIMIT = 2 ** 13\ndef send(size):\n    if size > LIMIT:\n        raise OSError('too big')\nsend(10 ** 6)";

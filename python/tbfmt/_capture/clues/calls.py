@@ -117,7 +117,10 @@ def _of_arguments(case):
     # Of several strings given to a library, nothing says which one it meant.
     if found and (evidence.is_direct or len(accused) == 1):
         return found
-    if accused and receiver and evidence.is_direct and containers.is_text(receiver.value) and not receiver.is_literal:
+    is_mixed = (
+        receiver and containers.is_text(receiver.value) and any(containers.is_text(part.value) for part in accused)
+    )
+    if receiver and is_mixed and evidence.is_direct and not receiver.is_literal:
         return [of_type(receiver, is_proven=False)]
     return _of_unknown_argument(case, parts) or ([] if accused else odd_item(case, parts))
 

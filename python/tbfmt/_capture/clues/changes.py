@@ -1,6 +1,6 @@
 """What the program may have changed since the error.
 
-A frame runs on after its error: in a `finally`, in a handler, or past both if the error was kept.
+A frame runs on after its error: in a `finally`, an `__exit__` or a handler, or past them if the error was kept.
 The source of what it ran tells what it can have touched, and nothing is said about that.
 """
 
@@ -18,6 +18,7 @@ from tbfmt._capture.objects import (
     is_own_file,
     is_plain,
     is_python_function,
+    own_fields,
 )
 from tbfmt._capture.variables import declared, is_function
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 #: With more statements than this, anything may have happened.
 _STATEMENTS = 200
 _READERS = "get keys values items copy count index join format split strip head describe to_csv to_string".split()
+_FILE_MOVERS = "rmtree rmdir removedirs rename move chdir cwd clean temporary temp_ tempdir tmp".split()
 ANYTHING = ("anything",)
 
 
@@ -96,11 +98,16 @@ def _within(value):
 def _by_call(scope, node):
     # type: (Scope, Any) -> set[Any]
     function = scope.value(node.func)
+    # As behind `@contextmanager`.
+    function = own_fields(function).get("__wrapped__", function) if is_python_function(function) else function
     owner = scope.value(node.func.value) if kind(node.func) == "Attribute" else UNKNOWN
     touched = set()  # type: set[Any]
     if containers.base_of(owner) is not None or (arrays() and arrays().shape(owner) is not None):
         return touched if node.func.attr in _READERS else {id(owner)}
     is_method = owner is not UNKNOWN and is_own_class(owner if is_a(owner, type) else type(owner))
+    is_method = is_method or (
+        is_a(function, type) and is_own_class(function) and not issubclass(function, BaseException)
+    )
     if is_method or (is_python_function(function) and is_own_file(function.__code__.co_filename)):
         for value in [owner] + [scope.value(operand) for operand in call_operands(node)[1:]]:
             touched |= _within(value)
@@ -110,15 +117,54 @@ def _by_call(scope, node):
     return touched
 
 
+def _exits(site):
+    # type: (Site) -> list[Any]
+    """The items of each `with` that the error left."""
+    headers = [
+        extent for extent in site.headers if keyword_of(site.lines[extent[0] - 1].replace("async ", "")) == "with"
+    ]
+    return [node for extent in headers for node in site.parsed(*extent).nodes() if hasattr(node, "context_expr")]
+
+
+def _ran(call, sources):
+    # type: (Any, Sources) -> list[Any] | None
+    site, frame = site_of(call, sources), call.tb_frame
+    # After a `with`, Python puts the frame back at the instruction that failed.
+    line = None if frame.f_lasti == call.tb_lasti else frame.f_lineno or 0
+    if line not in site.notes:
+        nodes = _since(site, line) if site.statement and line is not None else []
+        site.notes[line] = None if nodes is None else nodes + _exits(site)
+    return site.notes[line]  # type: ignore[no-any-return]
+
+
+def _by_exit(scope, item):
+    # type: (Scope, Any) -> set[Any]
+    manager = item.context_expr
+    values = [scope.value(node) for node in (manager, item.optional_vars) if node is not None]
+    found = {mark for value in values if value is not UNKNOWN and is_own_class(type(value)) for mark in _within(value)}
+    return found | _by_call(scope, manager) if kind(manager) == "Call" else found
+
+
+def moved_files(calls, sources):
+    # type: (list[Any], Sources) -> bool
+    """Whether the frames of `calls` can have removed a folder, or left the one they were in."""
+    for call in calls:
+        nodes = _ran(call, sources)
+        if nodes is None:
+            return True
+        functions = [part.func for node in nodes for part in walk(node) if kind(part) == "Call"]
+        called = " ".join(getattr(node, "attr", getattr(node, "id", "")) for node in functions).lower()
+        if any(word in called for word in _FILE_MOVERS):
+            return True
+    return False
+
+
 def touched(calls, sources):
     # type: (list[Any], Sources) -> set[Any]
     """Marks for what the frames of `calls` can have changed, to compare with `marks`."""
     found = set()  # type: set[Any]
     for call in calls:
-        site, line = site_of(call, sources), call.tb_frame.f_lineno or 0
-        if ("since", line) not in site.notes:
-            site.notes["since", line] = _since(site, line) if site.statement else []
-        nodes = site.notes["since", line]
+        nodes = _ran(call, sources)
         if nodes is None:
             return {ANYTHING}
         scope = Scope(call.tb_frame)
@@ -131,6 +177,8 @@ def touched(calls, sources):
                 found.add(id(scope.value(node.value if kind(node) == "Subscript" else node.target)))
             elif kind(node) == "Call":
                 found |= _by_call(scope, node)
+            else:
+                found |= _by_exit(scope, node)
     return found
 
 

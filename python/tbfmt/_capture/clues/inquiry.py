@@ -6,17 +6,17 @@ fact about an operand is kept only if it answers the complaint. A clue is true o
 
 import sys
 
-from tbfmt._capture.clues.evidence import Case, Evidence
+from tbfmt._capture.clues.evidence import Case, Evidence, Finding
 from tbfmt._capture.expressions.resolve import REPLAYED, Scope
 from tbfmt._capture.expressions.sites import site_of
 from tbfmt._capture.expressions.statements import kind, walk
 from tbfmt._capture.objects import UNKNOWN, is_a, is_own_file, names
+from tbfmt._compat import VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any  # noqa: F401
+    from typing import Any, Callable  # noqa: F401
 
-    from tbfmt._capture.clues.evidence import Finding  # noqa: F401
     from tbfmt._capture.expressions.sites import Operation, Site  # noqa: F401
     from tbfmt._capture.source import Sources  # noqa: F401
 
@@ -53,39 +53,51 @@ def _examined(case):
     return found
 
 
-def _replayed(operation, scope, evidence):
-    # type: (Operation, Scope, Evidence) -> list[Finding]
+def _quoted(case):
+    # type: (Case) -> list[Finding]
+    """The argument that the message quotes. That is no news, but it tells which item failed."""
+    parts = [part for part in case.parts[1:] if type(part.value) is str and not part.is_literal]
+    return [Finding(part) for part in parts if len(part.value) < 200 and repr(part.value) in case.evidence.message]
+
+
+def _replayed(operation, scope, evidence, examined):
+    # type: (Operation, Scope, Evidence, Callable[[Case], list[Finding]]) -> list[Finding]
     """From 3.12 a comprehension's variables are gone when its error arrives, so its items are tried in turn.
 
-    The scope is left with the variables of the one that failed.
+    The first that explains the error is the one that failed, unless an earlier one was not in plain
+    view. If it may have been filtered out, it must be the only one. The scope is left with its variables.
     """
-    doubtful = []  # type: list[tuple[list[Finding], dict[str, Any]]]
+    suspect, unseen = None, set()  # type: tuple[list[Finding], dict[str, Any]] | None, set[int]
     for count, (is_certain, place) in enumerate(scope.replay(operation.loops)):
-        found = _examined(Case(operation, scope, evidence, False))
+        case = Case(operation, scope, evidence, False)
+        found, unknown = examined(case), {at for at, part in enumerate(case.parts) if part.value is UNKNOWN}
+        if count == REPLAYED or (found and (suspect or not unseen <= unknown)):
+            suspect = None
+            break
+        unseen |= unknown
         for finding in found:
             if finding.part:
                 finding.part.place = finding.part.place or place
-        if found and is_certain and not doubtful:
-            return found
-        doubtful += [(found, dict(scope.bound))] * bool(found)
-        if len(doubtful) > 1 or count == REPLAYED:
-            doubtful = []
+        suspect = (found, dict(scope.bound)) if found else suspect
+        if found and is_certain:
             break
-    if doubtful:
-        scope.bound = doubtful[0][1]
-        return doubtful[0][0]
     for clause, _ in operation.loops:
         scope.bind(clause.target, UNKNOWN)
-    return []
+    scope.bound.update(suspect[1] if suspect else {})
+    return suspect[0] if suspect else []
 
 
 def _of_operation(operation, scope, evidence, is_certain):
     # type: (Operation, Scope, Evidence, bool) -> list[Finding]
-    # Trying a call on an item proves nothing: a library's complaint may fit an item that it accepted.
-    can_replay = operation.loops and (operation.family != "call" or evidence.is_a(TypeError) or evidence.is_direct)
+    found = []  # type: list[Finding]
     for clause, _ in operation.loops:
         scope.bind(clause.target, UNKNOWN)
-    found = _replayed(operation, scope, evidence) if can_replay else []
+    if operation.loops:
+        # Most complaints of a function may as well fit an item that it accepted.
+        is_telling = evidence.is_a(TypeError) or (evidence.is_direct and evidence.says("empty"))
+        found = _replayed(
+            operation, scope, evidence, _examined if operation.family != "call" or is_telling else _quoted
+        )
     return found or _examined(Case(operation, scope, evidence, is_certain))
 
 
@@ -126,6 +138,27 @@ def _is_no_such_file(number):
     return type(number) is int and number == _NO_SUCH_FILE
 
 
+def _ran_on(calls):
+    # type: (list[tuple[Json, Any]]) -> list[Any]
+    """The calls whose frames may have run something since the error."""
+    return [
+        call
+        for _, call in calls
+        if call.tb_frame.f_lasti != call.tb_lasti
+        or getattr(call.tb_frame.f_code, "co_exceptiontable", VERSION == (3, 10))
+    ]
+
+
+def _is_evident(clue):
+    # type: (Json) -> bool
+    """`Order()` is an Order, and `Colour.RED` a Colour."""
+    first = clue.get("expression", "").replace("(", ".").partition(".")[0]
+    is_bare = set(clue) <= {"expression", "at", "type"}
+    return is_bare and (
+        "type" not in clue or first == clue["type"] != clue["expression"] or clue["expression"] == "self"
+    )
+
+
 def _missing_file(error, last):
     # type: (Any, Any) -> list[Json]
     from tbfmt._capture.clues import nearest
@@ -148,12 +181,21 @@ class Inquiry(object):
         #: The entry of the frame that was looked at, its scope, and the expressions at fault.
         self.frame, self.scope, self.culprits = None, None, []  # type: Any, Any, list[Any]
         self._site = None  # type: Any
-        if is_a(error, EnvironmentError) and _is_no_such_file(vars(EnvironmentError)["errno"].__get__(error)):
-            self.clues = _missing_file(error, calls[-1][1])
-            return
         own = [each for each in calls if _is_users(each[0])]
+        if is_a(error, EnvironmentError) and _is_no_such_file(vars(EnvironmentError)["errno"].__get__(error)):
+            from tbfmt._capture.clues.changes import moved_files
+
+            self.clues = [] if moved_files(_ran_on(own), sources) else _missing_file(error, calls[-1][1])
+            return
         # Without code of the user's, the library is the program.
         self.frame, call = (own or calls)[-1]
+        # Of a recursion, only the first calls are listed.
+        while (
+            call.tb_next
+            and call.tb_next.tb_frame.f_code is call.tb_frame.f_code
+            and call.tb_next.tb_lasti == call.tb_lasti
+        ):
+            call = call.tb_next
         self._site = site = site_of(call, sources)
         is_raise = site.operations and site.operations[0].family == "raise"
         if not site.operations or (is_raise and not site.guard and not site.operations[0].operands):
@@ -163,22 +205,26 @@ class Inquiry(object):
         statement, found = (
             self._of_check(evidence) if is_raise else (site.statement, _of_site(site, self.scope, evidence))
         )
-        moved = [each for _, each in own if each.tb_frame.f_lasti != each.tb_lasti]
+        moved = _ran_on(own)
         if moved and not all(finding.is_proven and not (finding.part and finding.part.place) for finding in found):
             found = self._unchanged(found, moved, sources)
         for finding in found:
             clue = self._clue(statement, finding)
-            self.clues += [clue] * (clue not in self.clues and len(self.clues) < _MOST)
+            self.clues += [clue] * (clue not in self.clues and len(self.clues) < _MOST and not _is_evident(clue))
             self.culprits += [finding.part.node] if finding.part else []
 
     def may_show_data(self):
         # type: () -> bool
-        """Whether a clue has a near miss, or a string from a line that Python may not print."""
+        """Whether a clue has a near miss, the length of a string, or a string from a line that Python may not print."""
         is_printed = self._site is None or (self._site.extent[0] == self._site.extent[1] and not self._site.guard)
         spellings = (
             "" if is_printed else "".join(clue.get("expression", "") + clue.get("at", "") for clue in self.clues)
         )
-        return "'" in spellings or '"' in spellings or any("nearest" in clue for clue in self.clues)
+        return (
+            "'" in spellings
+            or '"' in spellings
+            or any("nearest" in clue or clue.get("unit") in ("character", "byte") for clue in self.clues)
+        )
 
     def key_names(self):
         # type: () -> list[str]

@@ -1,6 +1,7 @@
 """Which part lacks the key, the column or the environment variable that was asked for."""
 
 import os
+import sys
 
 from tbfmt._capture import containers
 from tbfmt._capture.clues import nearest
@@ -42,6 +43,8 @@ def keys_of(value):
 
 def _is_among(key, keys):
     # type: (Any, list[Any]) -> bool
+    if is_plain(key) and not sys.flags.bytes_warning and are_plain(keys):
+        return key in keys
     return any(other is key or (type(other) is type(key) and is_plain(key) and other == key) for other in keys)
 
 
@@ -51,7 +54,7 @@ def lacking(part, key, is_literal):
     keys, size, unit = keys_of(part.value) or ([], -1, "")
     if size < 0 or part.is_literal or _is_among(key, keys):
         return []
-    near = nearest.nearest(key, keys, is_literal)
+    near = nearest.nearest(key, keys, is_literal, not is_literal and unit != "column")
     facts = {"unit": unit} if near is None else {"unit": unit, "nearest": nearest.written(near)}  # type: dict[str, Any]
     if unit == _VARIABLE:
         return [] if near is None else [Finding(None, **facts)]

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 TELLING = {
     "NoneType": {"state": "none"},
     "coroutine": {"state": "unawaited"},
-    "Task": {"state": "unawaited", "type": "Task"},
-    "Future": {"state": "unawaited", "type": "Future"},
     "function": {"state": "uncalled"},
     "method": {"state": "uncalled", "type": "method"},
     "instancemethod": {"state": "uncalled", "type": "method"},
@@ -40,7 +38,8 @@ def of_type(part, name=None, is_proven=True):
     if is_a(part.value, float) and not float.__eq__(part.value, part.value):
         # It stands for a missing value in a table.
         return Finding(part, is_proven, state="nan")
-    if name == "Future" and names(type(part.value))[0].startswith("concurrent"):
+    if names(type(part.value)) == ("builtins", "coroutine") and part.value.cr_frame is None:
+        # It was awaited, but its result was not kept.
         return Finding(part, is_proven, type=name)
     return Finding(part, is_proven, **TELLING.get(name, {"type": name}))
 

@@ -7,7 +7,7 @@ Ids, tokens and addresses are no names: what is next to one is somebody else's.
 import os
 import sys
 
-from tbfmt._capture.objects import Long, is_own_file, own_fields
+from tbfmt._capture.objects import Long, is_own_file, is_str, own_fields
 from tbfmt._compat import PY2, Unicode, text
 
 TYPE_CHECKING = False
@@ -75,6 +75,17 @@ def _folded(name):
     return name.lower().replace("_", "").replace("-", "").replace(" ", "").replace(".", "")
 
 
+def _is_misspelling(wanted, other):
+    # type: (str, str) -> bool
+    """They differ in what could be a word. `ORD-1001A` and `ORD-1001B` are two orders."""
+    words = _words(other)
+    odd = [word.rstrip("0123456789") for word in words if word not in _words(wanted)]
+    is_wordlike = all(len(word) > 2 and word.isalpha() and set(word) & set("aeiouy") for word in odd)
+    is_humped = other not in (other.lower(), other.upper()) and sum(len(word) < 3 for word in words) > 1
+    is_rare = sum(map("".join(odd).replace("qu", "").count, "jqxz")) > 1
+    return is_wordlike and not is_humped and not is_rare
+
+
 def _rank(wanted, other, is_literal):
     # type: (str, str, bool) -> int | None
     """How far apart two names are; None if too far."""
@@ -85,7 +96,7 @@ def _rank(wanted, other, is_literal):
         return int(first != second)
     if abs(len(first) - len(second)) <= most and len(set(first) ^ set(second)) <= 2 * most:
         distance = _distance(first, second)
-        if distance <= most:
+        if distance <= most and _is_misspelling(wanted, other):
             return distance
     # One more word or one fewer: `PORT` and `APP_PORT`. For a key that is data, that word is data too.
     if is_literal and shorter > 1 and (first in second or second in first):
@@ -94,22 +105,27 @@ def _rank(wanted, other, is_literal):
     return None
 
 
-def nearest(wanted, candidates, is_literal):
-    # type: (Any, list[Any], bool) -> Any
+def nearest(wanted, candidates, is_literal, may_be_person=False):
+    # type: (Any, list[Any], bool, bool) -> Any
     """The candidate that `wanted` was probably meant to be, or None. `is_literal`: the source spells it."""
     name = _spelled(wanted)
     if not name:
         return None
-    is_few = len(candidates) <= _NAMES
-    lower = name.lower()
+    if len(candidates) > _NAMES:
+        forms = {name, name.lower(), name.upper(), name.title(), name + " ", " " + name, name + "\n"}  # type: set[Any]
+        forms |= {int(name)} if not name.strip("0123456789") else set()
+        candidates = [each for each in candidates if (is_str(each) or type(each) is int) and each in forms]
     spelled = [(_spelled(candidate), candidate) for candidate in candidates]
     for other, candidate in spelled:
         if other == name:
             return candidate
-    near = [(_rank(name, other, is_literal), other, candidate) for other, candidate in spelled
-            if other and (is_few or other.lower() == lower)]  # fmt: skip
+    near = [(_rank(name, other, is_literal), other, candidate) for other, candidate in spelled if other]
     near = [found for found in near if found[0] is not None and _digits(found[1]) == _digits(name)]
     near = sorted([found for found in near if is_name(found[1])], key=lambda found: found[:2])
+    # Keys of one length are ids, and a key with a dot or a space that the source does not spell is a person's.
+    lengths = [len(other) for other, _ in spelled if other]
+    if (len(lengths) > 3 and len(set(lengths)) == 1) or (may_be_person and ("." in name or " " in name)):
+        near = [found for found in near if found[0] == 0]
     # Of several longer names, none stands out.
     is_clear = near and (near[0][0] != 3 or len(near) == 1)
     return near[0][2] if is_clear and is_name(name) else None

@@ -5,7 +5,7 @@ import sys
 from tbfmt._capture import containers
 from tbfmt._capture.clues.evidence import Finding
 from tbfmt._capture.clues.inside import odd_item
-from tbfmt._capture.clues.kinds import COMMON, TELLING, deduced, is_telling, of_type
+from tbfmt._capture.clues.kinds import COMMON, deduced, is_telling, of_type
 from tbfmt._capture.expressions.access import arrays
 from tbfmt._capture.expressions.statements import kind, walk
 from tbfmt._capture.objects import (
@@ -134,4 +134,4 @@ def _of_operands(case):
         if evidence.says("indices") and evidence.says("str"):
             found[0] = Finding(parts[0], type=type_name(parts[0].value), size=containers.stored_size(parts[0].value))
     telling = [finding for finding in found if is_telling(finding) and finding.is_proven]
-    return telling if telling or any(name in TELLING for name in blamed) else found
+    return telling if telling or "NoneType" in blamed else found

@@ -162,7 +162,13 @@ class Data(object):
             if near and (is_secret or self._redactor.scrubbed(near) != near):
                 del clue["nearest"]
             clue.update([(name, self._redactor.scrubbed(clue[name])) for name in ("expression", "at") if name in clue])
-        link.entry["clues"] = [clue for clue in link.entry["clues"] if list(clue) != ["unit"]]
+        link.entry["clues"] = [
+            clue for clue in link.entry["clues"] if list(clue) != ["unit"] and not self._measures_secret(clue)
+        ]
+
+    def _measures_secret(self, clue):
+        # type: (Json) -> bool
+        return clue.get("unit") in ("character", "byte") and bool(self._redactor.secrecy(clue["expression"][-100:]))
 
     def _add_locals(self, link):
         # type: (Link) -> None
