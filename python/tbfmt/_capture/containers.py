@@ -67,9 +67,17 @@ def pairs(mapping, most):
     return [pair for _, pair in list(zip(range(most), getattr(dict, "iteritems" if PY2 else "items")(mapping)))]
 
 
+def environment():
+    # type: () -> Any
+    """`os.environ`, unless the program has put a mapping of its own there."""
+    found = vars(sys.modules["os"]).get("environ")
+    cls = found.__class__ if PY2 and type(found).__name__ == "instance" else type(found)
+    return found if cls is dict or cls is vars(sys.modules["os"]).get("_Environ") else {}
+
+
 def is_environment(value):
     # type: (object) -> bool
-    return value is vars(sys.modules["os"]).get("environ", UNKNOWN)
+    return value is environment()
 
 
 def as_dict(value):
@@ -78,7 +86,7 @@ def as_dict(value):
     if is_a(value, dict):
         return value
     if is_environment(value):
-        return dict(value) if is_a(value, loaded("os", "_Environ")) else None
+        return dict(value)
     if is_a(value, loaded("collections", "UserDict")):
         inner = own_fields(value).get("data")
     elif is_a(value, loaded("configparser", "RawConfigParser")):

@@ -1,6 +1,5 @@
 """Which part lacks the key, the column or the environment variable that was asked for."""
 
-import os
 import sys
 
 from tbfmt._capture import containers
@@ -11,6 +10,7 @@ from tbfmt._capture.expressions.statements import constant, kind, walk
 from tbfmt._capture.objects import UNKNOWN, are_plain, arguments, class_member, is_a, is_plain, loaded, type_name
 from tbfmt._capture.variables import locals_of
 from tbfmt._compat import PY2, Unicode, is_string, text
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def keys_of(value):
     # type: (Any) -> tuple[list[Any], int, str] | None
     """The first keys, how many there are, and what they are called."""
     if containers.is_environment(value):
-        return list(os.environ), len(os.environ), _VARIABLE
+        return list(containers.environment()), len(containers.environment()), _VARIABLE
     if arrays() and arrays().is_table(value):
         return arrays().columns(value), (arrays().shape(value) or [0])[-1], "column"
     if arrays() and arrays().is_series(value):
@@ -72,7 +72,13 @@ def behind_none(scope, node):
     if kind(node) != "Call" or len(node.args) != 1 or not is_string(constant(node.args[0])):
         return {}
     is_get = getattr(node.func, "attr", None) == "get"
-    owner = os.environ if scope.value(node.func) is os.getenv else scope.value(node.func.value) if is_get else None
+    owner = (
+        containers.environment()
+        if scope.value(node.func) is os.getenv
+        else scope.value(node.func.value)
+        if is_get
+        else None
+    )
     facts = ([finding.facts for finding in lacking(Part(node, owner), constant(node.args[0]), True)] + [{}])[0]
     return {"nearest": facts["nearest"], "unit": facts["unit"]} if "nearest" in facts else {}
 

@@ -4,11 +4,11 @@ A near miss is the only data in a clue, so it must tell little beyond the name t
 Ids, tokens and addresses are no names: what is next to one is somebody else's.
 """
 
-import os
 import sys
 
 from tbfmt._capture.objects import Long, is_own_file, is_str, own_fields
 from tbfmt._compat import PY2, Unicode, text
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,8 +4,6 @@ It gathers the secrets of the whole chain before anything is shown, so that a co
 wherever it turns up: in another frame, in `args`, in an attribute, inside a longer string.
 """
 
-import os
-
 from tbfmt._capture import containers
 from tbfmt._capture.data import secrets
 from tbfmt._capture.objects import (
@@ -219,8 +217,9 @@ class Redactor(object):
 
     def _environment(self):
         # type: () -> list[tuple[Any, Any]]
+        variables = containers.environment()
         return [
-            (name, os.environ.get(name)) for name in list(os.environ) if self.secrecy(name) or name.endswith(_ADDRESSES)
+            (name, variables.get(name)) for name in list(variables) if self.secrecy(name) or name.endswith(_ADDRESSES)
         ]
 
     def _is_about(self, name):

@@ -1,6 +1,5 @@
 """An attribute or an item of a value, where that can be had without running the program's code."""
 
-import os
 import sys
 
 from tbfmt._capture import containers
@@ -136,7 +135,7 @@ def item(container, key):
     if container is UNKNOWN or key is UNKNOWN:
         return UNKNOWN
     if containers.is_environment(container):
-        return os.environ.get(key, UNKNOWN) if type(key) is str else UNKNOWN
+        return containers.environment().get(key, UNKNOWN) if type(key) is str else UNKNOWN
     base = containers.base_of(container)
     if base is None:
         return arrays().column(container, key) if arrays() else UNKNOWN

@@ -3,8 +3,6 @@
 Whatever needs a property, an operator or a function of the program's is UNKNOWN.
 """
 
-import os
-
 from tbfmt._capture import containers
 from tbfmt._capture.expressions.access import arrays, attribute, item
 from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, index_of, kind, walk
@@ -19,6 +17,7 @@ from tbfmt._capture.objects import (
 )
 from tbfmt._capture.variables import declared, is_function, locals_of
 from tbfmt._compat import PY2, Unicode
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -97,7 +96,7 @@ def _called(function, arguments):
     if function is isinstance and len(arguments) == 2:
         return _is_instance(*arguments)
     if function is os.getenv and arguments:
-        return _got(os.environ, arguments)
+        return _got(containers.environment(), arguments)
     if len(arguments) != 1 or arguments[0] is UNKNOWN:
         return UNKNOWN
     (argument,) = arguments
@@ -116,7 +115,7 @@ def _got(mapping, arguments):
     # type: (Any, list[Any]) -> Any
     key, default = (arguments + [None])[:2]
     if containers.is_environment(mapping):
-        return os.environ.get(key, default) if type(key) is str else UNKNOWN
+        return containers.environment().get(key, default) if type(key) is str else UNKNOWN
     is_dict = is_a(mapping, dict) and class_member(type(mapping), "get") is vars(dict)["get"]
     return containers.lookup(mapping, key, default) if is_dict and key is not UNKNOWN else UNKNOWN
 
