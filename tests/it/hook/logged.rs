@@ -211,8 +211,8 @@ fn a_message_that_only_unicode_can_give_is_not_called_unprintable() {
     sandbox.file(
         "app.py",
         logging_to("")
-            .replace("raise KeyError(1)", "raise OSError(u'\\xe9')")
-            .replace("except KeyError", "except OSError"),
+            .replace("raise KeyError(1)", "raise ValueError(u'\\xe9')")
+            .replace("except KeyError", "except ValueError"),
     );
     for python in pythons(ALL) {
         assert_eq!(sandbox.hooked(python, "--limit 0").err.lines().last(), sandbox.stock(python).err.lines().last());
