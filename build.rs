@@ -1,15 +1,22 @@
-//! Lists the files of the Python package, which the binary carries.
+//! Lists the files of the Python package, which the binary carries, and hashes them.
 
+use std::hash::{DefaultHasher, Hasher};
 use std::path::Path;
 use std::{env, fs, io};
 
 const PACKAGE: &str = "python/tbfmt/";
 
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed={PACKAGE}");
+    println!("cargo::rerun-if-changed=python");
     let mut names = Vec::new();
     add_files("", &mut names)?;
     names.sort();
+    let mut hasher = DefaultHasher::new();
+    for name in names.iter().map(String::as_str).chain(["../boot/sitecustomize.py"]) {
+        hasher.write(name.as_bytes());
+        hasher.write(&fs::read(format!("{PACKAGE}{name}"))?);
+    }
+    println!("cargo::rustc-env=PACKAGE_HASH={:016x}", hasher.finish());
     let entry =
         |name| format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/{PACKAGE}\", {name:?}))),");
     let list: String = names.iter().map(entry).collect();
@@ -22,7 +29,7 @@ fn add_files(folder: &str, names: &mut Vec<String>) -> io::Result<()> {
         let name = format!("{folder}{}", entry.file_name().to_string_lossy());
         if entry.file_type()?.is_dir() {
             add_files(&format!("{name}/"), names)?;
-        } else if name.ends_with(".py") || name.ends_with(".txt") {
+        } else if name.ends_with(".py") {
             names.push(name);
         }
     }

@@ -1,7 +1,6 @@
 //! The Python files inside the binary, and a private place on disk for them.
 
 use std::fs;
-use std::hash::Hasher;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -14,11 +13,8 @@ pub const STARTER: &str = include_str!("../../python/boot/_tbfmt_hook.py");
 
 /// A folder to put on `PYTHONPATH`: in the user's cache, or failing that among temporary files.
 pub fn unpacked(environment: &Environment) -> Result<PathBuf> {
-    let mut hasher = twox_hash::XxHash3_64::new();
-    PACKAGE.iter().map(|(_, text)| *text).chain([SITECUSTOMIZE]).for_each(|text| hasher.write(text.as_bytes()));
-    let name = format!("hook-{:016x}", hasher.finish());
     let unpack = |base: PathBuf| {
-        let folder = base.join(&name);
+        let folder = base.join(concat!("hook-", env!("PACKAGE_HASH")));
         // A separator in the path would split it in two.
         std::env::join_paths([&folder]).map_err(io::Error::other)?;
         make_private(&base)?;
