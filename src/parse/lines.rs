@@ -18,7 +18,7 @@ pub fn is_header(text: &str) -> bool {
 
 /// Whether any layout's header is in `text`. PowerShell quotes one in its own remarks.
 pub fn has_title(text: &str) -> bool {
-    text.len() >= TITLE.len() && text.contains(TITLE) && !text.contains("+ CategoryInfo")
+    text.contains("(most recent call last)") && text.contains(TITLE) && !text.contains("+ CategoryInfo")
 }
 
 /// A line that no stack continues past.
@@ -206,7 +206,21 @@ pub fn names_error(text: &str) -> bool {
     error_line(text).is_some_and(|error| error.likeness() > Likeness::Weak)
 }
 
+pub fn is_surely_error(text: &str) -> bool {
+    error_line(text).is_some_and(|error| error.likeness() == Likeness::Strong)
+}
+
 fn is_name(name: &str) -> bool {
+    let is_plain = |part: &[u8]| {
+        part.first().is_some_and(|first| !first.is_ascii_digit())
+            && part.iter().all(|&b| b.is_ascii_alphanumeric() || b == b'_')
+    };
+    if name.len() < 400 && name.as_bytes().split(|&b| b == b'.').all(is_plain) {
+        return true;
+    }
+    if name.starts_with(|c: char| c.is_ascii_digit() || c == ' ') {
+        return false;
+    }
     // Ray and generic classes qualify a name: `RayTaskError(ValueError)`, `Failure[int]`.
     let stem = match name.find(['(', '[']) {
         Some(at) if name.ends_with([')', ']']) && names::is_capitalised(names::bare(&name[..at])) => &name[..at],

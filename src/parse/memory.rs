@@ -33,15 +33,21 @@ pub struct Key {
 
 impl Memory {
     pub(super) fn key<'t>(&self, lines: impl Iterator<Item = &'t str>) -> Key {
-        static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
         let mut text = self.text.borrow_mut();
         text.clear();
-        text.extend_from_slice(&SEED.to_le_bytes());
         for line in lines {
             text.extend_from_slice(line.as_bytes());
             text.push(b'\n');
         }
-        Key { hash: XxHash3_128::oneshot_with_seed(*SEED, &text), bytes: text.len() }
+        Key::of(&text, 0)
+    }
+}
+
+impl Key {
+    /// Equal bytes of different `kind`s have different keys.
+    pub fn of(bytes: &[u8], kind: u64) -> Self {
+        static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
+        Self { hash: XxHash3_128::oneshot_with_seed(SEED.wrapping_add(kind), bytes), bytes: bytes.len() }
     }
 }
 

@@ -118,7 +118,7 @@ fn first_value(json: &str) -> serde_json::Result<(Value, String)> {
 fn stored_document(document: Document, head: &[u8], tail: &str, spans: Vec<Span>) -> Outcome {
     let is_stored = document.origin != Origin::default();
     let mut occurrence = Occurrence { is_stored, cuts: spans.clone(), ..Occurrence::of(document, false) };
-    occurrence.footprint.margins.add(Margin { prefix: head, suffix: &[] });
+    occurrence.footprint.margins.add(Margin { prefix: head, suffix: &[] }, 1);
     let after = if tail.is_empty() { Vec::new() } else { format!("{tail}\n").into_bytes() };
     Outcome { after, ..Outcome::found(spans, vec![occurrence]) }
 }

@@ -51,9 +51,13 @@ fn in_reads_of(sizes: &[usize], input: &[u8]) -> Everything {
 }
 
 fn logs() -> Vec<String> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/logs");
-    let mut logs: Vec<String> =
-        folder.read_dir().unwrap().map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
+    let folders =
+        ["fixtures/logs", "fixtures/samples"].map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+    let mut logs: Vec<String> = folders
+        .iter()
+        .flat_map(|folder| folder.read_dir().unwrap())
+        .map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap())
+        .collect();
     logs.sort();
     logs.push("10:00:00 INFO nothing to see\n".repeat(3000));
     logs

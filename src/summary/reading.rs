@@ -18,8 +18,13 @@ use crate::read::{Occurrence, Sink, Stretch, read, read_stretch};
 use crate::text::without_bom;
 use crate::unwrap::Span;
 
-const SMALLEST_PART: usize = 8 << 20;
-const OVERLAP: usize = 1 << 20;
+/// How a large file is split.
+#[derive(Clone, Copy)]
+struct Split {
+    most_parts: usize,
+    smallest_part: usize,
+    overlap: usize,
+}
 
 #[derive(Clone, Copy)]
 pub struct Reading<'a> {
@@ -65,29 +70,31 @@ impl Reading<'_> {
     }
 
     fn file(self, path: &Path) -> (Tally, Result<()>) {
-        if let Some(tally) = self.in_parts(path) {
-            return (tally, Ok(()));
-        }
-        let mut counter = Counter::new(path, self.scope, 0..usize::MAX);
+        let split = Split { most_parts: cores(), smallest_part: 8 << 20, overlap: 1 << 20 };
+        self.in_parts(path, split).map_or_else(|| self.in_one_pass(path), |tally| (tally, Ok(())))
+    }
+
+    fn in_one_pass(self, path: &Path) -> (Tally, Result<()>) {
+        let mut counter = Counter::new(path, self.scope, 0..usize::MAX, 0);
         let input = Input::open(path).map_err(|error| Fault::file(display_name(path), error));
         let feed = input.map(|input| Feed::blocking(decoded(self.counted(input.into_raw()), self.charset)));
         let result = feed.and_then(|feed| read(path, feed, self.charset, &mut counter));
         (counter.tally, result.and(counter.unreadable.map_or(Ok(()), Err)))
     }
 
-    fn in_parts(self, path: &Path) -> Option<Tally> {
-        let starts = part_starts(path, self.charset)?;
+    fn in_parts(self, path: &Path, split: Split) -> Option<Tally> {
+        let starts = part_starts(path, self.charset, split)?;
         let stretches: Vec<Stretch> = (0..starts.len())
             .map(|at| {
                 let mark = starts.get(at + 1).copied().unwrap_or(usize::MAX);
-                Stretch { start: starts[at], stop: mark.saturating_add(OVERLAP), mark }
+                Stretch { start: starts[at], stop: mark.saturating_add(split.overlap), mark }
             })
             .collect();
         let parts = side_by_side(&stretches, |&stretch| {
             let mut file = File::open(path).ok()?;
             file.seek(SeekFrom::Start(stretch.start as u64)).ok()?;
-            let own_start = if stretch.start == 0 { 0 } else { stretch.start + OVERLAP };
-            let mut counter = Counter::new(path, self.scope, own_start..stretch.stop);
+            let own_start = if stretch.start == 0 { 0 } else { stretch.start + split.overlap };
+            let mut counter = Counter::new(path, self.scope, own_start..stretch.stop, split.overlap);
             let line =
                 read_stretch(path, Feed::blocking(self.counted(file)), self.charset, stretch, &mut counter).ok()?;
             Some((counter, line))
@@ -103,16 +110,16 @@ impl Reading<'_> {
 }
 
 /// The line starts at which to split a large, plain file.
-fn part_starts(path: &Path, charset: Charset) -> Option<Vec<usize>> {
+fn part_starts(path: &Path, charset: Charset, split: Split) -> Option<Vec<usize>> {
     let size = path.metadata().ok().filter(|meta| meta.is_file() && !decode::is_stdin(path))?.len() as usize;
-    let count = Some(cores().min(size / SMALLEST_PART)).filter(|&count| count > 1)?;
+    let count = Some(split.most_parts.min(size / split.smallest_part)).filter(|&count| count > 1)?;
     let mut file = BufReader::new(File::open(path).ok()?);
     decode::is_plain(file.fill_buf().ok()?, charset).then_some(())?;
     let line_start = |part: usize| {
         let at = size / count * part;
         file.seek(SeekFrom::Start(at as u64)).ok()?;
-        let skipped = file.by_ref().take(OVERLAP as u64).skip_until(b'\n').ok()?;
-        (skipped < OVERLAP).then_some(at + skipped)
+        let skipped = file.by_ref().take(split.overlap as u64).skip_until(b'\n').ok()?;
+        (skipped < split.overlap).then_some(at + skipped)
     };
     [Some(0)].into_iter().chain((1..count).map(line_start)).collect()
 }
@@ -136,6 +143,7 @@ struct Counter<'a> {
     tally: Tally,
     /// Tracebacks that start here are counted.
     own: Span,
+    overlap: usize,
     /// Those that reach into the half-overlap before `own`, and into the one that ends it.
     before: Vec<(Span, String)>,
     after: Vec<(Span, String)>,
@@ -146,12 +154,13 @@ struct Counter<'a> {
 }
 
 impl<'a> Counter<'a> {
-    fn new(path: &'a Path, scope: &'a Scope<'a>, own: Span) -> Self {
+    fn new(path: &'a Path, scope: &'a Scope<'a>, own: Span, overlap: usize) -> Self {
         Self {
             path,
             scope,
             tally: Tally::default(),
             own,
+            overlap,
             before: Vec::new(),
             after: Vec::new(),
             needs_one_pass: false,
@@ -173,7 +182,7 @@ impl Sink for Counter<'_> {
 
     fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
         for (edge, seen) in [(self.own.start, &mut self.before), (self.own.end, &mut self.after)] {
-            if occurrence.span.start < edge && occurrence.span.end > edge - edge.min(OVERLAP / 2) {
+            if occurrence.span.start < edge && occurrence.span.end > edge - edge.min(self.overlap / 2) {
                 seen.push((occurrence.span.clone(), fingerprint::of(&occurrence.document)));
             }
         }
@@ -199,5 +208,44 @@ impl Sink for Counter<'_> {
     fn summary_entry(&mut self, line: u64, entry: serde_json::Value) -> Result<()> {
         self.needs_one_pass = true;
         self.tally.add_stored(&entry, self.scope).map_err(|problem| Fault::input(self.path, line, problem))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Listing, Period};
+    use super::*;
+
+    const SPLIT: Split = Split { most_parts: 3, smallest_part: 1000, overlap: 4000 };
+
+    fn error(at: usize, frames: usize) -> String {
+        let frames = format!("  File \"a.py\", line 1, in view{}\n", at % 7).repeat(frames);
+        format!("INFO request {at}\nTraceback (most recent call last):\n{frames}KeyError: {at}\n")
+    }
+
+    /// What the parts give, if they agree, and what one pass does.
+    fn both_ways(log: &str) -> (Option<Vec<String>>, Vec<String>) {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), log).unwrap();
+        let scope = Scope { hide: &[], period: Period::default() };
+        let reading = Reading { charset: Charset::default(), scope: &scope, progress: &AtomicU64::new(0) };
+        let lines = |tally| {
+            let rows = Listing::of(tally, Period::default(), None).unwrap().rows.map(Result::unwrap);
+            rows.map(|entry| serde_json::to_string(&entry).unwrap()).collect()
+        };
+        (reading.in_parts(file.path(), SPLIT).map(lines), lines(reading.in_one_pass(file.path()).0))
+    }
+
+    #[test]
+    fn parts_that_agree_give_the_counts_and_places_of_one_pass() {
+        let (parts, whole) = both_ways(&(0..900).map(|at| error(at, 2)).collect::<String>());
+        assert_eq!(whole.len(), 7);
+        assert_eq!(parts, Some(whole));
+    }
+
+    #[test]
+    fn a_traceback_longer_than_the_overlap_makes_the_parts_disagree() {
+        let (parts, whole) = both_ways(&[error(0, 2), error(1, 2000), error(2, 2)].concat());
+        assert_eq!((parts, whole.len()), (None, 3));
     }
 }

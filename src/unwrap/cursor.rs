@@ -19,11 +19,30 @@ pub struct Cursor<'a> {
     is_traceback_certain: bool,
 }
 
+/// Lines that follow each other in the log and have the very same bytes as their prefix. They can be
+/// recognised and taken as a whole, without a record for each.
+pub struct Stretch<'a> {
+    /// With prefixes and line endings.
+    pub bytes: &'a [u8],
+    pub lines: usize,
+    /// Equal bytes give equal records if this is equal too.
+    pub wrapping: u64,
+    /// The text of the line after it.
+    pub next: &'a str,
+}
+
 impl<'a> Cursor<'a> {
     /// A cursor whose first line is the one at `start`.
     pub(super) fn new(view: &'a View<'a>, source: Source<'a>, grammar: Grammar, start: usize) -> Self {
         let search = Search::new(view, source, grammar, start);
-        Self { view, search, ahead: VecDeque::new(), passed: Vec::new(), start, is_traceback_certain: false }
+        Self {
+            view,
+            search,
+            ahead: VecDeque::with_capacity(16),
+            passed: Vec::with_capacity(32),
+            start,
+            is_traceback_certain: false,
+        }
     }
 
     /// Says that a header was seen, so missing lines are worth a long wait and a long search.
@@ -65,6 +84,45 @@ impl<'a> Cursor<'a> {
             self.search.next(wait, ids_may_change, &mut self.ahead)?;
         }
         Some(self.ahead[n])
+    }
+
+    /// The lines from here up to the last that starts with `mark`, among those that `is_inside`.
+    /// `None` unless the line after all those has the same prefix too.
+    pub fn stretch(&mut self, mark: &str, is_inside: impl Fn(&[u8]) -> bool) -> Option<Stretch<'a>> {
+        let first = self.need(0).filter(|first| self.search.is_alike(first) && self.ahead.len() == 1)?;
+        let (prefix, start) = (first.prefix, first.span.start);
+        let bytes = self.view.unclaimed_from(start);
+        let (mut at, mut lines, mut last) = (0, 0, None);
+        loop {
+            let end = at + memchr::memchr(b'\n', &bytes[at..])?;
+            let text = if prefix.is_empty() { &bytes[at..end] } else { bytes[at..end].strip_prefix(prefix)? };
+            if text.starts_with(mark.as_bytes()) {
+                last = Some((at, lines, text));
+            } else if lines == 0 || !is_inside(text) {
+                break;
+            }
+            (at, lines) = (end + 1, lines + 1);
+        }
+        let (end, lines, next) = last?;
+        Some(Stretch {
+            bytes: &bytes[..end],
+            lines,
+            wrapping: self.search.wrapping(),
+            next: str::from_utf8(next).ok()?,
+        })
+    }
+
+    /// Takes the stretch that was just found. False if it is not UTF-8.
+    pub fn take_stretch(&mut self, stretch: &Stretch<'a>) -> bool {
+        let Some(first) = self.ahead.front().copied() else { return false };
+        let Ok(text) = str::from_utf8(&stretch.bytes[first.prefix.len()..stretch.bytes.len() - 1]) else {
+            return false;
+        };
+        let span = first.span.start..first.span.start + stretch.bytes.len();
+        self.search.jump_to(span.end);
+        self.ahead[0] = self.view.arena.alloc(Record { text, span, more_lines: stretch.lines - 1, ..first.clone() });
+        self.take(1);
+        true
     }
 
     fn advance(&mut self, count: usize, fate: Fate) {

@@ -48,7 +48,7 @@ pub enum Place {
 }
 
 /// What the log put around one line.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Margin<'a> {
     pub prefix: &'a [u8],
     pub suffix: &'a [u8],
@@ -69,14 +69,17 @@ struct Run {
 }
 
 impl Margins {
-    pub fn add(&mut self, margin: Margin) {
+    pub fn add(&mut self, margin: Margin, lines: usize) {
+        // Some processors are very slow to compare empty slices, whose addresses are not mapped.
+        let is_same = |a: &[u8], b: &[u8]| a.len() == b.len() && (a.is_empty() || a == b);
+        let is_like = |last: Margin| is_same(last.prefix, margin.prefix) && is_same(last.suffix, margin.suffix);
         match self.runs.last_mut() {
-            Some(last) if last.margin(&self.bytes) == margin => last.lines += 1,
+            Some(last) if is_like(last.margin(&self.bytes)) => last.lines += lines,
             _ => {
                 let start = self.bytes.len();
                 self.bytes.extend_from_slice(margin.prefix);
                 self.bytes.extend_from_slice(margin.suffix);
-                self.runs.push(Run { bounds: [start, start + margin.prefix.len(), self.bytes.len()], lines: 1 });
+                self.runs.push(Run { bounds: [start, start + margin.prefix.len(), self.bytes.len()], lines });
             }
         }
     }
@@ -130,7 +133,9 @@ impl Footprint {
         for record in taken() {
             add_span(&mut footprint.own, record.span.clone());
             record.more_spans.iter().for_each(|span| add_span(&mut footprint.own, span.clone()));
-            footprint.margins.add(Margin { prefix: record.prefix, suffix: record.suffix.as_bytes() });
+            footprint
+                .margins
+                .add(Margin { prefix: record.prefix, suffix: record.suffix.as_bytes() }, 1 + record.more_lines);
             footprint.is_unterminated = record.is_unterminated;
             footprint.is_guessed |= record.is_guessed;
         }
@@ -138,15 +143,23 @@ impl Footprint {
         let mut after = 0;
         for (record, fate) in records {
             match fate {
-                Fate::Taken => after += 1,
+                Fate::Taken => after += 1 + record.more_lines,
                 _ => footprint.interrupt(record, after, *fate == Fate::Doubtful, is_escaped),
             }
         }
         footprint.doubtful.sort_by_key(|span| span.start);
         if footprint.interruptions.first().is_some_and(|first| first.after < after) {
-            footprint.texts = taken().map(|record| record.text.to_owned()).collect();
+            footprint.texts = taken().flat_map(|record| record.lines()).map(str::to_owned).collect();
         }
         footprint
+    }
+
+    /// Whether nothing but lines of its messages comes between its own lines.
+    pub fn is_unbroken(&self) -> bool {
+        let spans = || self.own.iter().chain(&self.doubtful);
+        let extent =
+            spans().map(|span| span.end).max().zip(self.own.first()).map_or(0, |(end, first)| end - first.start);
+        extent == spans().map(Span::len).sum::<usize>() && self.interruptions.iter().all(|lines| lines.is_message)
     }
 
     fn interrupt(&mut self, record: &Record, after: usize, is_message: bool, is_escaped: bool) {

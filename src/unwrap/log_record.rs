@@ -47,6 +47,9 @@ pub fn starts_record(line: &str) -> bool {
 /// The time that a logger put on `line`, as opposed to one that its message mentions.
 pub fn time(line: &str) -> Option<&str> {
     let time = crate::time::find(line)?;
+    if line.starts_with(time) {
+        return Some(time);
+    }
     let head = &line[..line.find(time)?];
     let is_plain = |word: &&str| is_word(word) && !is_level(word.trim_end_matches(':'));
     // `ERROR:root:` is all that the default format puts before a message.
@@ -58,6 +61,9 @@ pub fn time(line: &str) -> Option<&str> {
 /// A time further in counts after a name or an address, as in an access log, but not in a sentence
 /// or in quotes.
 fn has_early_time(line: &str) -> bool {
+    if has_shape(line.as_bytes(), "9999-99-99?99:99:99") {
+        return true;
+    }
     let head = clip_bytes(line, 72);
     find_timestamp(head).is_some_and(|(at, _)| {
         at < 2 || (head[..at].split(' ').filter(|word| is_word(word)).count() <= 1 && !head[..at].contains(['\'', '"']))

@@ -14,7 +14,7 @@ pub mod envelopes;
 mod footprint;
 pub mod json_text;
 pub mod log_record;
-mod markup;
+pub mod markup;
 pub mod packings;
 mod prefix;
 mod quoting;
@@ -27,7 +27,7 @@ mod view;
 mod window;
 
 pub use claims::Claim;
-pub use cursor::Cursor;
+pub use cursor::{Cursor, Stretch};
 pub use footprint::{Footprint, Interruption, Margin, Place};
 pub use record::Record;
 pub use search::Grammar;

@@ -90,7 +90,7 @@ pub fn csv_cells(row: &[u8], separator: u8) -> impl Iterator<Item = Span> {
 
 /// Where the quoted CSV cell starts that has the byte at `at` of `line`, and where its line does.
 pub fn open_cell(view: &View, line: &Span, at: usize) -> Option<(usize, usize)> {
-    let before = view.lines_before(line.start).take(32).take_while(|line| view.is_free(line.start));
+    let before = view.lines_before(line.start).take(32).take_while(|line| view.is_text(line.start));
     let heads = std::iter::once(line.start..line.start + at).chain(before);
     match heads.map(|head| (head.start, opening(view.bytes(head)))).find(|(_, quotes)| *quotes != Quotes::None)? {
         (row, Quotes::Open(start)) => Some((row, row + start)),
@@ -119,4 +119,9 @@ fn opening(head: &[u8]) -> Quotes {
         end = first;
     }
     Quotes::None
+}
+
+/// Whether a doubled quote in `line` has one of `after` next to it.
+pub fn has_doubled_quote(line: &[u8], after: &[u8]) -> bool {
+    memchr::memchr_iter(b'"', line).any(|at| matches!(line[at + 1..], [b'"', next, ..] if after.contains(&next)))
 }

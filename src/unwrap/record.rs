@@ -14,6 +14,8 @@ pub struct Record<'a> {
     /// Its line in the input, and further ones if it was cut in parts.
     pub(super) span: Span,
     pub(super) more_spans: &'a [Span],
+    /// Set only for a [`Stretch`](super::Stretch) that has been taken, whose later lines have their prefix in `text`.
+    pub(super) more_lines: usize,
     /// It is indented less than the block that it follows.
     pub is_outdented: bool,
     /// It lacks the prefix, and may be a later line of the write before it.
@@ -48,6 +50,14 @@ impl<'a> Record<'a> {
     /// Whether no line of any source is between this one and `earlier`.
     pub fn directly_follows(&self, earlier: &Self) -> bool {
         self.span.start == earlier.span.end || self.came_with(earlier)
+    }
+
+    pub(super) fn lines(&self) -> impl Iterator<Item = &'a str> {
+        let skipped = self.prefix.len();
+        self.text
+            .split('\n')
+            .enumerate()
+            .map(move |(at, line)| if at == 0 { line } else { line.get(skipped..).unwrap_or_default() })
     }
 
     pub(super) fn spans(&self) -> impl Iterator<Item = Span> {

@@ -77,6 +77,23 @@ impl<'a> Search<'a> {
         *self = Self::new(self.view, self.source.clone(), self.grammar, start);
     }
 
+    /// Whether `record` is the last one found, and wrapped as the model is.
+    pub fn is_alike(&self, record: &Record) -> bool {
+        let is_whole =
+            record.span.end == self.next && !record.is_shared && !record.is_unprefixed && self.joined.is_empty();
+        is_whole && self.model.is_some_and(|model| std::ptr::eq(model.prefix, record.prefix))
+    }
+
+    /// A number for all that is undone in a line like the model.
+    pub fn wrapping(&self) -> u64 {
+        let prefix = self.model.map_or(0, |model| model.prefix.len() as u64);
+        self.source.habits().into_iter().fold(prefix, |number, habit| 2 * number + u64::from(habit))
+    }
+
+    pub fn jump_to(&mut self, at: usize) {
+        (self.next, self.exhausted) = (at, None);
+    }
+
     pub fn is_enveloped(&self) -> bool {
         self.source.envelope.is_some()
     }

@@ -59,6 +59,10 @@ impl<'a> Source<'a> {
         self.match_prefix(line, false).is_some_and(|prefix| prefix.end <= end)
     }
 
+    pub(super) fn habits(&self) -> [bool; 4] {
+        [self.is_coloured, self.has_returns, self.is_padded, self.has_hard_spaces]
+    }
+
     pub(super) fn is_contiguous(&self) -> bool {
         self.envelope.is_some_and(|(envelope, _)| envelope.is_contiguous())
     }
@@ -127,7 +131,7 @@ impl<'a> Source<'a> {
             prefix,
             suffix,
             is_outdented: pad < self.prefix.pad && !is_blank(text),
-            ..bare_record(line, text, line.bytes.strip_prefix(prefix).unwrap_or(line.bytes), view)
+            ..bare_record(line, text, line.bytes.get(prefix.len()..).unwrap_or(line.bytes), view)
         }
     }
 
@@ -138,7 +142,7 @@ impl<'a> Source<'a> {
     /// The bytes to write before a line that had `head` before it.
     pub(super) fn shown_prefix(&self, head: &'a str, raw: &'a [u8], view: &View<'a>) -> &'a [u8] {
         let bytes = match self.envelope {
-            _ if head.is_empty() => return &[],
+            _ if head.is_empty() => return &raw[..0],
             None => view.charset.raw_head(raw, head),
             // It was escaped in the log, and must not come alive now.
             Some(_) => Cow::Owned(visible(&strip_colour(head)).as_bytes().to_vec()),

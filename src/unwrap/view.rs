@@ -71,6 +71,12 @@ impl<'a> View<'a> {
         &self.bytes[span.start - self.start..span.end - self.start]
     }
 
+    /// The bytes from `at` up to the next claim, or as many as one stack may plausibly have.
+    pub(super) fn unclaimed_from(&self, at: usize) -> &'a [u8] {
+        let end = self.claims.next_from(at).map_or(self.end(), |(span, _)| span.start);
+        self.bytes(at..end.min(self.end()).min(at + (256 << 10)))
+    }
+
     pub(super) fn end(&self) -> usize {
         self.start + self.bytes.len()
     }

@@ -1,46 +1,10 @@
 //! Seeded, so that a failure can be repeated.
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
-use serde_json::{Value, json};
 use tbfmt::{Match, Style};
 
 use crate::common::*;
-
-fn frames() -> impl Strategy<Value = Vec<Value>> {
-    let source = prop::option::of("[a-z]{1,6}\\([a-zé価\"', ]{0,12}\\)");
-    let frames = prop::collection::vec(("(/[a-z é]{1,6}){1,3}\\.py", 1..999, "[a-z_]{1,8}|<module>", source), 1..4);
-    let frame =
-        |(file, line, function, source)| json!({"file": file, "line": line, "function": function, "source": source});
-    frames.prop_map(move |frames| frames.into_iter().map(frame).collect())
-}
-
-fn exception() -> impl Strategy<Value = Value> {
-    let (name, message) =
-        ("([a-z]{2,5}\\.)?[A-Z][a-z]{2,6}Error", "([a-z][a-z0-9é:'\"\\\\ ]{0,20}[a-z](\n  [a-z]{1,9})?)?");
-    (name, message, frames())
-        .prop_map(|(name, message, frames)| json!({"type": name, "message": message, "frames": frames}))
-}
-
-/// A stored document: a chain, whose newest exception may be a group.
-fn document(most_members: usize) -> impl Strategy<Value = String> {
-    let chain = prop::collection::vec((exception(), any::<bool>()), 1..4);
-    (chain, prop::collection::vec(exception(), 0..=most_members)).prop_map(|(chain, members)| {
-        let count = chain.len();
-        let link = |(at, (mut exception, is_cause)): (usize, (Value, bool))| {
-            exception[if is_cause { "cause" } else { "context" }] = json!(Some(at + 1).filter(|&older| older < count));
-            exception
-        };
-        let mut exceptions: Vec<Value> = chain.into_iter().enumerate().map(link).collect();
-        exceptions[0]["members"] = (count..count + members.len()).collect();
-        exceptions.extend(members);
-        format!("{}\n", json!({"tbfmt": 1, "exceptions": exceptions}))
-    })
-}
-
-fn text(document: &str) -> String {
-    tbfmt::parse(document).unwrap()[0].render(Style::Python)
-}
+use crate::reader::generate::{document, seeded, text};
 
 /// `N` becomes the source's number and `T` a time that changes from line to line.
 fn prefix_shape() -> impl Strategy<Value = String> {
@@ -51,12 +15,14 @@ fn prefix_shape() -> impl Strategy<Value = String> {
         .prop_map(|(parts, name, end)| format!("{} {name}{end}", parts.join(" ")).trim_start().to_owned())
 }
 
-fn junk() -> impl Strategy<Value = Vec<u8>> {
+/// Pieces of tracebacks among random bytes. No piece is an error line, and with `has_header` unset
+/// none is a header, so that they cannot add up to a traceback.
+fn junk(has_header: bool) -> impl Strategy<Value = Vec<u8>> {
     let words = [
         "Traceback",
         "  File \"a.py\", line 1, in f\n",
-        HEADER,
-        CAUSE,
+        if has_header { HEADER } else { "(most recent call last):\n" },
+        if has_header { CAUSE } else { "above exception" },
         "\n",
         "\r\n",
         "{\"tbfmt\"",
@@ -66,14 +32,14 @@ fn junk() -> impl Strategy<Value = Vec<u8>> {
         "\"",
     ];
     let piece = prop_oneof![
-        prop::collection::vec(any::<u8>(), 0..20),
+        prop::collection::vec(prop_oneof![Just(0), 9..=13_u8, 27..=27_u8, 32..=255_u8], 0..20),
         prop::sample::select(words.to_vec()).prop_map(|word| word.into())
     ];
     prop::collection::vec(piece, 0..30).prop_map(|pieces| [b"start\n".to_vec(), pieces.concat()].concat())
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 128, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(128))]
 
     #[test]
     fn render_then_parse_gives_the_same_document_in_every_dialect(document in document(3), dialect in 0..20_usize) {
@@ -111,17 +77,18 @@ proptest! {
     }
 
     #[test]
-    fn input_without_a_traceback_comes_out_identical(input in junk()) {
-        if !tbfmt::parse(&input).is_ok_and(|documents| !documents.is_empty()) {
-            prop_assert_eq!(Sandbox::new().file("input", &input).tbfmt("input", "").bytes, input);
-        }
+    fn input_without_a_traceback_comes_out_identical(input in junk(false)) {
+        prop_assert_eq!(tbfmt::parse(&input).unwrap(), []);
+        prop_assert_eq!(Sandbox::new().file("input", &input).tbfmt("input", "").bytes, input);
     }
 
     #[test]
-    fn a_diff_of_anything_with_itself_is_empty(before in junk(), document in document(2), after in junk()) {
-        let input = [before, text(&document).into(), after].concat();
+    fn a_diff_tells_an_input_from_a_changed_one_and_not_from_itself(before in junk(true), document in document(2), after in junk(true)) {
+        let input = |text: String| [&before, &b"\nINFO next\n"[..], text.as_bytes(), b"INFO next\n", &after].concat();
+        let (same, changed) = (input(text(&document)), input(text(&document).replace("Error", "Failure")));
         for level in [Match::Exception, Match::App, Match::All, Match::Exact] {
-            prop_assert!(!matches!(tbfmt::diff(&input, &input, level), Ok(Some(_))));
+            prop_assert!(tbfmt::diff(&same, &same, level).unwrap().is_none());
+            prop_assert!(tbfmt::diff(&same, &changed, level).unwrap().is_some());
         }
     }
 }

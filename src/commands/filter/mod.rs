@@ -153,7 +153,8 @@ impl<'s> Filter<'s> {
         // A page shows no line as it was, so a message may as well stay whole, if nothing is lost by that.
         let policy = &self.settings.policy;
         let is_all_shown = policy.rules.is_empty() && !policy.no_chain;
-        occurrence.are_messages_written = is_all_shown && occurrence.footprint.margins.are_empty();
+        occurrence.are_messages_written =
+            is_all_shown && occurrence.footprint.margins.are_empty() && occurrence.footprint.is_unbroken();
         if !occurrence.are_messages_written {
             occurrence.drop_doubtful_lines();
         }

@@ -1,5 +1,6 @@
 //! Exceptions that are JSON structures rather than text.
 
+mod databricks;
 mod ecs;
 mod lambda;
 mod listed_lines;
@@ -18,11 +19,12 @@ use structure::{Mark, ReadText, Structure};
 
 pub use notebook::{is_notebook, opens_notebook};
 
-const STRUCTURES: [Structure; 7] = [
+const STRUCTURES: [Structure; 8] = [
     sentry::STRUCTURE,
     structlog::STRUCTURE,
     lambda::STRUCTURE,
     notebook::STRUCTURE,
+    databricks::STRUCTURE,
     ecs::STRUCTURE,
     ecs::DOTTED,
     listed_lines::STRUCTURE,
@@ -55,8 +57,7 @@ pub fn time(record: &Value) -> Option<String> {
 /// is no structure among them, since text alone can be cut out of its record.
 pub fn take_all(value: &mut Value, read_text: ReadText) -> Option<Vec<Document>> {
     let mut found = Vec::new();
-    take_structures(value, read_text, &mut found);
-    (!found.is_empty()).then_some(())?;
+    take_structures(value, read_text, &mut found).then_some(())?;
     take_texts(value, read_text, &mut found);
     Some(found)
 }
@@ -70,16 +71,22 @@ fn children(value: &mut Value) -> impl Iterator<Item = &mut Value> {
     items.into_iter().flatten().chain(fields.into_iter().flat_map(|fields| fields.values_mut()))
 }
 
-fn take_structures(value: &mut Value, read_text: ReadText, found: &mut Vec<Document>) {
-    for structure in STRUCTURES.iter().take(if value.is_array() || value.is_object() { STRUCTURES.len() } else { 0 }) {
+/// False if there was none.
+fn take_structures(value: &mut Value, read_text: ReadText, found: &mut Vec<Document>) -> bool {
+    if !value.is_array() && !value.is_object() {
+        return false;
+    }
+    let mut has_any = false;
+    for structure in &STRUCTURES {
         let Some(documents) = (structure.read)(value, read_text) else { continue };
         found.extend(documents);
+        has_any = true;
         match value {
             Value::Object(fields) => fields.retain(|key, _| !structure.keys.contains(&key.as_str())),
             _ => *value = Value::Null,
         }
     }
-    children(value).for_each(|child| take_structures(child, read_text, found));
+    children(value).fold(has_any, |has_any, child| take_structures(child, read_text, found) | has_any)
 }
 
 fn take_texts(value: &mut Value, read_text: ReadText, found: &mut Vec<Document>) {

@@ -64,7 +64,9 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn members(&mut self, group: &mut Exception, depth: usize) {
-        if depth == 0 || self.take_rule(depth, false, |rule| rule == Rule::First).is_none() {
+        let is_group =
+            depth > 0 && group.message.as_deref().is_some_and(|message| message.lines().any(lines::ends_group_message));
+        if depth == 0 || self.take_rule(depth, is_group, |rule| rule == Rule::First).is_none() {
             return;
         }
         if depth > limits::GROUP_DEPTH {

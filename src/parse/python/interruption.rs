@@ -43,7 +43,7 @@ impl<'a> Parser<'_, 'a> {
             return Some(count);
         }
         let may_be_error = own.is_some_and(|own| own >= (Likeness::Plausible, true));
-        let lacks_source = last.location.is_some() && last.rows.is_empty() && !may_be_error;
+        let lacks_source = last.location.is_some() && last.rows.is_empty();
         let mut only_blanks = is_blank(first.text);
         for at in 1..=FOREIGN {
             let record = if own.is_some() { self.cursor.peek(at) } else { self.cursor.need(at) };
@@ -58,16 +58,22 @@ impl<'a> Parser<'_, 'a> {
             {
                 return (!may_be_error || self.stack_ends_in_error(at, depth)).then_some(at);
             }
+            if self.wrap_width.is_some() && own.is_none() && text.starts_with("  File") {
+                return Some(at);
+            }
             // Other languages use the same header, so without a frame only a frame can show that it goes on.
             let is_error = evidence(self.error_text(text), last).is_some_and(|evidence| match only_blanks {
                 true => evidence >= (Likeness::Plausible, true),
                 false => evidence.0 == Likeness::Strong,
             });
-            let resumes = (!may_be_error && (has_stack || only_blanks) && (is_error || lines::repeats(text).is_some()))
-                || (!may_be_error && !last.rows.is_empty() && indent(text) >= 4 && lines::caret(text, 0).is_some())
+            let resumes = ((has_stack || only_blanks) && (is_error || lines::repeats(text).is_some()))
+                || (!last.rows.is_empty() && indent(text) >= 4 && lines::caret(text, 0).is_some())
                 || (lacks_source && indent(text) == 4 && !is_blank(text));
             if resumes {
-                return Some(at);
+                return (!may_be_error || self.stack_ends_in_error(at, depth)).then_some(at);
+            }
+            if may_be_error && is_blank(text) {
+                return None;
             }
             only_blanks &= is_blank(text);
         }
@@ -75,11 +81,21 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// Whether the frames from `start` on end in an error, as those of `print_stack` do not.
-    fn stack_ends_in_error(&mut self, start: usize, depth: usize) -> bool {
+    pub(super) fn stack_ends_in_error(&mut self, start: usize, depth: usize) -> bool {
+        let mut foreign = 0;
         for at in start..start + STACK_LINES {
-            let Some(text) = self.cursor.peek(at).and_then(|record| self.body(record, depth)) else { return false };
-            if !text.starts_with(' ') && lines::location(text).is_none() {
-                return self.is_flat || lines::names_error(text);
+            let Some(record) = self.cursor.peek(at).filter(|record| !lines::is_boundary(record.text)) else {
+                return false;
+            };
+            let text = self.body(record, depth).unwrap_or_default();
+            if text.starts_with(' ') || lines::location(text).is_some() {
+                foreign = 0;
+            } else if self.is_flat || lines::is_surely_error(text) || (foreign == 0 && lines::names_error(text)) {
+                return true;
+            } else if foreign == FOREIGN {
+                return false;
+            } else {
+                foreign += 1;
             }
         }
         true

@@ -118,7 +118,7 @@ impl<'a> Parser<'_, 'a> {
                 End::Other
             } else if (starts_record(text) && !is_aside(text)) || is_rule(text) {
                 End::Record
-            } else if self.is_surely_output(record) {
+            } else if self.is_surely_output(record) || self.starts_stack(&block, text) {
                 End::Other
             } else {
                 block.push(record);
@@ -127,6 +127,12 @@ impl<'a> Parser<'_, 'a> {
             return (block, end);
         }
         (block, End::Other)
+    }
+
+    /// Whether `text`, which follows `block`, is the first frame of a traceback that lost its header.
+    fn starts_stack(&mut self, block: &[&Record], text: &str) -> bool {
+        let is_first = block.last().is_none_or(|last| !last.text.starts_with(' '));
+        is_first && lines::location(text).is_some() && self.stack_ends_in_error(block.len(), 0)
     }
 
     fn is_much_later(&self, record: &Record, error: &Record) -> bool {

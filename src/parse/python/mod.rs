@@ -143,7 +143,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             let is_anothers = lines::is_boundary(record.text)
                 || record.text.contains("Traceback")
                 || lines::location(record.text).is_some()
-                || lines::error_line(record.text).is_some_and(|error| error.likeness() == lines::Likeness::Strong)
+                || lines::is_surely_error(record.text)
                 || (depth > 0 && lines::has_margin(record.text) && !text.is_some_and(is_blank));
             if foreign > 4 || is_anothers || text == Some(QUOTES) {
                 return None;
@@ -165,7 +165,8 @@ impl<'p, 'a> Parser<'p, 'a> {
             }
             if !is_blank(text) && !starts_record(text) {
                 first_text.get_or_insert(at);
-                if lines::names_error(text)
+                if lines::is_surely_error(text)
+                    || lines::is_boundary(text)
                     || text.starts_with(' ')
                     || text.contains("Traceback")
                     || text.contains(".py:")

@@ -15,6 +15,12 @@ const FLAT_ROWS: usize = 12;
 /// The longest stack that is looked up as a whole.
 const REMEMBERED_LINES: usize = 4096;
 
+const LOCATION: &str = "  File \"";
+
+fn is_under_location(line: &[u8]) -> bool {
+    line.starts_with(b"    ") || line.starts_with(b"  [")
+}
+
 /// What the last line of the stack was.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum State {
@@ -121,29 +127,41 @@ impl<'a> Parser<'_, 'a> {
     /// Takes the first frames at once if they have been seen before. If not, says what to store them by.
     fn recall(&mut self, exception: &mut Exception, depth: usize) -> Option<Run> {
         (depth == 0 && !self.is_flat && self.wrap_width.is_none()).then_some(())?;
-        let (mut lines, mut frames) = (0, 0);
+        let memory = self.context.memory;
+        let stretch = self.cursor.stretch(LOCATION, is_under_location);
+        let (run, next) = match &stretch {
+            Some(stretch) => {
+                (Run { key: Key::of(stretch.bytes, stretch.wrapping + 1), lines: stretch.lines }, stretch.next)
+            }
+            None => self.run_of_records()?,
+        };
+        (run.lines > 0 && lines::location(next).is_some()).then_some(())?;
+        let Some(frames) = memory.stacks.get(run.key) else {
+            exception.frames.reserve_exact(run.lines / 3 + 2);
+            return Some(run);
+        };
+        match &stretch {
+            Some(stretch) => self.cursor.take_stretch(stretch).then_some(())?,
+            None => self.cursor.take(run.lines),
+        }
+        exception.frames.reserve_exact(frames.len() + 1);
+        exception.frames.extend_from_slice(&frames);
+        self.has_room(frames.len());
+        None
+    }
+
+    /// The run in a log whose wrapping changes from line to line, and the line after it.
+    fn run_of_records(&mut self) -> Option<(Run, &'a str)> {
+        let mut lines = 0;
         for at in 0..REMEMBERED_LINES {
-            match self.cursor.need(at) {
-                Some(record) if record.text.starts_with("  File \"") && !record.is_unprefixed => {
-                    (lines, frames) = (at, frames + 1)
-                }
-                Some(record)
-                    if at > 0
-                        && (record.text.starts_with("    ") || record.text.starts_with("  ["))
-                        && !record.is_unprefixed => {}
+            match self.cursor.need(at).filter(|record| !record.is_unprefixed) {
+                Some(record) if record.text.starts_with(LOCATION) => lines = at,
+                Some(record) if at > 0 && is_under_location(record.text.as_bytes()) => {}
                 _ => break,
             }
         }
-        // A long chain is many short stacks.
-        exception.frames.reserve_exact(frames);
-        (lines > 0 && lines::location(self.cursor.peek(lines)?.text).is_some()).then_some(())?;
-        let memory = self.context.memory;
-        let key = memory.key(self.cursor.ahead().take(lines).map(|record| record.text));
-        let Some(frames) = memory.stacks.get(key) else { return Some(Run { key, lines }) };
-        exception.frames.extend_from_slice(&frames);
-        self.has_room(frames.len());
-        self.cursor.take(lines);
-        None
+        let key = self.context.memory.key(self.cursor.ahead().take(lines).map(|record| record.text));
+        Some((Run { key, lines }, self.cursor.peek(lines)?.text))
     }
 
     fn close(&mut self, open: &mut OpenFrame, exception: &mut Exception) {

@@ -127,13 +127,18 @@ fn frames_source<'a>(start: &Start<'a>, own: &Source<'a>, inset: usize) -> Optio
 /// A traceback that lost its start, or a syntax error, which has no header.
 fn from_frame<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
     lines::location(&start.plain[at..])?;
-    let cursor = start.cursor(start.source(&start.plain[..at], 2, "File "), GRAMMAR);
+    let mut cursor = start.cursor(start.source(&start.plain[..at], 2, "File "), GRAMMAR);
     let heads_stack = |record: &Record| {
         (record.text.contains("(most recent call") && !record.text.contains(HEADER))
             || record.text.contains("Call stack")
     };
     if cursor.behind(NEARBY).next().is_some_and(heads_stack) {
-        return parse(cursor, None, context, |_| false);
+        let frames = (0..)
+            .map_while(|at| cursor.peek(at))
+            .take_while(|record| record.text.starts_with(' ') && !lines::is_boundary(record.text))
+            .count();
+        cursor.take(frames);
+        return Some((cursor, Draft::new(|_| false)));
     }
     parse(cursor, None, context, |document| {
         let oldest = &document.exceptions[document.exceptions.len() - 1];

@@ -8,12 +8,12 @@
 
 use super::Block;
 use crate::text::has;
-use crate::unwrap::quoting::{CSV_SEPARATORS, lone_quote, open_cell, undouble_quotes};
+use crate::unwrap::quoting::{CSV_SEPARATORS, has_doubled_quote, lone_quote, open_cell, undouble_quotes};
 use crate::unwrap::{Span, View, Wait};
 
 pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
     let own = view.bytes(line.clone());
-    let is_doubled = |text: &[u8]| has(text, "\"\", ") || has(text, "\"\":");
+    let is_doubled = |text: &[u8]| has_doubled_quote(text, b",:") && (has(text, "\"\", ") || has(text, "\"\":"));
     let has_doubled_quotes =
         is_doubled(own) || view.line_at(line.end, Wait::Briefly).is_some_and(|next| is_doubled(view.bytes(next)));
     has_doubled_quotes.then_some(())?;

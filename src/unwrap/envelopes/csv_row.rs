@@ -7,7 +7,7 @@
 
 use super::{Envelope, Opened, neighbours};
 use crate::text::has;
-use crate::unwrap::quoting::{CSV_SEPARATORS, csv_cells, open_cell, undouble_quotes};
+use crate::unwrap::quoting::{self, CSV_SEPARATORS, csv_cells, open_cell, undouble_quotes};
 use crate::unwrap::{JoinedLine, View, Wait, prefix};
 
 const ROW_LINES: usize = 4000;
@@ -20,8 +20,12 @@ struct CsvRow {
 }
 
 pub fn detect<'a>(view: &View<'a>, line: &JoinedLine<'a>, at: usize) -> Option<&'a dyn Envelope> {
-    let has_doubled_quote = |line: &[u8]| has(line, " \"\"") && has(line, "\"\",");
-    std::iter::once(line.bytes).chain(neighbours(view, line)).any(has_doubled_quote).then_some(())?;
+    let has_doubled_quote = |line: &[u8]| quoting::has_doubled_quote(line, b",") && has(line, " \"\"");
+    let starts_cell = line.bytes[..at].last().is_some_and(|&before| before == b'"' || before == b',');
+    std::iter::once(line.bytes)
+        .chain(neighbours(view, line, if starts_cell { 9 } else { 1 }))
+        .any(has_doubled_quote)
+        .then_some(())?;
     let first = match open_cell(view, &line.span, at) {
         Some((row, _)) => view.line_at(row, Wait::Briefly)?,
         None => line.span.clone(),

@@ -54,10 +54,11 @@ pub fn around<'a>(view: &View<'a>, line: &JoinedLine<'a>, at: usize) -> impl Ite
     ENVELOPES.iter().filter_map(move |detect| detect(view, line, at))
 }
 
-/// The lines next to `line`, which show an escape that it may have no need of itself.
-fn neighbours<'a>(view: &View<'a>, line: &JoinedLine) -> impl Iterator<Item = &'a [u8]> {
-    let next = std::iter::once(line.span.end).filter_map(|end| view.line_at(end, super::Wait::Briefly));
-    next.chain(view.lines_before(line.span.start).take(2)).map(|span| view.bytes(span))
+/// So many lines after `line` and two before it. They show an escape that it may have no need of itself.
+fn neighbours<'a>(view: &View<'a>, line: &JoinedLine, after: usize) -> impl Iterator<Item = &'a [u8]> {
+    let mut end = line.span.end;
+    let next = std::iter::from_fn(move || view.line_at(end, super::Wait::Briefly).inspect(|next| end = next.end));
+    next.take(after).chain(view.lines_before(line.span.start).take(2)).map(|span| view.bytes(span))
 }
 
 /// The text between a string's quotes, without the newline that ends it.

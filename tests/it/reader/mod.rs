@@ -1,1 +1,5 @@
 //! Reading logs.
+
+pub mod generate;
+mod rules;
+mod samples;

@@ -1,0 +1,172 @@
+//! One small input for each export, console and notebook host, and what is in it.
+
+use serde_json::Value;
+
+use crate::common::*;
+
+/// For each traceback, its exceptions from the newest: the type, the start of the message with the
+/// number of its later lines, and the line of each frame.
+const SAMPLES: &[(&str, &[&str])] = &[
+    ("after-a-logged-stack.log", &["RuntimeError: reentrant call [9]"]),
+    ("awkward-names.log", &["ZeroDivisionError: division by zero [1]"]),
+    ("colab-message-paragraphs.ipynb", &["ValueError: in user code:+2 [1]"]),
+    ("csv-export.csv", &["KeyError: 'ZX9' [14]"]),
+    ("csv-newest-first.csv", &["KeyError: 7 [3]"]),
+    ("csv-row-per-write.csv", &["ModuleNotFoundError: No module named 'joblib' [7]"]),
+    ("databricks-copy.ipynb", &["KeyError: 7 [1]"]),
+    ("databricks-frames.log", &["TypeError: slice indices must be in [6 3]"]),
+    ("ecs-error-fields.json", &["KeyError: 'suite' [51 3]"]),
+    ("empty-inner-message.log", &["chat.errors.InvokeError: Command failed with: Tim [88] < TimeoutError:  [40]"]),
+    ("error-line-stepped-over.log", &["billing.Declined: card refused+6 [3]"]),
+    ("escaped.html", &["ValueError: 'a' & more [3]"]),
+    ("frameless-causes.log", &["KeyError: 1 [1]", "OSError: down [2] < TimeoutError: slow []"]),
+    ("ipython-message-end.md", &["NameError: name 'heigth' is not def [1]"]),
+    ("ipython-plain-mode.txt", &["KeyError: 'depth' [1 14]"]),
+    (
+        "ipython-swallows-traceback.log",
+        &[
+            "KeyError: 'a' [1]",
+            "RuntimeError: cleanup [5] < OSError: disk [3]",
+            "ZeroDivisionError: division by zero [1]",
+        ],
+    ),
+    ("junit-xml.xml", &["AssertionError: assert 3 > 4 [5]", "KeyError: 'teal' [9]"]),
+    ("lambda-multiline-message.log", &["ValidationError: 1 error for Parcel+2 [11]"]),
+    ("lambda-startup-error.json", &["Runtime.UserCodeSyntaxError: Syntax error in module ' []"]),
+    ("later-records-same-prefix.log", &["quiz.db.LinkError: link is closed [51]"]),
+    ("lenient-json.json", &["KeyError: 'x' [14]"]),
+    (
+        "message-starts-with-rule.log",
+        &["torch.distributed.elastic.multiprocessing.errors.ChildFailedError: +14 [8 264]"],
+    ),
+    ("newest-first.log", &["RuntimeError: stuck [4 9]", "KeyError: 13 [7 2]"]),
+    ("notebook-nameless-error.ipynb", &[]),
+    ("notebook-on-one-line.ipynb", &["ZeroDivisionError: division by zero [2]", "KeyError: 'ph' [1]"]),
+    ("notebook-quotes-traceback.ipynb", &["RuntimeError: the job failed:+4 [5]", "KeyError: 7 [3]"]),
+    ("notebook-stays-json.ipynb", &["SyntaxError: invalid syntax []"]),
+    ("powershell-header.log", &["AttributeError: 'dict' object has no att [11 7]"]),
+    ("powershell-wrapped.log", &["KeyError: 'atlas' [33 12]"]),
+    (
+        "prefix-per-write.log",
+        &["mail.RelayDown: relay-3 [21 10] < ConnectionRefusedError: [Errno 111] Connection r [8]"],
+    ),
+    (
+        "pytest-group-then-entry.log",
+        &[
+            "AttributeError: 'NoneType' object has no [14 49] < ExceptionGroup: unhandled errors in a Ta [18] < AttributeError: 'NoneType' object has no [49]",
+        ],
+    ),
+    (
+        "pytest-long-title.log",
+        &["AssertionError: assert 500 == 200 [9]", "OSError: disk is read-only [12]", "KeyError: 'stranger' [31 25]"],
+    ),
+    ("pytest-lookalike-hides-traceback.log", &["OSError: no space [3]"]),
+    ("pytest-report.html", &["KeyError: 7 [43]"]),
+    ("pytest-short-locals-chain.log", &["LookupError: pear [4 9] < KeyError: 'pear' [7]"]),
+    ("pytest-short-path-with-space.log", &["IndexError: list index out of range [5 2]"]),
+    ("query-results.json", &["KeyError: 7 [1]"]),
+    ("record-taken-for-summary.log", &["KeyError: 'x' [3]"]),
+    ("sentry-web-api.json", &["KeyError: 'alto' [18]"]),
+    ("sql-parameters-with-time.log", &["sqlalchemy.exc.IntegrityError: (sqlite3.IntegrityError)+3 [30]"]),
+    ("structure-hides-text-traceback.log", &["KeyError: 'x' [3]", "OSError: no space [3]"]),
+    ("subinterpreter.log", &["KeyError: 7 [9] < concurrent.interpreters.ExecutionFailed: KeyError: 7+6 [84]"]),
+    ("twisted-caught-here.log", &["builtins.IndexError: list index out of range [12 40 9]"]),
+    ("uwsgi-request-lines.log", &["TypeError: 'NoneType' object is not [31]"]),
+    ("vscode-cell-frames.ipynb", &["KeyError: 'june' [2 7]"]),
+    ("wrapped-at-words.log", &["OSError: no readme [83 266]"]),
+];
+
+fn outline(document: &Value) -> String {
+    let exception = |exception: &Value| {
+        let message: Vec<&str> = exception["message"].as_str().unwrap().split('\n').collect();
+        let more = if message.len() > 1 { format!("+{}", message.len() - 1) } else { String::new() };
+        let lines: Vec<String> =
+            exception["frames"].as_array().unwrap().iter().map(|frame| frame["line"].to_string()).collect();
+        format!("{}: {:.24}{more} [{}]", exception["type"].as_str().unwrap(), message[0], lines.join(" "))
+    };
+    document["exceptions"].as_array().unwrap().iter().map(exception).collect::<Vec<_>>().join(" < ")
+}
+
+#[test]
+fn each_sample_reads_as_it_was_written() {
+    assert_eq!(project("fixtures/samples").read_dir().unwrap().count(), SAMPLES.len());
+    for (name, expected) in SAMPLES {
+        let text = fixture(&format!("samples/{name}"));
+        for (saved, text) in
+            [("as it is", text.clone()), ("on Windows", format!("\u{feff}{}", text.replace('\n', "\r\n")))]
+        {
+            assert_eq!(documents(text).iter().map(outline).collect::<Vec<_>>(), *expected, "{name}, saved {saved}");
+        }
+    }
+}
+
+#[test]
+fn the_filter_leaves_notebooks_and_exports_as_they_are() {
+    let is_document = |name: &str| [".ipynb", ".csv", ".xml", ".html"].iter().any(|ending| name.ends_with(ending));
+    for (name, _) in SAMPLES.iter().filter(|(name, _)| is_document(name) || name.contains("newest-first")) {
+        let text = fixture(&format!("samples/{name}"));
+        assert_eq!(output("", &text), text, "{name}");
+    }
+    let stream = serde_json::json!({"cells": [{"cell_type": "code", "outputs": [{"text": PLAIN}]}]});
+    for notebook in [format!("{stream}\n"), format!("{stream:#}\n")] {
+        assert_eq!(output("", &notebook), notebook);
+        assert_eq!(output("--only --style short", &notebook), PLAIN_SHORT);
+    }
+}
+
+#[test]
+fn a_journals_records_are_told_apart_by_their_fields_in_any_order() {
+    let record = |at: usize, pid: u32, line: &str| {
+        let mut fields = [
+            format!("\"__CURSOR\":\"s=7c1e;i={at:x}\""),
+            format!("\"__REALTIME_TIMESTAMP\":\"17723592000000{at:02}\""),
+            format!("\"MESSAGE\":{}", Value::from(line)),
+            format!("\"_PID\":\"{pid}\""),
+        ];
+        fields.rotate_left(at % 4);
+        format!("{{{}}}\n", fields.join(","))
+    };
+    let other = PLAIN.replace("KeyError", "IndexError");
+    let pairs = PLAIN.lines().zip(other.lines()).enumerate();
+    let found = documents(pairs.map(|(at, (a, b))| record(at, 7, a) + &record(at + 1, 8, b)).collect::<String>());
+    assert_eq!(
+        found.iter().map(outline).collect::<Vec<_>>(),
+        ["KeyError: 'price' [31 18]", "IndexError: 'price' [31 18]"]
+    );
+    assert_eq!(found[0]["origin"]["timestamp"], "1772359200000000");
+}
+
+#[test]
+fn a_record_keeps_its_own_bytes_and_gives_its_own_time() {
+    let packed = PLAIN.trim_end().replace('\n', "\\n");
+    assert_eq!(
+        output("--style short", format!("ERROR C:\\new\\in.csv {packed}\n")),
+        format!("ERROR C:\\new\\in.csv\n{PLAIN_SHORT}")
+    );
+    let record = format!(
+        "{{\"event\":\"due 2019-01-01 00:00:00 caf\\u00e9\\/\\n{}\",\"order\":{{\"time\":\"09:00:00\"}},\"ts\":1772359200.5}}\n",
+        packed.replace('"', "\\\"")
+    );
+    assert_has(&output("--style short", &record), &["00:00:00 caf\\u00e9\\/\",\"order\""]);
+    assert_eq!(documents(record)[0]["origin"]["timestamp"], "1772359200.5");
+}
+
+#[test]
+fn a_docker_part_may_end_in_what_looks_like_a_newline() {
+    let record = serde_json::json!({"exc_info": PLAIN}).to_string() + "\n";
+    let (first, rest) = record.split_at(record.find("\\n").unwrap() + 2);
+    let log = [first, rest].map(|part| format!("{}\n", serde_json::json!({"log": part, "stream": "stderr"}))).concat();
+    assert_eq!(output("--only --style python", log), PLAIN);
+}
+
+#[test]
+fn spaces_at_the_ends_of_lines_do_not_count() {
+    assert_eq!(output("--style short", PLAIN.replace('\n', "   \n")), PLAIN_SHORT);
+}
+
+#[test]
+fn a_repeated_stack_reads_as_it_did_the_first_time() {
+    let varied = [PLAIN.to_owned(), PLAIN.replace("line 18", "line 19"), PLAIN.replace("total(order)", "total(cart)")];
+    let log = varied.concat().repeat(4);
+    assert_eq!(output("--only --style python", &log), log);
+}
