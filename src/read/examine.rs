@@ -6,7 +6,7 @@ use crate::decode::Charset;
 use crate::error::Problem;
 use crate::limits::{self, Limit};
 use crate::parse::{self, Attempt, Memory, Parsed, Setting};
-use crate::text::{clip_bytes, strip_colour};
+use crate::text::{clip_bytes, has, strip_colour};
 use crate::unwrap::{Claim, JoinedLine, Span, Start, View, blocks, envelopes, json_text};
 
 pub struct Examiner<'m> {
@@ -134,7 +134,14 @@ fn found(view: &View, parsed: Parsed, start: &Start, line: &JoinedLine) -> Outco
 
     let claim = if is_kept { Claim::Kept } else { Claim::Replaced };
     let own = footprint.own.iter().map(|span| (span.clone(), claim));
-    let mut claims: Vec<_> = own.chain(footprint.doubtful.iter().map(|span| (span.clone(), Claim::Kept))).collect();
+    // What passed for more of a message may be an indented JSON record with an error of its own.
+    let hides_record = |span: &&Span| {
+        let lines = view.bytes((*span).clone());
+        !is_kept && (has(lines, "{\n") || has(lines, "{\r\n")) && parse::json::levels_around(lines).is_some()
+    };
+    let mut claims: Vec<_> = own
+        .chain(footprint.doubtful.iter().filter(|span| !hides_record(span)).map(|span| (span.clone(), Claim::Kept)))
+        .collect();
     claims.sort_by_key(|(span, _)| span.start);
     let mut cuts = footprint.own.clone();
     cuts[0].start = (cuts[0].start + lead.as_ref().map_or(0, Vec::len)).min(cuts[0].end);

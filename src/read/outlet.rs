@@ -107,7 +107,9 @@ impl<'s> Outlet<'s> {
                 self.put_off.entry(at).or_default().extend(bytes);
             }
             for span in occurrence.footprint.doubtful.into_iter().filter(|_| occurrence.are_messages_written) {
-                window.claims.add(span, Claim::Replaced);
+                if window.claims.at(span.start) == Some((span.end, Claim::Kept)) {
+                    window.claims.add(span, Claim::Replaced);
+                }
             }
         }
         if outcome.after.is_empty() { Ok(()) } else { self.sink.text(&outcome.after) }

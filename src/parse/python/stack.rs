@@ -211,7 +211,8 @@ impl<'a> Parser<'_, 'a> {
             State::Header | State::Fold => None,
         };
         let is_deeper = base.is_some_and(|inset| at > inset || own.starts_with('\t'));
-        if record.is_unprefixed && !(is_deeper && at >= 4) {
+        let is_header = own.starts_with(['T', '+']) && lines::is_header(own.trim_start_matches(['+', ' ']));
+        if is_header || (record.is_unprefixed && !(is_deeper && at >= 4)) {
             return None;
         }
         if depth == 0 && at <= 2 && has_coloured_layout(text) {
