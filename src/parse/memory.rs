@@ -56,8 +56,20 @@ pub struct Cache<V>(RefCell<Store<V>>);
 struct Store<V> {
     values: HashMap<u128, V, BuildHasherDefault<AlreadyHashed>>,
     bytes: usize,
-    /// A value is stored the second time it is offered, so a log that never repeats costs nothing.
+    /// Empty until the cache has first been full. From then on a value is stored the second time it
+    /// is offered, so a log that never repeats costs little.
     sightings: Vec<u32>,
+}
+
+impl<V> Store<V> {
+    fn is_first_sighting(&mut self, key: Key) -> bool {
+        if self.sightings.is_empty() {
+            return false;
+        }
+        // Two slots, so that two keys that share one do not keep each other out for good.
+        let (slots, tag) = ([64, 80].map(|shift| (key.hash >> shift) as usize % SIGHTINGS), (key.hash >> 96) as u32);
+        slots.map(|slot| std::mem::replace(&mut self.sightings[slot], tag)).iter().all(|&seen| seen != tag)
+    }
 }
 
 impl<V> Default for Cache<V> {
@@ -73,21 +85,15 @@ impl<V: Clone> Cache<V> {
 
     pub fn offer(&self, key: Key, value: impl FnOnce() -> V) {
         let store = &mut *self.0.borrow_mut();
-        if store.sightings.is_empty() {
-            store.sightings = vec![0; SIGHTINGS];
-        }
-        // Two slots, so that two keys that share one do not keep each other out for good.
-        let (slots, tag) = ([64, 80].map(|shift| (key.hash >> shift) as usize % SIGHTINGS), (key.hash >> 96) as u32);
-        let is_new = slots.iter().all(|&slot| store.sightings[slot] != tag);
-        slots.iter().for_each(|&slot| store.sightings[slot] = tag);
         // A frame takes about this much more than its text.
         let size = 2 * key.bytes + 64;
-        if is_new || size > BUDGET / 4 {
+        if size > BUDGET / 4 || store.is_first_sighting(key) {
             return;
         }
         if store.bytes + size > BUDGET {
             store.values.clear();
             store.bytes = 0;
+            store.sightings.resize(SIGHTINGS, 0);
         }
         store.bytes += size;
         store.values.insert(key.hash, value());
@@ -108,12 +114,13 @@ impl Hasher for AlreadyHashed {
 }
 
 #[test]
-fn a_value_is_kept_from_its_second_offer_and_within_the_budget() {
+fn a_cache_that_has_been_full_keeps_only_what_comes_twice() {
     let (memory, cache) = (Memory::default(), Cache::default());
     let key = |number: usize| memory.key([format!("{number:1000}").as_str()].into_iter());
     for number in 0..5000 {
         cache.offer(key(number), || number);
-        assert_eq!(cache.get(key(number)), None);
+        assert!(number > 0 || cache.get(key(number)).is_some());
+        assert!(number < 2000 || cache.get(key(number)).is_none());
         cache.offer(key(number), || number);
         assert_eq!(cache.get(key(number)), Some(number));
     }

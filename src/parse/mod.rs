@@ -8,6 +8,7 @@ mod memory;
 mod output_signs;
 mod pytest;
 mod python;
+mod rich;
 
 use crate::model::Document;
 use crate::unwrap::{Cursor, Footprint, Span, Start};
@@ -15,7 +16,7 @@ use draft::{Context, Draft, Layout};
 
 pub use memory::Memory;
 
-const LAYOUTS: [Layout; 3] = [python::LAYOUT, ipython::LAYOUT, pytest::LAYOUT];
+const LAYOUTS: [Layout; 4] = [python::LAYOUT, ipython::LAYOUT, rich::LAYOUT, pytest::LAYOUT];
 
 /// Every traceback has one of these in it, so other text is never looked at line by line.
 pub fn needles() -> impl Iterator<Item = &'static str> {

@@ -248,7 +248,11 @@ impl<'a> Parser<'_, 'a> {
         } else {
             let base = base?;
             let is_row = is_deeper && (at >= base + 2 || !is_blank(text)) || self.is_flat_source(text, open.rows.len());
-            let cut = if text.starts_with('\t') { text.len() - text.trim_start().len() } else { at.min(base + 2) };
+            let cut = if text.starts_with('\t') {
+                text.len() - text.trim_start().len()
+            } else {
+                at.min(if record.is_unprefixed { 4 } else { base + 2 })
+            };
             is_row.then(|| Step::Row(&text[cut..]))
         }
     }

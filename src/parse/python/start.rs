@@ -128,11 +128,16 @@ fn frames_source<'a>(start: &Start<'a>, own: &Source<'a>, inset: usize) -> Optio
 fn from_frame<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
     lines::location(&start.plain[at..])?;
     let mut cursor = start.cursor(start.source(&start.plain[..at], 2, "File "), GRAMMAR);
-    let heads_stack = |record: &Record| {
-        (record.text.contains("(most recent call") && !record.text.contains(HEADER))
-            || record.text.contains("Call stack")
-    };
-    if cursor.behind(NEARBY).next().is_some_and(heads_stack) {
+    let heads_stack = |record: &Record| record.text.contains("(most recent call") || record.text.contains("Call stack");
+    let before = cursor.behind(NEARBY).next();
+    // The header shares its line with other text, such as an error whose message this may be.
+    if before.is_some_and(|before| before.text.contains(HEADER)) {
+        let (cursor, mut draft) =
+            parse(cursor, None, context, |document| document.root().name.as_deref().is_some_and(lines::names_error))?;
+        draft.is_kept = true;
+        return Some((cursor, draft));
+    }
+    if before.is_some_and(heads_stack) {
         let frames = (0..)
             .map_while(|at| cursor.peek(at))
             .take_while(|record| record.text.starts_with(' ') && !lines::is_boundary(record.text))

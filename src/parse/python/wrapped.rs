@@ -36,6 +36,9 @@ fn glued(whole: String, next: &str) -> String {
 impl Parser<'_, '_> {
     /// Joins the next line, whose text is `text`, with those that it was broken into.
     pub(super) fn join_wrapped(&mut self, text: &str, is_source: bool) -> bool {
+        if !is_source && self.join_error_writes(text) {
+            return true;
+        }
         let own = text.trim_ascii_start();
         let count = if !is_source && (own.starts_with("File \"") || own.trim_ascii_end() == "File") {
             self.pieces_of_location(text)
@@ -51,6 +54,16 @@ impl Parser<'_, '_> {
             self.cursor.join(count, &whole);
         }
         count > 1
+    }
+
+    /// The interpreter writes an error's name, its colon and its message one by one, and Celery
+    /// makes a record of each.
+    fn join_error_writes(&mut self, name: &str) -> bool {
+        let is_name = !name.starts_with(' ') && !name.contains(':') && lines::names_error(name);
+        let has_colon = is_name && self.cursor.peek(1).is_some_and(|colon| colon.text.trim_end() == ":");
+        let Some(message) = has_colon.then(|| self.cursor.peek(2)).flatten() else { return false };
+        self.cursor.join(3, &format!("{name}: {}", message.text));
+        true
     }
 
     /// A location shows by itself where it ends.

@@ -1,6 +1,7 @@
 //! Wrappings that put several lines on one.
 
 mod backslashes;
+mod listed;
 mod quoted;
 mod returns;
 mod syslog;
@@ -10,7 +11,7 @@ use super::Span;
 /// The packed text that holds the byte at `at` of a line: where it is, and what it says.
 type Unpack = fn(line: &[u8], at: usize) -> Option<(Span, Unpacked)>;
 
-const PACKINGS: [Unpack; 4] = [quoted::unpack, syslog::unpack, backslashes::unpack, returns::unpack];
+const PACKINGS: [Unpack; 5] = [listed::unpack, quoted::unpack, syslog::unpack, backslashes::unpack, returns::unpack];
 
 pub fn around(line: &[u8], at: usize) -> impl Iterator<Item = (Span, Unpacked)> {
     PACKINGS.iter().filter_map(move |unpack| unpack(line, at))
