@@ -1,5 +1,7 @@
 //! Decides what a line with a needle in it is the start of.
 
+use std::cell::RefCell;
+
 use super::outcome::Outcome;
 use super::{Collected, Occurrence, needles};
 use crate::decode::Charset;
@@ -18,11 +20,20 @@ pub struct Examiner<'m> {
     is_header_required: bool,
     /// The input is a document, whose strings must stay as they are.
     has_notebook: bool,
+    /// Where indented JSON values start that hold no exception.
+    pub(super) fruitless: RefCell<Vec<usize>>,
 }
 
 impl<'m> Examiner<'m> {
     pub fn new(memory: &'m Memory, depth: usize, compares_records: bool) -> Self {
-        Self { memory, depth, compares_records, is_header_required: false, has_notebook: false }
+        Self {
+            memory,
+            depth,
+            compares_records,
+            is_header_required: false,
+            has_notebook: false,
+            fruitless: RefCell::default(),
+        }
     }
 
     /// Learns from an outcome that is final.

@@ -10,8 +10,8 @@ use crate::decode::Charset;
 use crate::text::visible;
 use crate::unwrap::{JoinedLine, Place, Span, View, json_text, log_record, packings};
 
-/// Needles outside any packed text that are looked past on one line.
-const STRAY_NEEDLES: usize = 8;
+/// Needles outside any packed text that are looked past in a row.
+const STRAY_NEEDLES: usize = 16;
 
 impl Examiner<'_> {
     pub(super) fn packed(&self, view: &View, joined: &JoinedLine, first_hit: usize) -> Option<Outcome> {
@@ -22,15 +22,18 @@ impl Examiner<'_> {
         let mut occurrences: Vec<Occurrence> = Vec::new();
         let (mut at, mut done, mut strays) = (first_hit.min(line.len()), 0, 0);
         while let Some(hit) = needles::find(&line[at..]).map(|hit| at + hit).filter(|_| strays < STRAY_NEEDLES) {
-            (at, strays) = (hit + 1, strays + 1);
-            let mut is_passed = false;
-            for (field, mut unpacked) in packings::around(line, hit).filter(|(field, _)| field.start >= done) {
+            at = hit + 1;
+            if is_in_key(&line[at..]) {
+                continue;
+            }
+            let packing = packings::around(line, hit).find(|(field, _)| field.start >= done);
+            strays = if packing.is_some() { 0 } else { strays + 1 };
+            if let Some((field, mut unpacked)) = packing {
                 let (mut inner, text) = self.nested(std::mem::take(&mut unpacked.text), charset);
                 if let Some((_, problem)) = inner.problem {
                     return Some(Outcome::problem(joined.spans(), problem));
                 }
                 at = at.max(field.end);
-                is_passed = true;
                 if inner.occurrences.is_empty() {
                     continue;
                 }
@@ -41,9 +44,7 @@ impl Examiner<'_> {
                 });
                 occurrences.append(&mut inner.occurrences);
                 done = field.end;
-                break;
             }
-            strays -= usize::from(is_passed);
         }
         (!occurrences.is_empty()).then_some(())?;
         let record = without(line, occurrences.iter().flat_map(|occurrence| occurrence.cuts.iter().cloned()).collect());
@@ -104,6 +105,12 @@ fn detach(occurrences: &mut [Occurrence], text: &[u8], charset: Charset) {
             occurrence.cuts.clear();
         }
     }
+}
+
+/// Whether the string that `rest` is the end of names a field.
+fn is_in_key(rest: &[u8]) -> bool {
+    let name = rest.iter().take(40).take_while(|byte| byte.is_ascii_alphanumeric() || b"_.+".contains(byte)).count();
+    rest[name..].starts_with(b"\":")
 }
 
 fn without(line: &[u8], mut cuts: Vec<Span>) -> Vec<u8> {

@@ -83,12 +83,15 @@ impl<'a, 's> Reader<'a, 's> {
             self.searched = self.window.line_around(self.searched, self.searched).end;
             self.is_in_long_line = false;
         }
+        let mut line_end = 0;
         while self.searched < self.window.lines_end() && !self.outlet.has_stopped() {
             let rest = self.searched..self.window.lines_end();
             if let Some((end, _)) = self.window.claims.at(rest.start) {
                 self.searched = end;
             } else if let Some(hit) = needles::find(self.window.bytes(rest.clone())).map(|hit| rest.start + hit) {
-                let line = self.window.line_around(hit, rest.start);
+                // One long line may hold many blocks.
+                let line = if hit < line_end { rest.start..line_end } else { self.window.line_around(hit, rest.start) };
+                line_end = line.end;
                 self.searched = line.end;
                 if line.start >= self.muted_until && self.window.claims.at(hit).is_none() {
                     self.examine(line, hit)?;

@@ -18,6 +18,10 @@ use crate::unwrap::{JoinedLine, Margin, Span, View, json_text};
 
 /// Places on a line that are tried as the start of a value.
 const OPENINGS: usize = 8;
+/// The most that is read around a structure, for its time and its platform.
+const WIDER_BYTES: usize = 1 << 20;
+/// Values that are remembered to hold nothing.
+const REMEMBERED: usize = 64;
 
 /// Text that holds a value from `start` on, and the input that it stands for.
 struct Holder<'a> {
@@ -33,12 +37,24 @@ impl Examiner<'_> {
         let levels = json::levels_around(own)?;
         let is_key_line = own.starts_with(b"\"");
         let opens = own.starts_with(b"{") && json_text::is_unclosed(own);
-        let indented = |levels: usize| {
-            let span = json_text::enclosing(view, &line.span, levels)?;
-            let text = view.bytes(span.clone());
-            let mut openings = memchr::memchr2_iter(b'{', b'[', &text[..memchr::memchr(b'\n', text)?]);
-            let start = if levels == 0 { openings.next() } else { openings.next_back() }?;
-            self.interpret(view, Holder { text, start, spans: vec![span] })
+        let indented = |out: usize| {
+            let first = json_text::first_line(view, &line.span, out)
+                .filter(|first| !self.fruitless.borrow().contains(&first.start))?;
+            // A wider value only adds details, so it is not worth going over a limit for.
+            let most = if levels.last().is_some_and(|&narrowest| out > narrowest) { WIDER_BYTES } else { usize::MAX };
+            let outcome = json_text::all_lines(view, &first, most).and_then(|span| {
+                let mut openings = memchr::memchr2_iter(b'{', b'[', view.bytes(first.clone()));
+                let start = if out == 0 { openings.next() } else { openings.next_back() }?;
+                self.interpret(view, Holder { text: view.bytes(span.clone()), start, spans: vec![span] })
+            });
+            if outcome.is_none() && view.report().wanted.is_none() {
+                // The outermost are the dearest to read again.
+                let mut fruitless = self.fruitless.borrow_mut();
+                fruitless.truncate(REMEMBERED);
+                fruitless.retain(|start| start + WIDER_BYTES > first.start);
+                fruitless.push(first.start);
+            }
+            outcome
         };
         let within_line = || {
             let mut openings = memchr::memchr2_iter(b'{', b'[', line.bytes).take(OPENINGS);

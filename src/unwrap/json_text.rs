@@ -9,6 +9,9 @@ use super::{Span, View};
 use crate::limits::{self, Limit};
 use crate::text::{has, without_bom};
 
+/// Lines that are looked back on for the start of a value.
+const BEHIND_LINES: usize = 300;
+
 pub(super) struct Field<'a> {
     pub key: &'a [u8],
     /// Without its quotes.
@@ -121,17 +124,24 @@ pub fn time_above<'a>(view: &View<'a>, line: &Span) -> Option<&'a str> {
     above.take_while(|text| inset(text) >= inset(own)).find_map(time)
 }
 
-/// The lines of the indented value that is `levels` out from `line`; at 0, the one that it opens.
-pub fn enclosing(view: &View, line: &Span, levels: usize) -> Option<Span> {
-    let (mut first, mut depth) = (line.clone(), inset(view.bytes(line.clone())));
-    let mut before = view.lines_before(line.start).take_while(|span| view.is_free(span.start));
+/// The first line of the indented value that is `levels` out from `line`; at 0, the one that it opens.
+pub fn first_line(view: &View, line: &Span, levels: usize) -> Option<Span> {
+    let mut first = line.clone();
+    let mut before = view.lines_before(line.start).take(BEHIND_LINES).take_while(|span| view.is_free(span.start));
     for _ in 0..levels {
+        let depth = inset(view.bytes(first));
         first = before.find(|span| inset(view.bytes(span.clone())) < depth)?;
-        depth = inset(view.bytes(first.clone()));
     }
     view.bytes(first.clone()).trim_ascii_end().last().filter(|last| levels == 0 || b"{[".contains(last))?;
+    Some(first)
+}
+
+/// The lines of the indented value that starts on `first`, if they end within `most` bytes.
+pub fn all_lines(view: &View, first: &Span, most: usize) -> Option<Span> {
+    let depth = inset(view.bytes(first.clone()));
     let is_outside = |text: &[u8]| inset(text) <= depth && !text.trim_ascii().is_empty();
-    let last = view.free_lines(line.end).find(|span| is_outside(view.bytes(span.clone())))?;
+    let mut lines = view.free_lines(first.end).take_while(|line| line.start - first.start < most);
+    let last = lines.find(|span| is_outside(view.bytes(span.clone())))?;
     matches!(view.bytes(last.clone()).trim_ascii_start()[0], b'}' | b']').then_some(first.start..last.end)
 }
 

@@ -148,7 +148,7 @@ impl<'a> Parser<'_, 'a> {
             text.contains('\0') || record.is_guessed || (record.is_unterminated && !self.context.is_nested);
         let plain = strip_colour(text);
         let is_coloured = plain.len() < text.len() && !text.starts_with(' ') && !plain.contains(char::is_control);
-        is_damaged || is_coloured || record.is_outdented || is_output(text)
+        is_damaged || is_coloured || record.is_outdented || is_output(&plain)
     }
 
     /// In a group the margin says where a message ends, but 3.11 and 3.12 leave it off its later lines.

@@ -156,11 +156,22 @@ fn from_frame<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Read
     })
 }
 
+/// Python colours neither a link nor a rule, so only an error's name above can show that it colours.
+fn cursor_from_behind<'a>(start: &Start<'a>, mut source: Source<'a>) -> Cursor<'a> {
+    let has_coloured_name = |record: &Record| {
+        let text = record.text.strip_prefix("  | ").unwrap_or(record.text);
+        text.starts_with('\x1b') && lines::names_error(&strip_colour(text))
+    };
+    let probe = start.cursor(source.clone(), GRAMMAR);
+    source.is_coloured |= probe.behind(NEARBY).take_while(|record| probe.is_free(record)).any(has_coloured_name);
+    start.cursor(source, GRAMMAR)
+}
+
 /// A chain whose oldest exception was never raised, and so has only an error line.
 fn from_link<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
     let sentence = &start.plain[at..];
     lines::link(sentence)?;
-    let mut cursor = start.cursor(start.source(&start.plain[..at], 0, sentence.trim_end()), GRAMMAR);
+    let mut cursor = cursor_from_behind(start, start.source(&start.plain[..at], 0, sentence.trim_end()));
     let behind = cursor.behind(64).take_while(|record| cursor.is_free(record) && !starts_record(record.text));
     let errors = behind.take(NEARBY).filter_map(|record| Some((lines::error_line(record.text)?.likeness(), record)));
     let (_, first) = errors
@@ -172,7 +183,7 @@ fn from_link<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Readi
 
 /// A group that was never raised.
 fn from_rule<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
-    let mut cursor = start.cursor(start.source(&start.plain[..at], 2, "+-+"), GRAMMAR);
+    let mut cursor = cursor_from_behind(start, start.source(&start.plain[..at], 2, "+-+"));
     let behind = cursor.behind(64).take_while(|record| cursor.is_free(record));
     let first = behind.take_while(|record| record.text.starts_with("  | ")).last()?;
     cursor.restart(first);

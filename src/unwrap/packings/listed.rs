@@ -16,6 +16,7 @@ fn between_items(text: &[u8]) -> Option<usize> {
 }
 
 pub fn unpack(line: &[u8], at: usize) -> Option<(Span, Unpacked)> {
+    crate::text::has(&line[at..line.len().min(at + 48)], ":\\n'").then_some(())?;
     let first = field_around(line, at, b'\'').filter(|first| line[first.clone()].ends_with(b":\\n"))?;
     let mut end = first.end;
     while let Some(start) = between_items(&line[end..]).filter(|_| line[..end].ends_with(b"\\n")).map(|len| end + len) {

@@ -165,6 +165,27 @@ fn a_docker_part_may_end_in_what_looks_like_a_newline() {
 }
 
 #[test]
+fn every_field_of_a_long_record_is_read() {
+    let events = vec![serde_json::json!({"traceback": PLAIN, "values": []}); 40];
+    assert_eq!(output("--only --style short", Value::from(events).to_string()), PLAIN_SHORT.repeat(40));
+}
+
+#[test]
+fn colour_is_seen_in_a_traceback_that_has_no_header() {
+    let coloured = |text: &str| {
+        text.replace("KeyError", "\x1b[1;35mKeyError\x1b[0m")
+            .replace("ExceptionGroup", "\x1b[1;35mExceptionGroup\x1b[0m")
+    };
+    let rules = "-".repeat(16);
+    let group = format!(
+        "  | ExceptionGroup:  (1 sub-exception)\n  +-+{rules} 1 {rules}\n    | KeyError: 1\n    +{rules}{rules}----\n"
+    );
+    for text in [format!("{group}{CONTEXT}{PLAIN}"), format!("KeyError: 0\n{CAUSE}{PLAIN}")] {
+        assert_eq!(output("--only --style python", coloured(&text)), text);
+    }
+}
+
+#[test]
 fn spaces_at_the_ends_of_lines_do_not_count() {
     assert_eq!(output("--style short", PLAIN.replace('\n', "   \n")), PLAIN_SHORT);
 }
