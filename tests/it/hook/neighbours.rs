@@ -141,3 +141,23 @@ print(sys.stderr.getvalue())
         assert_eq!(sandbox.hooked(python, ""), sandbox.stock(python));
     }
 }
+
+#[test]
+fn a_package_that_brings_its_own_printer_finds_what_it_expects_and_loses_nothing() {
+    let backport = "
+import sys
+class BaseExceptionGroup(Exception):
+    exceptions = property(lambda self: self.args[1])
+    def __str__(self): return self.args[0]
+def printer(kind, error, traceback): sys.stderr.write('members: %s\\n' % error.exceptions[0])
+if type(sys.excepthook) is type(len):
+    sys.excepthook = printer
+";
+    let sandbox = Sandbox::new();
+    sandbox.file("exceptiongroup.py", backport);
+    sandbox.file("app.py", "import exceptiongroup\nraise exceptiongroup.BaseExceptionGroup('sync', [OSError('full')])");
+    for python in cpythons(PY3) {
+        assert_has(&sandbox.hooked(python, "").err, &["└─ OSError: full\n", "members: full\n"]);
+        assert_eq!(sandbox.hooked(python, "--style python").err, "members: full\n");
+    }
+}
