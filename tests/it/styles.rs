@@ -131,7 +131,10 @@ fn a_page_escapes_everything_and_keeps_library_frames_collapsed() {
 #[test]
 fn short_is_one_line_with_what_led_to_the_error() {
     let text = format!("{PLAIN}{CONTEXT}{HEADER}{}ValueError: a\n  b\n", frame("a.py", 1, "f"));
-    assert_eq!(output("--style short", text), "ValueError: a\\n  b (a.py:1 in f), while handling KeyError: 'price'\n");
+    assert_eq!(
+        output("--only --style short", text),
+        "ValueError: a\\n  b (a.py:1 in f), while handling KeyError: 'price'\n"
+    );
 }
 
 #[test]
