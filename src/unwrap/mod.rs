@@ -27,7 +27,7 @@ mod view;
 mod window;
 
 pub use claims::Claim;
-pub use cursor::{Cursor, Stretch};
+pub use cursor::Cursor;
 pub use footprint::{Footprint, Interruption, Margin, Place};
 pub use record::Record;
 pub use search::Grammar;

@@ -14,7 +14,7 @@ pub struct Record<'a> {
     /// Its line in the input, and further ones if it was cut in parts.
     pub(super) span: Span,
     pub(super) more_spans: &'a [Span],
-    /// Set only for a [`Stretch`](super::Stretch) that has been taken, whose later lines have their prefix in `text`.
+    /// Set only for a stretch that has been taken, whose later lines have their prefix in `text`.
     pub(super) more_lines: usize,
     /// It is indented less than the block that it follows.
     pub is_outdented: bool,
