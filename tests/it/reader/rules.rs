@@ -139,12 +139,15 @@ proptest! {
     }
 
     #[test]
-    fn a_damaged_archive_is_named_and_never_gives_a_smaller_count(ending in select(&ARCHIVES[..]), place: Index, is_cut: bool) {
+    fn a_damaged_archive_is_named_or_read_whole(ending in select(&ARCHIVES[..]), place: Index, is_cut: bool) {
         let mut bytes = archive(ending);
         let at = 12 + place.index(bytes.len() - 12);
         if is_cut { bytes.truncate(at) } else { bytes[at] ^= 0x55 }
-        let run = Sandbox::new().file("old.log", bytes).tbfmt("summary old.log", "");
-        prop_assert!((run.status == 2 && run.err.contains("old.log")) || (run.status == 0 && run.out.contains("2 tracebacks")), "{:?}", run);
+        let sandbox = Sandbox::new();
+        let run = sandbox.file("old.log", bytes).tbfmt("--style python old.log", "");
+        let is_named = run.status == 2 && run.err.contains("old.log");
+        prop_assert!(is_named || (run.status, &run.out) == (0, &fixture("stored/source.log")), "{}{}", run.out, run.err);
+        prop_assert_eq!(sandbox.tbfmt("summary old.log", "").status, run.status);
     }
 }
 
