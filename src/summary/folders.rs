@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::entry::starts_line;
-use crate::decode::{Charset, decoded, is_stdin};
+use crate::decode::{Charset, decoded, is_stdin, unreadable};
 use crate::error::Fault;
 
 /// Bytes that are looked at to tell text from other data.
@@ -58,7 +58,7 @@ impl Inputs {
     }
 
     fn add(&mut self, head: &[u8], path: PathBuf) {
-        if is_binary(head) {
+        if unreadable(head).is_some() || is_binary(head) {
             return self.binary.push(path);
         }
         self.summaries.extend(starts_line(&String::from_utf8_lossy(head)).then(|| path.clone()));

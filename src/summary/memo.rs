@@ -1,5 +1,6 @@
 //! Fingerprints of the stacks seen lately. Logs repeat themselves, and the reader gives a repeated
 //! stack the same frames, so their addresses say that it is known without reading any of their text.
+//! Frames that are not shared are known by their text, which is still far less work than a fingerprint.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -13,7 +14,7 @@ use crate::model::{Document, Frame, names};
 use crate::policy::{Pattern, mark_hidden};
 use crate::render::short::frame_place;
 
-/// Frames that are remembered before all are forgotten.
+/// Frames and stacks that are remembered before all are forgotten.
 const FRAMES: usize = 12_000;
 
 #[derive(Clone)]
@@ -42,45 +43,69 @@ pub struct Memo {
 impl Memo {
     /// `hide` must be the same each time.
     pub fn identity(&mut self, document: &Document, hide: &[Pattern]) -> Identity {
-        let key = self.key(document);
-        if let Some(known) = key.and_then(|key| self.known.get(&key)) {
+        let by_address = self.key(document, put_address);
+        if let Some(known) = by_address.and_then(|key| self.known.get(&key)) {
             return known.clone();
         }
-        let place = own_frame(&with_hidden(document, hide)).as_ref().map(|frame| frame_place(frame).into());
-        let identity = Identity { fingerprint: Fingerprint::of(document), place };
+        if self.held.len() + self.known.len() > FRAMES {
+            self.known.clear();
+            self.held.clear();
+        }
+        let compute = || Identity {
+            fingerprint: Fingerprint::of(document),
+            place: own_frame(&with_hidden(document, hide)).as_ref().map(|frame| frame_place(frame).into()),
+        };
+        let Some((by_address, by_text)) = by_address.zip(self.key(document, put_text)) else { return compute() };
+        let identity = self.known.entry(by_text).or_insert_with(compute).clone();
         let frames = || document.exceptions.iter().flat_map(|exception| &exception.frames);
         // A frame that only this document has will not come again.
-        if let Some(key) = key
-            && frames().all(|frame| Arc::strong_count(frame) > 1)
-            && frames().count() < FRAMES
-        {
-            if self.held.len() + self.known.len() > FRAMES {
-                self.known.clear();
-                self.held.clear();
-            }
+        if frames().all(|frame| Arc::strong_count(frame) > 1) && frames().count() < FRAMES {
             self.held.extend(frames().map(Arc::downgrade));
-            self.known.insert(key, identity.clone());
+            self.known.insert(by_address, identity.clone());
         }
         identity
     }
 
-    /// Stands for all that a fingerprint reads. There is none where that includes text outside the frames.
-    fn key(&mut self, document: &Document) -> Option<u64> {
-        self.key.clear();
-        self.key.push(document.producer.live.into());
+    /// Stands for all that an identity reads. There is none where that includes text outside the frames.
+    fn key(&mut self, document: &Document, put_frame: impl Fn(&mut Vec<u8>, &Arc<Frame>)) -> Option<u64> {
+        let key = &mut self.key;
+        key.clear();
+        key.push(document.producer.live.into());
         for exception in &document.exceptions {
             let name =
                 exception.name.as_deref().filter(|_| !exception.frames.is_empty() && exception.syntax.is_none())?;
-            let links = [exception.cause, exception.context].map(|link| link.unwrap_or(usize::MAX));
-            let sizes = [name.len(), exception.members.len(), exception.frames.len(), overflowed(exception).into()];
-            let mut put = |number: usize| self.key.extend_from_slice(&number.to_ne_bytes());
-            links.into_iter().chain(sizes).chain(exception.members.iter().copied()).for_each(&mut put);
-            exception.frames.iter().for_each(|frame| put(Arc::as_ptr(frame).addr()));
-            self.key.extend_from_slice(name.as_bytes());
-            self.key.extend_from_slice(names::unprinted_module(exception).unwrap_or_default().as_bytes());
+            let module = names::unprinted_module(exception).unwrap_or_default();
+            let [cause, context] = [exception.cause, exception.context].map(|link| link.unwrap_or(usize::MAX));
+            let (members, frames) = (exception.members.len(), exception.frames.len());
+            put_numbers(
+                key,
+                &[cause, context, name.len(), module.len(), members, frames, overflowed(exception).into()],
+            );
+            put_numbers(key, &exception.members);
+            exception.frames.iter().for_each(|frame| put_frame(key, frame));
+            key.extend_from_slice(name.as_bytes());
+            key.extend_from_slice(module.as_bytes());
         }
-        Some(XxHash3_64::oneshot(&self.key))
+        Some(XxHash3_64::oneshot(key))
     }
+}
+
+fn put_numbers(key: &mut Vec<u8>, numbers: &[usize]) {
+    numbers.iter().for_each(|number| key.extend_from_slice(&number.to_ne_bytes()));
+}
+
+fn put_address(key: &mut Vec<u8>, frame: &Arc<Frame>) {
+    key.extend_from_slice(&Arc::as_ptr(frame).addr().to_ne_bytes());
+}
+
+fn put_text(key: &mut Vec<u8>, frame: &Arc<Frame>) {
+    for text in [Some(&frame.file), frame.function.as_ref(), frame.excerpt.source.as_ref()] {
+        put_numbers(key, &[text.map_or(usize::MAX, String::len)]);
+        key.extend_from_slice(text.map_or(&[], String::as_bytes));
+    }
+    key.extend_from_slice(&frame.line.unwrap_or(i64::MIN).to_ne_bytes());
+    key.extend_from_slice(&frame.repeated.to_ne_bytes());
+    key.push(frame.hidden.into());
 }
 
 #[cfg(test)]
@@ -95,7 +120,7 @@ mod tests {
             Document::new(vec![Exception { name: Some("A".to_owned()), frames, ..Exception::default() }]);
         let (mut memo, copy) = (Memo::default(), document.clone());
         let first = memo.identity(&document, &[]).fingerprint;
-        assert_eq!((memo.identity(&copy, &[]).fingerprint, memo.known.len()), (first, 1));
+        assert_eq!((memo.identity(&copy, &[]).fingerprint, memo.known.len()), (first, 2));
         drop(copy);
         Arc::make_mut(&mut document.exceptions[0].frames[0]).file = "b.py".to_owned();
         let (copy, second) = (document.clone(), memo.identity(&document, &[]).fingerprint);
