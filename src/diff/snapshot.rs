@@ -9,7 +9,7 @@ use super::side::{Piece, Side};
 use super::wildcard::{DOTS, STAND_IN, escaped, escaped_around_marks};
 use super::{Comparison, Match, Rules};
 use crate::model::location::{Library, file_name};
-use crate::model::{Document, Frame, Note};
+use crate::model::{Document, Frame, Note, names};
 use crate::render::json_line;
 use crate::text::strip_colour;
 
@@ -84,6 +84,13 @@ fn make_portable(document: &mut Document, level: Match, folder: &Path) {
     for exception in &mut document.exceptions {
         // Dots among the frames of an actual side are no wildcard, and must not become one.
         exception.ellipses.clear();
+        if names::unprinted_module(exception).is_some() {
+            (exception.name, exception.class) = (Some(names::qualified(exception).into_owned()), None);
+        }
+        // In text, a place without a function is a syntax error's.
+        for frame in exception.frames.iter_mut().filter(|frame| frame.function.is_none()) {
+            Arc::make_mut(frame).function = Some("<module>".to_owned());
+        }
         // Text cannot say that a frame is hidden, and below `all` it does not count.
         exception.frames.retain(|frame| !frame.hidden || level == Match::All);
         let files = exception.frames.iter_mut().map(|frame| &mut Arc::make_mut(frame).file);

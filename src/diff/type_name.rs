@@ -30,7 +30,9 @@ impl TypeName {
             None => outer.iter().rev().take_while(|part| may_be_class(part, exception)).count(),
         };
         let without = |dropped: usize| [&outer[..outer.len() - dropped], &[own]].concat().join(".");
-        let shortened = (1..=classes.min(outer.len()).min(DEEPEST)).map(without).collect();
+        let mut shortened: Vec<String> = (1..=classes.min(outer.len()).min(DEEPEST)).map(without).collect();
+        // Text that was made from a Sentry event lacks the module that the event gives apart.
+        shortened.extend(names::unprinted_module(exception).map(|_| printed.to_owned()));
         let has_carets = exception.frames.iter().any(|frame| !frame.excerpt.carets.is_empty());
         Self { may_be_shortened: exception.class.is_none() && !has_carets, full, shortened }
     }

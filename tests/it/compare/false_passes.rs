@@ -114,6 +114,21 @@ fn a_live_group_is_compared_past_the_members_that_python_prints() {
 }
 
 #[test]
+fn a_record_is_stored_as_text_with_its_other_fields_and_its_types_module() {
+    let frames = json!([{"filename": "a.py", "lineno": 4, "function": "f", "context_line": "g()"}]);
+    let value = json!({"type": "Error", "module": "csv", "value": "x", "stacktrace": {"frames": frames}});
+    let event = json!({"release": "7", "exception": {"values": [value]}}).to_string();
+    let sandbox = Sandbox::new();
+    sandbox.tbfmt("diff --update expected -", &event);
+    let snapshot = sandbox.read("expected");
+    assert_has(&snapshot, &["\ncsv.Error: x\n"]);
+    let actuals = [event.clone(), event.replace("csv", "shutil"), event.replace('7', "8")];
+    assert_eq!(actuals.map(|actual| passes(&snapshot, &actual)), [true, false, false]);
+    sandbox.file("expected", crash(&[("a.py", "f", "g()")], "Error: x"));
+    assert_eq!(sandbox.tbfmt("diff --only expected -", event).status, 0);
+}
+
+#[test]
 fn a_mask_sees_the_dots_that_an_escape_stands_for() {
     let sandbox = Sandbox::new();
     sandbox.file("expected", "try 1<dots> then ...\n");
