@@ -1,10 +1,9 @@
 """Source files, kept between tracebacks. `linecache` would do part of this, but it imports `re` and more."""
 
-import os
 import sys
-import time
 
 from tbfmt._compat import PY2
+from tbfmt._system import open, os, time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -111,7 +110,7 @@ def _is_recent(path, status):
     if not _started:
         _started.append(_start_of_program())
     # Some file systems count whole seconds, and every clock has its ticks.
-    since = _started[0] - (0.1 if status.st_ctime % 1 else 2)
+    since = _started[0] - (0.01 if status.st_ctime % 1 else 2)
     if max(status.st_mtime, status.st_ctime) >= since:
         return True
     # A deployment may switch a link, or rename a folder, to files that were there before.

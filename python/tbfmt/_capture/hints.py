@@ -74,8 +74,7 @@ def _add_for_syntax(entry: "Json", error: "Any") -> None:
 
 
 def _add_for_two_printers(entry: "Json", error: "Any", traceback: "TracebackType | None") -> None:
-    # 3.10 makes no suggestion for a subclass.
-    kinds = (type(error),) if VERSION < (3, 11) else type(error).__mro__
+    kinds = type(error).__mro__
     name = getattr(error, "name_from" if ImportError in kinds else "name", None)
     if type(name) is not str:
         return
@@ -89,9 +88,12 @@ def _add_for_two_printers(entry: "Json", error: "Any", traceback: "TracebackType
             traceback = traceback.tb_next
         similar, by_module = _in_frame(name, traceback.tb_frame)
     forgotten = name if NameError in kinds and VERSION >= (3, 12) and name in sys.stdlib_module_names else None
-    if similar or forgotten:
-        entry["suggestion"] = text(_sentences(similar, forgotten))
-    if VERSION >= (3, 12) and by_module != similar:
+    # The interpreter has no hint for a subclass.
+    is_builtin = type(error) in (AttributeError, NameError, ImportError)
+    sentences = _sentences(similar, forgotten) if is_builtin else ""
+    if sentences:
+        entry["suggestion"] = text(sentences)
+    if VERSION >= (3, 12) and _sentences(by_module, forgotten) != sentences:
         entry["wording"] = {"by_module": text(_sentences(by_module, forgotten))}
 
 

@@ -4,11 +4,11 @@ Up to 3.12 the interpreter looks only on disk. The `traceback` module asks `line
 knows loaders, and whatever a prompt, a notebook or a library has put there.
 """
 
-import os
 import sys
 
 from tbfmt._capture import files
 from tbfmt._compat import PYPY, VERSION, text
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _HAS_NATIVE_PRINTER = VERSION < (3, 13) and not PYPY
 _MOST_LINES = 1 << 20
+#: No printer shows anything, but a reader should know why.
+_GONE = {"text": "", "cached": True, "doubt": "changed"}  # type: Json
 
 
 class Sources(object):
@@ -87,7 +89,9 @@ class Sources(object):
         native = (named or _on_path(file, os.path.basename(file))) if _HAS_NATIVE_PRINTER else None
         if facts is None:
             facts = self._from(native, code, namespace, line, last, True) if native else None
-            return dict(facts, searched=True) if facts else None
+            if facts:
+                return dict(facts, searched=True)
+            return dict(_GONE) if named is None and _was_on_disk(code, namespace) else None
         facts["cached"] = True
         if native and line <= len(native.lines):
             facts["on_disk"] = _joined(native.lines[line - 1 : last], line, last)
@@ -97,15 +101,13 @@ class Sources(object):
         # type: (files.Text, Any, Any, int, int, bool) -> Json | None
         self.is_inexact |= found.is_inexact
         lines, reason = found.lines[line - 1 : last], None
-        own = namespace.get("__file__")
-        is_own = type(own) is str and code.co_filename in (own, own[:-1])
-        if found.lines and (found.is_recent or is_guess or not is_own):
+        is_own = _is_own(code, namespace)
+        if found.version is not None and (found.is_recent or is_guess or not is_own):
             from tbfmt._capture import doubt
 
-            reason = doubt.about(code, namespace, line, found, is_own, is_guess)
+            reason = doubt.about(code, namespace, (line, last), found, is_own, is_guess)
         if not lines:
-            # No printer shows anything, but a reader should know why.
-            return {"text": "", "cached": True, "doubt": reason} if reason == "changed" else None
+            return dict(_GONE) if reason == "changed" else None
         facts = {"text": _joined(lines, line, last)}  # type: Json
         if reason:
             facts["doubt"] = reason
@@ -157,6 +159,19 @@ def _joined(lines, line, last):
     # type: (list[str], int, int) -> str
     """Python takes lines past the end of a file to be blank."""
     return "\n".join(lines) + "\n" * min(last - line + 1 - len(lines), 1000)
+
+
+def _is_own(code, namespace):
+    # type: (Any, Any) -> bool
+    """Whether `namespace` is the module of the code's file, or on Python 2 of its `.pyc`."""
+    own = namespace.get("__file__")
+    return type(own) is str and code.co_filename in (own, own[:-1])
+
+
+def _was_on_disk(code, namespace):
+    # type: (Any, Any) -> bool
+    is_from_source = type(namespace.get("__loader__")).__name__ == "SourceFileLoader"
+    return is_from_source and _is_own(code, namespace) and os.path.isabs(code.co_filename)
 
 
 def _is_made_up(file):

@@ -282,6 +282,7 @@ impl<'a> Writer<'a> {
         format!("    {before}{marked}{after}\n    {pad}{carets}\n")
     }
 
+    /// `suffix` is not coloured.
     fn error_line(&mut self, name: &str, message: Option<&str>, suffix: &str, bare: bool) {
         let message = message.map(|message| format!(": {}", self.painted(MAGENTA, message))).unwrap_or_default();
         let text = format!("{}{message}{suffix}\n", self.painted(BOLD_MAGENTA, name));
@@ -302,7 +303,12 @@ impl<'a> Writer<'a> {
         let bare = self.leaves_lines_bare(exception);
         let suffix = spelling::suffix(exception, self.dialect);
         let message = spelling::message(exception, self.dialect).or(suffix.as_ref().map(|_| String::new()));
-        self.error_line(&name, message.as_deref(), &suffix.unwrap_or_default(), bare);
+        // C decides on the colon before it thinks of a hint.
+        let is_only_hint = self.dialect.live && self.dialect.native && exception.message.as_deref() == Some("");
+        match message.as_deref() {
+            Some(hint) if is_only_hint && exception.syntax.is_none() => self.error_line(&name, None, hint, bare),
+            message => self.error_line(&name, message, &suffix.unwrap_or_default(), bare),
+        }
         let is_located = exception.syntax.as_ref().is_some_and(|syntax| syntax.line.is_some());
         let has_notes = self.dialect.notes && (self.dialect.notes_syntax_errors || !is_located);
         let end = if exception.quirks.odd_notes && !self.dialect.ends_odd_notes { "" } else { "\n" };

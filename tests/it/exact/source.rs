@@ -37,6 +37,9 @@ fn a_change_is_found_whatever_the_times_say() {
         r"write('import math\nRATE = %d\n' % 2, 'new.py'); os.utime('new.py', (4e9, 4e9)); os.rename('new.py', 'cart.py')",
         r"write('def broken(:\nRATE = %d\n' % 2)",
         r"write('short = 1\n')",
+        r"write('')",
+        r"os.remove('cart.py')",
+        r"write('def total(items):\n    return items\n')",
     ] {
         let shown = Sandbox::new().file("app.py", program(meanwhile)).hooked(newest(), "").err;
         assert_has(&shown, &[CHANGED]);
@@ -104,19 +107,38 @@ show()",
 }
 
 #[test]
-fn code_that_an_import_hook_rewrote_is_doubted_only_once_its_file_differs() {
-    let rewriting = "import ast, types
-def load(edit):
-    tree = ast.parse(open('cart.py').read())
-    tree.body[0].body.insert(0, ast.copy_location(ast.Expr(ast.Name('print', ast.Load())), tree.body[0]))
-    module = types.ModuleType('cart')
-    module.__file__ = os.path.abspath('cart.py')
-    exec(compile(ast.fix_missing_locations(tree), module.__file__, 'exec'), vars(module))
-    write(edit + open('cart.py').read())
-    return module";
-    for (edit, expected) in [("", "return items[5]"), (r"import math\n", CHANGED)] {
-        let source = program(&format!("{rewriting}\ncart = load('{edit}')"));
-        assert_has(&Sandbox::new().file("app.py", source).hooked(newest(), "").err, &[expected]);
+fn code_that_was_compiled_in_another_way_is_doubted_only_once_its_line_differs() {
+    let rewritten = "import ast
+tree = ast.parse(open('cart.py').read())
+function = tree.body[0]
+function.body.insert(0, ast.copy_location(ast.Expr(ast.Name('print', ast.Load())), function))
+function.body[1].value = ast.copy_location(ast.Call(ast.Name('abs', ast.Load()), [function.body[1].value], []), function.body[1])
+exec(compile(ast.fix_missing_locations(tree), cart.__file__, 'exec'), vars(cart))";
+    let optimised = r#"write('def total(items):\n    return items[5]\n    assert items\ndef f(): "doc"\n')
+exec(compile(open('cart.py').read().replace('(items)', '(items, more=1)'), 'cart.py', 'exec', optimize=2), vars(cart))"#;
+    let renamed = "cart.total.__code__ = cart.total.__code__.replace(co_name='task')";
+    for compiled in [rewritten, optimised, renamed] {
+        for (above, below, is_shown) in [("", "", true), ("", r"def broken(:\n", true), (r"import math\n", "", false)] {
+            let source = program(&format!("{compiled}\nwrite('{above}' + open('cart.py').read() + '{below}')"));
+            let shown = Sandbox::new().file("app.py", source).hooked(newest(), "").err;
+            assert_eq!((shown.contains("return items[5]"), shown.contains(CHANGED)), (is_shown, !is_shown), "{shown}");
+        }
+    }
+}
+
+#[test]
+fn a_script_that_grew_keeps_its_line() {
+    let source = "with open(__file__, 'a') as file:\n    file.write('more = 1\\n')\nnot_there\n";
+    for python in pythons((2, 7)) {
+        assert_has(&Sandbox::new().file("app.py", source).hooked(python, "").err, &["3  not_there"]);
+    }
+}
+
+#[test]
+fn a_lazy_import_that_failed_keeps_its_line() {
+    for python in pythons((3, 15)) {
+        let shown = Sandbox::new().file("app.py", "lazy import absent\nabsent.x\n").hooked(python, "").err;
+        assert_has(&shown, &["❯  1  lazy import absent"]);
     }
 }
 
