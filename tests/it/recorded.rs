@@ -58,7 +58,7 @@ fn a_limit_on_text_gives_what_tracebacklimit_did() {
 fn a_recorded_document_renders_as_its_python_printed() {
     for version in ["3.13.5", "3.14", "3.15"] {
         let (texts, captured) = (recorded(version), stored(&format!("captured/{version}.json")));
-        assert_eq!(texts.len(), captured.len());
+        assert!(texts.keys().eq(captured.keys()), "record {version} again with scripts/record_fixtures.py");
         for (flags, way, expected) in [
             ("--printer interpreter", "interpreter", &texts),
             ("--printer traceback", "traceback", &texts),
