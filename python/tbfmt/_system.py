@@ -16,13 +16,27 @@ if TYPE_CHECKING:
 class _Copy(object):
     def __init__(self, name):
         # type: (str) -> None
-        vars(self).update(vars(sys.modules["tbfmt"])["_unpatched"].get(name) or vars(__import__(name, fromlist=["_"])))
+        vars(self).update(vars(sys.modules["tbfmt"])["_unpatched"].get(name) or vars(_imported(name)))
 
     @property
     def environ(self):
         # type: () -> Any
         """The program's, even if it has been replaced."""
         return sys.modules["os"].environ
+
+
+def _imported(name):
+    # type: (str) -> Any
+    """Up to 3.7 Python starts without `time`, so it may be mocked by now. A built-in module can be made afresh."""
+    theirs = __import__(name, fromlist=["_"])
+    functions = [value for value in vars(theirs).values() if callable(value) and not isinstance(value, type)]
+    if name != "time" or all(type(function) is type(len) for function in functions):
+        return theirs
+    del sys.modules[name]
+    try:
+        return __import__(name)
+    finally:
+        sys.modules[name] = theirs
 
 
 def _copy_of_os():

@@ -108,7 +108,7 @@ mocks = [mock.patch.object(owner, name, wraps=getattr(owner, name)) for owner, n
 try:
     open('app.pi')
 except OSError as error:
-    record = logging.makeLogRecord({'msg': 'failed', 'levelno': 40, 'exc_info': (OSError, error, error.__traceback__)})
+    record = logging.makeLogRecord({'name': 'root', 'msg': 'failed', 'levelno': 40, 'exc_info': (OSError, error, error.__traceback__)})
     mocks = [patch.start() for patch in mocks]
     with mock.patch.dict(os.environ, clear=True):
         logging.getLogger().handle(record)
