@@ -51,7 +51,10 @@ fn a_file_is_looked_for_beside_the_script() {
         .file("rates.csv", "")
         .file("work/keep", "")
         .file("app.py", "import os\nos.chdir('work')\nopen('rates.csv')");
-    assert_has(&sandbox.hooked(newest(), "").err, &["why: the file is beside app.py, which is not in the working"]);
+    // Before 3.9 a script's path is relative to a folder that is no longer known.
+    for python in pythons((3, 9)).filter(|python| !python.is_pypy) {
+        assert_has(&sandbox.hooked(python, "").err, &["why: the file is beside app.py, which is not in the working"]);
+    }
 }
 
 #[test]

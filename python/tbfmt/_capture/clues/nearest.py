@@ -151,6 +151,14 @@ def _nearest_entry(folder, name):
     return nearest(name, entries, False) or (same_stem[0] if same_stem else None)
 
 
+def _script():
+    # type: () -> str | None
+    """From 3.15, `__file__` is gone by the time an uncaught error is printed. The loader still has it."""
+    main = own_fields(sys.modules.get("__main__"))
+    script = main.get("__file__", own_fields(main.get("__loader__")).get("path"))
+    return script if type(script) is str and is_own_file(script) and os.path.isfile(script) else None
+
+
 def about_missing(path):
     # type: (str) -> list[Json]
     """Why there is no file at `path`."""
@@ -158,8 +166,8 @@ def about_missing(path):
         return []
     if path.startswith("~") and os.path.exists(os.path.expanduser(path)):
         return [{"state": "tilde"}]
-    script = own_fields(sys.modules.get("__main__")).get("__file__")
-    if type(script) is str and is_own_file(script) and os.path.exists(os.path.join(os.path.dirname(script), path)):
+    script = _script()
+    if script and os.path.exists(os.path.join(os.path.dirname(script), path)):
         return [{"state": "beside", "path": text(os.path.basename(script))}]
     folder, name = os.path.split(path.rstrip("/\\"))
     missing = None
