@@ -189,16 +189,31 @@ pub enum Likeness {
 pub struct ErrorLine<'a> {
     pub name: &'a str,
     pub message: Option<&'a str>,
+    /// A hint that stands straight after the name.
+    pub lone_hint: Option<&'a str>,
 }
 
 pub fn error_line(text: &str) -> Option<ErrorLine<'_>> {
+    name_and_message(text).or_else(|| name_and_hint(text))
+}
+
+/// `AttributeError. Did you mean: 'colour'?`: before 3.13, an empty message has no colon even then.
+fn name_and_hint(text: &str) -> Option<ErrorLine<'_>> {
+    let text = text.trim_ascii_end();
+    text.ends_with('?').then_some(())?;
+    let (name, rest) = text.split_at(text.find(". ")?);
+    let ("", lone_hint @ Some(_)) = split_suggestion(name, rest) else { return None };
+    is_name(name).then_some(ErrorLine { name, message: None, lone_hint })
+}
+
+fn name_and_message(text: &str) -> Option<ErrorLine<'_>> {
     let (name, message) = match memchr::memchr(b':', text.as_bytes()) {
         // Editors and collectors trim the space after a lone colon.
         Some(at) if at + 1 == text.len() => (&text[..at], Some("")),
         Some(at) => (&text[..at], Some(text[at + 1..].strip_prefix(' ')?)),
         None => (text.trim_ascii_end(), None),
     };
-    (is_name(name) && !is_level(name)).then_some(ErrorLine { name, message })
+    (is_name(name) && !is_level(name)).then_some(ErrorLine { name, message, lone_hint: None })
 }
 
 /// Whether `text` is an error line by more than its shape.
@@ -298,7 +313,7 @@ impl ErrorLine<'_> {
         exception.quirks.lone_colon = self.message.is_some() && message.is_empty();
         exception.message = spelling.is_none().then_some(message);
         exception.unprintable = spelling.map(|_| Box::new(Unprintable { spelling, ..Unprintable::default() }));
-        exception.suggestion = suggestion.map(str::to_owned);
+        exception.suggestion = suggestion.or(self.lone_hint).map(str::to_owned);
         hints::restore(exception);
     }
 }
@@ -330,6 +345,16 @@ mod tests {
             assert_eq!((found.file, found.line, found.function.unwrap()), expected);
         }
         assert!(foreign_location("  File \"a.py\", line 1 in f").is_none(), "faulthandler's is no traceback");
+    }
+
+    #[test]
+    fn a_hint_may_follow_the_name_alone() {
+        let mut exception = Exception::default();
+        error_line("AttributeError. Did you mean: 'colour'?").unwrap().describe(&mut exception, &[]);
+        assert_eq!((exception.name.as_deref(), exception.message.as_deref()), (Some("AttributeError"), Some("")));
+        assert_eq!(exception.suggestion.as_deref(), Some("Did you mean: 'colour'?"));
+        assert!(!exception.quirks.lone_colon);
+        assert!(error_line("Unknown. Did you mean: 'colour'?").is_none());
     }
 
     #[test]

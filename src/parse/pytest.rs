@@ -250,7 +250,8 @@ impl Entries {
         }
         let error = lines::error_line(texts[0]).filter(|error| error.likeness() > Likeness::Weak || named.is_some());
         // pytest leaves the type off a failed `assert`.
-        let assertion = lines::ErrorLine { name: named.unwrap_or("AssertionError"), message: Some(texts[0]) };
+        let assertion =
+            lines::ErrorLine { name: named.unwrap_or("AssertionError"), message: Some(texts[0]), lone_hint: None };
         error.unwrap_or(assertion).describe(&mut exception, &texts[1..]);
         draft.add(exception);
         self.is_between = true;
