@@ -18,6 +18,7 @@ struct Vocabulary {
     endings: Vec<&'static str>,
     measures: Vec<&'static str>,
     prefixes: Vec<&'static str>,
+    webhooks: Vec<&'static str>,
     schemes: Vec<&'static str>,
 }
 
@@ -33,6 +34,7 @@ static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         endings: list("ENDINGS"),
         measures: list("MEASURES"),
         prefixes: list("PREFIXES"),
+        webhooks: list("WEBHOOKS"),
         schemes: list("SCHEMES"),
     }
 });
@@ -81,8 +83,12 @@ pub fn in_text(text: &str, own: &[Pattern]) -> Vec<Range<usize>> {
         let is_given = after.trim_start_matches(['"', '\'', '\\', ' ']).starts_with([':', '='])
             || (after.starts_with(' ') && name.starts_with('-'));
         let is_scheme = after.starts_with(' ') && VOCABULARY.schemes.contains(&name);
-        if is_scheme || (is_given && secrecy(name, own).is_some()) || name.eq_ignore_ascii_case("identified") {
-            let value = text.len() - after.trim_start_matches(['"', '\'', '\\', ' ', ':', '=']).len();
+        let is_tag = text[..word.start].ends_with('<') && after.starts_with('>') && after.contains("</");
+        if is_scheme
+            || ((is_given || is_tag) && secrecy(name, own).is_some())
+            || name.eq_ignore_ascii_case("identified")
+        {
+            let value = text.len() - after.trim_start_matches(['"', '\'', '\\', ' ', ':', '=', '>']).len();
             found.push(value..line_end(value));
         } else if name.len() >= SHORTEST_TOKEN && VOCABULARY.prefixes.iter().any(|start| name.starts_with(start)) {
             found.push(word);
@@ -98,6 +104,8 @@ pub fn in_text(text: &str, own: &[Pattern]) -> Vec<Range<usize>> {
             let password = part[start..end].find(':').map_or(start, |colon| start + colon + 1);
             found.push(url.start + password..url.start + end);
         }
+        let webhook = VOCABULARY.webhooks.iter().find_map(|address| Some(part.find(address)? + address.len()));
+        found.extend(webhook.map(|start| url.start + start..url.end));
     }
     if let Some(at) = text.find("PRIVATE KEY-----").map(|at| at + "PRIVATE KEY-----".len()) {
         found.push(if text[..at].contains("-----BEGIN") { at..text.len() } else { 0..at });
@@ -276,6 +284,8 @@ mod tests {
             ("dsn = 'host=db password=§'", "otter"),
             ("x = 1  # password: §", "otter"),
             ("send('Bearer §')", "otter"),
+            ("post('https://hooks.slack.com/services/§')", "T1/B2/otter"),
+            ("body = '<password>§'", "otter</password>"),
             ("G = '§'", "ghp_otterotterotterotter"),
             ("G = '§'", "otter9fK2mQ7xL0pZ4vB8nR1"),
         ] {

@@ -103,6 +103,29 @@ serve(True)";
 }
 
 #[test]
+fn no_method_is_called_on_what_a_path_or_a_zone_was_made_of() {
+    let source = "
+import datetime, enum, pathlib, re, tbfmt
+calls = []
+class Name(str):
+    def __len__(self): return calls.append('len') or 4
+    def __repr__(self): return calls.append('repr') or 'name'
+class Span(datetime.timedelta):
+    def __repr__(self): return calls.append('repr') or 'span'
+class Folder(str, enum.Enum): DATA = 'data'
+def fail(*values):
+    del calls[:]
+    raise ValueError
+try:
+    zones = datetime.timezone(Span(0)), datetime.timezone(datetime.timedelta(0), Name('zone'))
+    fail(pathlib.PurePosixPath('srv', Folder.DATA), pathlib.PurePath(Name('path')), re.compile(Name('text')), *zones)
+except ValueError as error:
+    print(\"PurePosixPath('srv/\" in tbfmt.format(error, locals=True), calls)";
+    let run = Sandbox::new().with_package(newest(), source);
+    assert_eq!(run.out, "True []\n", "{}", run.err);
+}
+
+#[test]
 fn no_method_of_the_programs_is_called() {
     for (at, python) in pythons((2, 7)).enumerate() {
         let run = script(python, "spies.py", &[&(at * 100).to_string(), "100"]);

@@ -31,6 +31,34 @@ load("retto"[::-1] * 2)"#;
 }
 
 #[test]
+fn a_secret_is_masked_where_its_name_is_beside_it_or_its_address_tells() {
+    let source = r#"
+import os, uuid
+def load(word):
+    os.environ["MAPS_KEY"] = word + "7hQ2xV9mK4bN8"
+    netloc, mail = "ada:%s1@db:5432" % word, "mailto:ada@example.org"
+    env = [{"name": "DB_PASSWORD", "value": word + "2"}, {"name": "DB_HOST", "value": "db"}]
+    soap = "<s:User>ada</s:User><s:Password Type='text'>%s3</s:Password>" % word
+    hook = "https://hooks.slack.com/services/T1/B2/%s4" % word
+    maps, query = os.environ["MAPS_KEY"], "/geo?key=%s5Zr8Lw3Tc6Yp1&page=2" % word
+    sort_key = "created_at_descending_2024"
+    token = uuid.UUID(int=0xabcdef * 257)
+    link = "/reset/%s" % token
+    del word
+
+    env[0]["value"] / 0
+load("retto"[::-1] * 2)"#;
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", source);
+    for python in [pythons((2, 7)).next().unwrap(), newest()] {
+        let err = sandbox.hooked(python, "--locals").err;
+        assert_lacks(&err, &["otter", "ac79bcef"]);
+        assert_has(&err, &["'ada:<redacted>@db:5432'", "mailto:ada@", "'value': 'db'", "<s:User>ada</s:User>"]);
+        assert_has(&err, &["key=<redacted>&page=2", "'created_at_descending_2024'", "'/reset/<redacted>'"]);
+    }
+}
+
+#[test]
 fn counts_booleans_and_absence_are_no_secrets() {
     let source = "def f(input_tokens, has_password, token, api_key, pin, copy): 1 / 0\nf(4521, True, None, '', 40 * 121, 121 * 40)";
     let shown = ["input_tokens = 4521", "has_password = True", "token = None", "api_key = ''", "pin = <redacted>"];

@@ -108,7 +108,9 @@ def _deciding_names(scope, node, redactor):
     if is_a(whole, (list, tuple)) and type(key) is int:
         key = [name for name, _ in redactor.named_items(whole, 1000)][key:][:1]
         return _deciding_names(scope, node.value, redactor) + key
-    return _deciding_names(scope, node.value, redactor) + [None if key is True else key]
+    pairs = redactor.named_pairs(whole, 11) if is_a(whole, dict) and is_str(key) else []
+    stated = [name for own, name, _ in pairs if is_str(own) and own == key]
+    return _deciding_names(scope, node.value, redactor) + (stated or [None if key is True else key])
 
 
 def listed(scope, site, culprits, sensitive, describer, redactor):

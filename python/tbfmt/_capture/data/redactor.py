@@ -17,6 +17,7 @@ from tbfmt._capture.objects import (
     is_a,
     is_own_class,
     is_plain,
+    is_str,
     loaded,
     own_fields,
     type_name,
@@ -38,6 +39,9 @@ _REACH = 2
 _ABOUT = "type name field path file dir sock method model header domain user username backend class scheme".split()
 #: The environment variables that may have a password in a URL.
 _ADDRESSES = ("URL", "URI", "DSN", "PROXY", "proxy")
+_KEY_ENDINGS = ("key", "Key", "KEY")
+#: In a record such as `{"name": "password", "value": ...}`, the keys of the name and of what it names.
+_LABELS, _LABELLED = ("name", "Name", "key", "Key"), ("value", "Value")
 
 
 def content(value):
@@ -45,6 +49,21 @@ def content(value):
     """The start of a string of any class as text, with a character for each byte."""
     start = containers.base_of(value).__getitem__(value, slice(0, SEARCHED))
     return start if type(start) is Unicode else bytes(start).decode("latin-1")
+
+
+def _is_random_key(name, value):
+    # type: (Any, Any) -> bool
+    is_key = is_str(name) and name.endswith(_KEY_ENDINGS) and containers.is_text(value)
+    return is_key and secrets.is_random_key(text(name), content(value))
+
+
+def _spellings_of_uuid(value):
+    # type: (Any) -> list[str]
+    number = dict(all_fields(value)).get("int")  # type: Any
+    if not is_plain(number) or not is_a(number, (int, Long)):
+        return []
+    digits = text("%032x" % number)
+    return [digits, "-".join([digits[:8], digits[8:12], digits[12:16], digits[16:20], digits[20:]])]
 
 
 def withheld(cls):
@@ -93,7 +112,9 @@ class Redactor(object):
         if value is None or type(value) is bool or (containers.base_of(value) is type(value) and not len(value)):
             return False
         secrecy = self.secrecy(name)
-        return secrecy == secrets.ALL or (secrecy == secrets.TEXT and not self._is_count(value))
+        if secrecy == secrets.NOTHING:
+            return _is_random_key(name, value)
+        return secrecy == secrets.ALL or not self._is_count(value)
 
     @staticmethod
     def _is_count(value):
@@ -111,6 +132,18 @@ class Redactor(object):
         # `--password=x` has its value already.
         names = [None if name is None or "=" in content(name) else name for name in names]
         return list(zip([None] + names, items))
+
+    def named_pairs(self, mapping, most):
+        # type: (Any, int) -> list[tuple[Any, Any, Any]]
+        """A dict's keys and values, each with the name that decides whether it is secret."""
+        pairs = containers.pairs(mapping, most)
+        is_record = len(pairs) <= 10 and any(
+            is_str(key) and key in _LABELS and is_str(each) and self.secrecy(each) for key, each in pairs
+        )
+        return [
+            (key, None if key is True else (is_record and is_str(key) and key in _LABELLED) or key, each)
+            for key, each in pairs
+        ]
 
     def named_fields(self, value):
         # type: (Any) -> list[tuple[str, Any, Any]]
@@ -163,6 +196,8 @@ class Redactor(object):
         known = self._known if self._known is not None else set()
         if type(value) is int and 1000 <= abs(value) < 10**40:
             known.add(text("%d" % value))
+        if is_a(value, loaded("uuid", "UUID")):
+            known.update(_spellings_of_uuid(value))
         if not containers.is_text(value) or len(known) > _KNOWN:
             return
         secret = content(value)
@@ -200,11 +235,13 @@ class Redactor(object):
         for depth in range(_DEPTH):
             below = []  # type: list[tuple[Any, Any, int]]
             for name, value, reach in level:
-                is_secret = name is not None and self.secrecy(name) and self.hides(name, value)
+                is_secret = name is not None and (
+                    self.hides(name, value) if self.secrecy(name) else _is_random_key(name, value)
+                )
                 is_secret = is_secret and (name is True or not self._is_about(content(name)))
                 if is_secret or (reach and containers.is_text(value)):
                     self._learn(value, _SHORTEST if is_secret else _DISTINCT)
-                elif type(value) is str and "://" in value[:SEARCHED]:
+                elif type(value) is str and ":" in value[:SEARCHED]:
                     for start, end in secrets.in_urls(content(value)):
                         self._learn(value[start:end], _DISTINCT)
                 reach = _REACH if is_secret else reach
@@ -218,9 +255,8 @@ class Redactor(object):
     def _environment(self):
         # type: () -> list[tuple[Any, Any]]
         variables = containers.environment()
-        return [
-            (name, variables.get(name)) for name in list(variables) if self.secrecy(name) or name.endswith(_ADDRESSES)
-        ]
+        names = [name for name in list(variables) if self.secrecy(name) or name.endswith(_ADDRESSES + _KEY_ENDINGS)]
+        return [(name, variables.get(name)) for name in names]
 
     def _is_about(self, name):
         # type: (str) -> bool
@@ -237,7 +273,7 @@ class Redactor(object):
                 return [(name, each, 0) for name, each in members if is_plain(each)]
             base, inner = containers.base_of(value), []  # type: Any, list[tuple[Any, Any, int]]
             if base is dict:
-                inner = [(None if key is True else key, each, reach) for key, each in containers.pairs(value, _KEYS)]
+                inner = [(name, each, reach) for _, name, each in self.named_pairs(value, _KEYS)]
             elif base is not None and not containers.is_text(value):
                 inner = [(name, each, reach) for name, each in self.named_items(value, _ITEMS)]
             elif containers.as_dict(value) is not None:

@@ -15,6 +15,8 @@ _secrecies = {}  # type: dict[str, int]
 _PREFIXES, _ENDINGS = tuple(vocabulary.PREFIXES), tuple(vocabulary.ENDINGS)
 _BETWEEN_WORDS = {code: Unicode(" ") for code in range(128) if not chr(code).isalnum() and chr(code) not in "_-."}
 _VALUE_ENDS = " \t\r\n&;,\"')]}"
+#: They stand before a person's address, not before a password.
+_ADDRESS_SCHEMES = ("mailto", "sip", "sips", "acct", "xmpp", "serviceAccount")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -42,6 +44,16 @@ def secrecy(name):
         if len(name) < 40 and sum(map(Unicode.isdigit, Unicode(name))) < 3 and "@" not in name:
             _secrecies[name] = found
     return found
+
+
+def is_random_key(name, value):
+    # type: (str, str) -> bool
+    """`STRIPE_KEY` and `sort_key` differ only by what they hold. `src/secrets.rs` judges randomness the same way."""
+    if len(value) < _SHORTEST_TOKEN or words_of(name)[-1:] != ["key"] or " " in value or ":" in value:
+        return False
+    pairs = [(a, b) for a, b in zip(value, value[1:]) if a.isalnum() and b.isalnum()]
+    changes = sum((a.islower() and b.isupper()) or a.isdigit() != b.isdigit() for a, b in pairs)
+    return changes * 5 >= len(value) and any(c.isdigit() for c in value)
 
 
 def matches(glob, name):
@@ -90,7 +102,7 @@ def _private_keys(shown):
 
 def in_urls(shown):
     # type: (str) -> list[tuple[int, int]]
-    """The password of `scheme://user:password@host`, or a user name long enough to be a key."""
+    """The password of `scheme://user:password@host`, or a user name long enough to be a key, or a webhook's path."""
     found, at = [], shown.find("://")
     while at >= 0:
         start = at + 3
@@ -102,7 +114,23 @@ def in_urls(shown):
         elif end - start >= _SHORTEST_TOKEN and "/" not in shown[start:end]:
             found.append((start, end))
         at = shown.find("://", start)
-    return found
+    for address in vocabulary.WEBHOOKS if "/" in shown else ():
+        at = shown.find(address)
+        while at >= 0:
+            found.append((at + len(address), _end_of(shown, at, _VALUE_ENDS)))
+            at = shown.find(address, at + 1)
+    return found or _in_authority(shown)
+
+
+def _in_authority(shown):
+    # type: (str) -> list[tuple[int, int]]
+    """The password of a string that is just `user:password@host`, as `urlparse` gives it."""
+    login, _, host = shown.rpartition("@")
+    user, colon, _ = login.partition(":")
+    is_user = all(c.isalnum() or c in "_-.%+@" for c in user[:100])
+    if not colon or not is_user or "://" in login or len(shown.split()) != 1:
+        return []
+    return [] if user in _ADDRESS_SCHEMES or host.startswith("sha256:") else [(len(user) + 1, len(login))]
 
 
 def _quoted(shown, start):
@@ -137,9 +165,19 @@ def _value(shown, start, is_header):
     return start, max(end, _end_of(shown, at, _VALUE_ENDS))
 
 
+def _in_element(shown, start, end):
+    # type: (str, int, int) -> tuple[int, int]
+    """The content of the XML element whose name, perhaps after a prefix, is at `start`."""
+    opening = shown.rfind("<", 0, start)
+    prefix, first = shown[opening + 1 : start], shown.find(">", end) + 1
+    last = shown.find("</%s>" % shown[opening + 1 : end], first)
+    is_name = opening >= 0 and (not prefix or prefix[:-1].isalnum())
+    return (first, last) if is_name and 0 < first <= last else (0, 0)
+
+
 def _after_words(shown, most, secrecy_of):
     # type: (str, int, Any) -> list[tuple[int, int]]
-    """Tokens with a known start, and what follows `Bearer`, `--password`, `password=` or `"password":`."""
+    """Tokens with a known start, and what follows `Bearer`, `--password`, `password=`, `"password":` or a tag."""
     found, start = [], 0
     for word in shown.translate(_BETWEEN_WORDS).split(" "):
         end = start + len(word)
@@ -158,6 +196,11 @@ def _after_words(shown, most, secrecy_of):
             is_count = secrecy_of(word) == TEXT and shown[first:last].replace(".", "").isdigit()
             if not is_count and shown[first:last] not in ("true", "false", "null", "True", "False", "None"):
                 found.append((first, last))
+        elif rest.startswith("=") and word.endswith(("key", "Key", "KEY")):
+            first, last = _value(shown, end + 1, False)
+            found += [(first, last)] * is_random_key(word, shown[first:last])
+        elif rest.startswith((">", " ")) and shown[start - 1 : start] in ("<", ":") and secrecy_of(word):
+            found.append(_in_element(shown, start, end))
         start = end + 1
         if start > most:
             break

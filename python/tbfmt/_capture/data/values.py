@@ -10,11 +10,13 @@ from tbfmt._capture.objects import (
     Function,
     Long,
     Module,
+    all_fields,
     arguments,
     class_field,
     class_member,
     is_a,
     is_own_class,
+    is_own_file,
     is_plain,
     is_python_function,
     loaded,
@@ -56,8 +58,28 @@ def _is_harmless(value):
         return True
     if (kind is range and not PY2) or (name in ("NaTType", "NAType") and names(kind)[0].startswith("pandas.")):
         return True
+    if name not in _MODULES or kind is not loaded(_MODULES[name], name):
+        return False
     # A time's repr includes that of its zone.
-    return name in _MODULES and kind is loaded(_MODULES[name], name) and _is_harmless(getattr(value, "tzinfo", None))
+    return _is_harmless(getattr(value, "tzinfo", None)) and not any(map(_has_own_methods, _ingredients(value)))
+
+
+def _ingredients(value):
+    # type: (Any) -> list[Any]
+    """What a value of a harmless type was made of, and keeps as it was given."""
+    name = type_name(value)
+    if name == "timezone":
+        return [value.utcoffset(None), value.tzname(None)]
+    if name in ("Pattern", "ZoneInfo"):
+        return [value.pattern if name == "Pattern" else value.key]
+    return [each for _, field in all_fields(value) for each in (field if type(field) is list else [field])]
+
+
+def _has_own_methods(value):
+    # type: (Any) -> bool
+    bases = [] if is_plain(value) else class_field(type(value), "__mro__")
+    members = [member for base in bases for member in list(class_field(base, "__dict__").values())]
+    return any(is_python_function(member) and is_own_file(member.__code__.co_filename) for member in members)
 
 
 def is_record(value):
@@ -218,15 +240,15 @@ class Describer(object):
         if size == 0:
             return name + "()" if base is set or base is frozenset else form % ""
         if mapping is not None:
-            return form % self._listed(containers.pairs(mapping, _ITEMS), size, inside, self._pair)
+            return form % self._listed(self._redactor.named_pairs(mapping, _ITEMS), size, inside, self._pair)
         items = self._redactor.named_items(value, _ITEMS)
         listed = self._listed(items, size, inside, lambda item, inside: self._named(item[0], item[1], inside))
         return form % (listed + "," * (type(value) is tuple and size == 1))
 
     def _pair(self, pair, inside):
-        # type: (tuple[Any, Any], tuple[int, ...]) -> str
-        key, value = pair
-        return "%s: %s" % (self._shown(key, inside), self._named(None if key is True else key, value, inside))
+        # type: (tuple[Any, Any, Any], tuple[int, ...]) -> str
+        key, name, value = pair
+        return "%s: %s" % (self._shown(key, inside), self._named(name, value, inside))
 
     def _object(self, value, around):
         # type: (Any, tuple[int, ...]) -> str

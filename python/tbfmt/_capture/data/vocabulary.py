@@ -30,6 +30,12 @@ PREFIXES = """
     rk_live_ rk_test_ whsec_ xoxb- xoxp- xoxa- xoxs- xapp- SG. shpat_ dop_v1_ dckr_pat_ hvs. gsk_ AGE-SECRET-KEY-
 """.split()
 
+#: What follows one of these in an address is all that it takes to use it.
+WEBHOOKS = """
+    hooks.slack.com/services/ hooks.slack.com/workflows/ hooks.slack.com/triggers/ discord.com/api/webhooks/
+    discordapp.com/api/webhooks/ api.telegram.org/bot webhook.office.com/webhookb2/
+""".split()
+
 #: What stands before the credentials in an `Authorization` header.
 SCHEMES = """
     Bearer bearer Basic
