@@ -19,6 +19,8 @@ _LARGEST_COMPILED = 2 << 20
 _KEPT_VERDICTS = 512
 _ATTEMPTS = 3
 _IS_FUNCTION = 0x2
+#: The flags of `__future__`, which code inherits from whoever compiles it.
+_FUTURES = 0x1FFE000
 _NAME = "<tbfmt: compiled to compare>"
 _Code = type((lambda: None).__code__)
 
@@ -54,31 +56,30 @@ def _reason(code, namespace, span, text, is_own, is_guess):
     is_comparable = not _is_stand_in(code) and (extension in (".py", ".pyw") or is_script or not has_its_name)
     if not is_comparable or text.size > _LARGEST_COMPILED:
         return None if has_its_name else "elsewhere"
-    if not (text.is_recent or is_guess):
-        return None if is_own or _shares_a_word(code, text.lines[span[0] - 1 : span[0]]) else "elsewhere"
-    if text.compiled is None:
-        text.compiled = _compiled(text)
-    if any(fresh.co_name == code.co_name and _is_same(fresh, code) for fresh in text.compiled):
+    if not (text.is_recent or is_guess) and (is_own or _shares_a_word(code, text.lines[span[0] - 1 : span[0]])):
         return None
-    if _has_same_lines(code, span, text):
+    flags = code.co_flags & _FUTURES
+    if flags not in text.compiled:
+        text.compiled[flags] = _compiled(text, flags)
+    compiled = text.compiled[flags]
+    if any(fresh.co_name == code.co_name and _is_same(fresh, code) for fresh in compiled):
+        return None
+    if _has_same_lines(code, namespace, span, text, compiled):
         return None
     return "changed" if text.is_recent and (is_own or text.path == code.co_filename) else "elsewhere"
 
 
-def _has_same_lines(code, span, text):
-    # type: (Any, tuple[int, int], Text) -> bool
+def _has_same_lines(code, namespace, span, text, compiled):
+    # type: (Any, Any, tuple[int, int], Text, list[Any]) -> bool
     """Whether the failing lines are as they were, though the code around them is not."""
-    from tbfmt._capture import operands
+    from tbfmt._capture import operands, rewritten
 
     running = operands.on_lines(code, *span)
-    covering = [fresh for fresh in text.compiled or () if span[0] in operands.lines(fresh)]
-    candidates = [(fresh.co_firstlineno, operands.on_lines(fresh, *span)) for fresh in covering]
-    if any(start == code.co_firstlineno and _are_equal(fresh, running) for start, fresh in candidates):
+    covering = [fresh for fresh in compiled if span[0] in operands.lines(fresh)]
+    starts = [fresh for fresh in covering if fresh.co_firstlineno == code.co_firstlineno]
+    if any(_are_equal(operands.on_lines(fresh, *span), running) for fresh in starts):
         return True
-    # An import hook or a decorator, such as pytest's or typeguard's, adds to what a line does.
-    words = {operand[:2] for operand in running}
-    kept = [{operand[:2] for operand in fresh if operand[0] != "other"} for _, fresh in candidates]
-    return any(fresh and fresh <= words for fresh in kept) and _is_rewritten(code, span, text)
+    return rewritten.only_adds(code, namespace, span, text.lines, compiled)
 
 
 def _are_equal(fresh, running):
@@ -87,18 +88,6 @@ def _are_equal(fresh, running):
     if any(operand[2] for operand in fresh) == any(operand[2] for operand in running):
         return fresh == running
     return {operand[:2] for operand in fresh} == {operand[:2] for operand in running}
-
-
-def _is_rewritten(code, span, text):
-    # type: (Any, tuple[int, int], Text) -> bool
-    """Whether it has a name that is no identifier, or one on other lines that the file does not have."""
-    from tbfmt._capture import operands
-
-    if any(name.startswith("@") for name in _names(code)):
-        return True
-    source = "\n".join(text.lines)
-    others = operands.on_lines(code, 1, span[0] - 1) + operands.on_lines(code, span[1] + 1, sys.maxsize)
-    return any(kind == "name" and not name.startswith(("_", ".")) and name not in source for kind, name, _ in others)
 
 
 def _is_stand_in(code):
@@ -112,14 +101,14 @@ def _is_stand_in(code):
     return code.co_name != "<module>" or is_empty or (len(code.co_names) == 1 and code.co_names[0].startswith("__"))
 
 
-def _compiled(text):
-    # type: (Text) -> list[Any]
+def _compiled(text, flags):
+    # type: (Text, int) -> list[Any]
     """The code in a file; if that is broken, in the statements above the first bad one."""
     lines = text.lines
     for _ in range(_ATTEMPTS):
         source = "\n".join(lines) + "\n"
         try:
-            return _within(_quietly_compiled(source.encode(text.encoding or "utf-8") if PY2 else source))
+            return _within(_quietly_compiled(source.encode(text.encoding or "utf-8") if PY2 else source, flags))
         except SyntaxError as error:
             tops = [at for at, line in enumerate(lines[: error.lineno or 0]) if line[:1].strip()]
             lines = lines[: tops[-1] if tops else 0]
@@ -128,15 +117,15 @@ def _compiled(text):
     return []
 
 
-def _quietly_compiled(source):
-    # type: (Any) -> Any
+def _quietly_compiled(source, flags):
+    # type: (Any, int) -> Any
     # `warnings.catch_warnings` would silence other threads too.
     warnings = sys.modules.get("warnings") or standard("_warnings")  # type: Any
     filters = warnings._get_filters() if hasattr(warnings, "_get_filters") else warnings.filters
     silence = ("ignore", None, Warning, _OurModule(), 0)
     filters.insert(0, silence)
     try:
-        return compile(source, _NAME, "exec", 0, True)
+        return compile(source, _NAME, "exec", flags, True)
     finally:
         filters.remove(silence)
 

@@ -37,7 +37,7 @@ class Text(object):
         self.is_inexact = False
         #: For `doubt`, which would otherwise compile it for each traceback.
         self.verdicts = {}  # type: dict[Any, Any]
-        self.compiled = None  # type: list[Any] | None
+        self.compiled = {}  # type: dict[int, list[Any]]
 
 
 def on_disk(path):

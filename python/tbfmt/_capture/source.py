@@ -164,7 +164,10 @@ def _joined(lines, line, last):
 def _is_own(code, namespace):
     # type: (Any, Any) -> bool
     """Whether `namespace` is the module of the code's file, or on Python 2 of its `.pyc`."""
-    own = namespace.get("__file__")
+    own, loader = namespace.get("__file__"), namespace.get("__loader__")
+    # From 3.14 a script has lost its `__file__` by the time that its error is printed.
+    if own is None and type(loader).__name__ == "SourceFileLoader":
+        own = getattr(loader, "path", None)
     return type(own) is str and code.co_filename in (own, own[:-1])
 
 

@@ -184,3 +184,57 @@ fn source_in_a_zip_file_is_found() {
         assert_has(&sandbox.file("app.py", &zipped).hooked(python, "").err, &["return items[5]"]);
     }
 }
+
+#[test]
+fn a_script_is_known_for_its_own_file_after_python_has_forgotten_it() {
+    let source =
+        "import os\nchecks = [lambda: 1 // 0]\nos.remove(__file__) if 'GONE' in os.environ else checks[0]()\n[][0]\n";
+    for python in pythons((3, 6)) {
+        let mut sandbox = Sandbox::new();
+        assert_has(&sandbox.file("app.py", source).hooked(python, "").err, &["❯  2  checks = [lambda"]);
+        assert_has(&sandbox.set("GONE", "1").hooked(python, "").err, &[CHANGED]);
+    }
+}
+
+#[test]
+fn a_file_that_is_run_with_exec_keeps_its_source() {
+    let sandbox = Sandbox::new();
+    sandbox.file("settings.py", "checks = [lambda: 1 // 0]\nclass Site:\n    port: int = checks[0]()\n");
+    // The file is then older than the program.
+    std::thread::sleep(std::time::Duration::from_millis(200));
+    for meanwhile in ["", "os.utime('settings.py')"] {
+        let source = format!(
+            "from __future__ import annotations\nimport os\n{meanwhile}\n\
+             exec(compile(open('settings.py').read(), os.path.abspath('settings.py'), 'exec'), {{}})\n"
+        );
+        let shown = sandbox.file("app.py", source).hooked(newest(), "").err;
+        assert_has(&shown, &["3  port: int = checks[0]()", "❯  1  checks = [lambda"]);
+    }
+}
+
+#[test]
+fn a_check_that_was_added_to_a_signature_or_a_bare_assert_keeps_its_line() {
+    let cart = "def total(items):\n    assert False\n";
+    let rewriting = |change: &str| {
+        format!(
+            "import ast\nwrite({cart:?})\ntree = ast.parse({cart:?})\nbody = tree.body[0].body\n{change}\n\
+             exec(compile(tree, cart.__file__, 'exec'), vars(cart))"
+        )
+    };
+    let checked = rewriting("body[:0] = ast.parse('check_types(items)').body");
+    let loaded =
+        rewriting("cart.__loader__ = type('Checking', (), {})()\nbody[:] = ast.parse('\\nexplain(False)').body");
+    for (compiled, line) in [(checked, "❯  1  def total(items):"), (loaded, "❯  2      assert False")] {
+        for (above, is_shown) in [("", true), (r"import math\n\n", false)] {
+            let source = program(&format!("{compiled}\nwrite('{above}' + {cart:?})"));
+            let shown = Sandbox::new().file("app.py", source).hooked(newest(), "").err;
+            assert_eq!((shown.contains(line), shown.contains(CHANGED)), (is_shown, !is_shown), "{shown}");
+        }
+    }
+}
+
+#[test]
+fn a_docstring_that_took_the_failing_lines_place_is_a_change() {
+    let source = program(r#"write('def total(items):\n    "Sum."\n    return items[5]\n')"#);
+    assert_has(&Sandbox::new().file("app.py", source).hooked(newest(), "").err, &[CHANGED]);
+}
