@@ -93,9 +93,24 @@ pub fn split_suggestion<'a>(name: &str, message: &'a str) -> (&'a str, Option<&'
     split(message, |endings| endings.iter().any(|ending| name.ends_with(ending)))
 }
 
+/// Whether the only question in the text is the one that its `raise` statement spells out.
+fn is_written_by_program(exception: &Exception) -> bool {
+    const QUESTION: &str = "Did you ";
+    let source = exception.frames.last().and_then(|frame| frame.excerpt.source.as_deref());
+    let asked = |text: &Option<String>| text.as_deref().map_or(0, |text| text.matches(QUESTION).count());
+    asked(&exception.suggestion) + asked(&exception.message) == 1
+        && exception.message.as_deref().is_some_and(|message| !message.is_empty())
+        && source.is_some_and(|source| source.contains("raise ") && source.contains(QUESTION))
+}
+
 /// Finds a hint that is not on the error line: one after a message of several lines, or one that
-/// replaced the message and shows what it was.
+/// replaced the message and shows what it was. Gives back to the message one that the program wrote.
 pub fn restore(exception: &mut Exception) {
+    if is_written_by_program(exception) {
+        let sentence = exception.suggestion.take();
+        exception.message.iter_mut().zip(sentence).for_each(|(message, sentence)| message.extend([". ", &sentence]));
+        return;
+    }
     let (Some(name), Some(printed), None) = (&exception.name, &exception.message, &exception.suggestion) else {
         return;
     };

@@ -99,9 +99,13 @@ fn a_new_hint_is_no_new_failure() {
 
 #[test]
 fn text_is_respelled_for_another_printer_and_version() {
-    for (name, from, version) in
-        [("str_raises", "3.13", "3.8"), ("nested_class", "3.10", "3.8"), ("recursion", "3.13", "2.7")]
-    {
+    for (name, from, version) in [
+        ("suggest_without_message", "3.13", "3.8"),
+        ("suggest_without_message", "3.13", "3.10"),
+        ("str_raises", "3.13", "3.8"),
+        ("nested_class", "3.10", "3.8"),
+        ("recursion", "3.13", "2.7"),
+    ] {
         for printer in ["interpreter", "traceback"] {
             let converted = output(
                 &format!("--style python --python {version} --printer {printer}"),

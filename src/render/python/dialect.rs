@@ -67,6 +67,8 @@ pub enum SyntaxStyle {
 
 #[derive(Debug, Clone)]
 pub struct Dialect {
+    version: Version,
+    is_pypy: bool,
     pub printer: Printer,
     /// The document is text, and no version was asked for: its layout stays as it was read.
     pub as_read: bool,
@@ -141,6 +143,15 @@ impl Dialect {
         }
     }
 
+    /// For the traceback that the module wrote in a worker. It is text, unless the hook captured it there.
+    pub fn in_worker(&self, carrier: &Exception) -> Self {
+        if self.live && carrier.class.is_some() {
+            let module = Self::new(self.version, Printer::Traceback, self.is_pypy);
+            return Self { live: true, hints_as_given: self.hints_as_given, ..module };
+        }
+        Self { as_read: true, spelled_as_read: true, live: false, printer: Printer::Traceback, ..*self }
+    }
+
     fn new(version: Version, printer: Printer, is_pypy: bool) -> Self {
         let since = |major, minor| version.release >= (major, minor);
         // Without a patch number, a release has all its fixes.
@@ -192,6 +203,8 @@ impl Dialect {
             _ => "",
         };
         Self {
+            version,
+            is_pypy,
             printer,
             as_read: false,
             spelled_as_read: false,

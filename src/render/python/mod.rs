@@ -114,11 +114,10 @@ impl<'a> Writer<'a> {
 
     /// A worker's traceback, which the module wrote into the message of another exception.
     fn quote(&mut self, chain: &[&Node]) {
-        let dialect =
-            Dialect { as_read: true, spelled_as_read: true, live: false, printer: Printer::Traceback, ..*self.dialect };
+        let carrier = chain[chain.len() - 1].exception;
+        let dialect = self.dialect.in_worker(carrier);
         let mut inner = Writer::new(self.tree, &dialect, false, self.quotes + 1);
         inner.links(chain);
-        let carrier = chain[chain.len() - 1].exception;
         let name = carrier.quoted_by.as_deref().unwrap_or_default();
         self.error_line(name, Some(&format!("\n\"\"\"\n{}\"\"\"", inner.out)), "", self.leaves_lines_bare(carrier));
     }
@@ -304,7 +303,8 @@ impl<'a> Writer<'a> {
         let suffix = spelling::suffix(exception, self.dialect);
         let message = spelling::message(exception, self.dialect).or(suffix.as_ref().map(|_| String::new()));
         // C decides on the colon before it thinks of a hint.
-        let is_only_hint = self.dialect.live && self.dialect.native && exception.message.as_deref() == Some("");
+        let is_by_c = if self.dialect.spelled_as_read { !exception.quirks.lone_colon } else { self.dialect.native };
+        let is_only_hint = is_by_c && exception.suggestion.is_some() && exception.message.as_deref() == Some("");
         match message.as_deref() {
             Some(hint) if is_only_hint && exception.syntax.is_none() => self.error_line(&name, None, hint, bare),
             message => self.error_line(&name, message, &suffix.unwrap_or_default(), bare),

@@ -64,7 +64,8 @@ pub fn message(exception: &Exception, dialect: &Dialect) -> Option<String> {
     };
     let has_message = !text.is_empty();
     text.extend(hint.iter().filter(|_| whole.is_none()).flat_map(|sentences| [". ", sentences]));
-    (has_message || !text.is_empty() || exception.quirks.lone_colon).then_some(text)
+    let has_lone_colon = exception.quirks.lone_colon && exception.suggestion.is_none();
+    (has_message || !text.is_empty() || has_lone_colon).then_some(text)
 }
 
 fn syntax_message(message: &str, dialect: &Dialect) -> String {

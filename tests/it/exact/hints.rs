@@ -45,3 +45,34 @@ print(tbfmt.capture(Moving())['exceptions'][0].get('suggestion'))
 ";
     assert_eq!(Sandbox::new().with_package(newest(), source).out, "None\n");
 }
+
+#[test]
+fn a_question_that_the_raise_statement_spells_out_stays_in_the_message() {
+    let raising = |ending: &str| {
+        let source = r#"raise AttributeError(f"no setting. Did you mean: {close!r}?")"#;
+        format!("{HEADER}  File \"app.py\", line 1, in get\n    {source}\nAttributeError: no setting. {ending}\n")
+    };
+    let own = raising("Did you mean: 'x'?");
+    assert_eq!(output("--style python --python 3.8", &own), own);
+    assert_eq!(output("--style python --python 3.8", raising("Did you mean: 'x'?. Did you mean: 'y'?")), own);
+}
+
+#[test]
+fn a_workers_traceback_is_the_modules_text_and_has_only_its_hints() {
+    let source = "import multiprocessing
+class Mute(Exception):
+    __str__ = None
+def work():
+    try:
+        raise Mute
+    except Mute:
+        return [].apend
+multiprocessing.get_context('fork').Pool(1).apply(work)
+";
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", source);
+    for python in cpythons((3, 10)) {
+        let document = sandbox.hooked(python, "--style json").err;
+        assert_eq!(sandbox.tbfmt("--style python", &document).out, sandbox.stock(python).err);
+    }
+}
