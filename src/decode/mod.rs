@@ -138,7 +138,11 @@ impl Read for Sniffing<'_> {
                 (None, None) => stream,
             };
         }
-        self.stream.read(into)
+        // Each decompressor has its own words for this.
+        self.stream.read(into).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => io::Error::other("the compressed data is cut off"),
+            _ => error,
+        })
     }
 }
 

@@ -3,6 +3,9 @@
 
 use std::io::{self, Read};
 
+/// A header as another program appends it to a file that PowerShell began. No UTF-16 has these bytes.
+const NARROW_HEADER: &[u8] = b"(most recent call last)";
+
 pub struct Transcoder<R> {
     source: R,
     big_endian: bool,
@@ -10,11 +13,22 @@ pub struct Transcoder<R> {
     /// Input that does not make a whole character yet.
     raw: Vec<u8>,
     ready: io::Cursor<Vec<u8>>,
+    /// The last bytes that were read, in which a narrow header may start.
+    recent: Vec<u8>,
+    /// Reported at the end, so that the rest is still read.
+    has_narrow_header: bool,
 }
 
 impl<R: Read> Transcoder<R> {
     pub fn new(source: R, big_endian: bool) -> Self {
-        Self { source, big_endian, at_start: true, raw: Vec::new(), ready: io::Cursor::default() }
+        let (raw, ready, recent) = Default::default();
+        Self { source, big_endian, at_start: true, raw, ready, recent, has_narrow_header: false }
+    }
+
+    fn look_for_narrow_header(&mut self, block: &[u8]) {
+        self.recent.extend_from_slice(block);
+        self.has_narrow_header |= crate::text::has(&self.recent, NARROW_HEADER);
+        self.recent.drain(..self.recent.len().saturating_sub(NARROW_HEADER.len()));
     }
 
     fn transcode(&mut self, ended: bool) -> Vec<u8> {
@@ -46,9 +60,15 @@ impl<R: Read> Read for Transcoder<R> {
             let mut block = [0; 1 << 15];
             let count = self.source.read(&mut block)?;
             self.raw.extend_from_slice(&block[..count]);
+            self.look_for_narrow_header(&block[..count]);
             ended = count == 0;
             self.ready = io::Cursor::new(self.transcode(ended));
         }
-        self.ready.read(into)
+        match self.ready.read(into)? {
+            0 if ended && self.has_narrow_header => {
+                Err(io::Error::other("text in another encoding after UTF-16 text, which tbfmt cannot read"))
+            }
+            count => Ok(count),
+        }
     }
 }

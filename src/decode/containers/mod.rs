@@ -1,6 +1,7 @@
 //! Compressed files and archives, known by their first bytes and undone as a stream.
 
 mod archive;
+mod gzip;
 mod tar;
 mod zip;
 mod zstd;
@@ -24,13 +25,7 @@ pub struct Nesting {
     pub depth: usize,
 }
 
-const CONTAINERS: [Container; 6] = [GZIP, BZIP2, XZ, zstd::CONTAINER, zip::CONTAINER, tar::CONTAINER];
-
-const GZIP: Container = Container {
-    offset: 0,
-    signatures: &[b"\x1f\x8b\x08"],
-    open: |stream, _| Box::new(flate2::bufread::MultiGzDecoder::new(stream)),
-};
+const CONTAINERS: [Container; 6] = [gzip::CONTAINER, BZIP2, XZ, zstd::CONTAINER, zip::CONTAINER, tar::CONTAINER];
 
 /// `BZh` alone could be text, so this is the mark of the first block, or of the end, after it.
 const BZIP2: Container = Container {

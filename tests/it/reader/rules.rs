@@ -202,3 +202,28 @@ fn utf16_that_was_appended_to_another_encoding_is_named() {
     assert_eq!(run.status, 2);
     assert_has(&run.err, &["log:2: UTF-16"]);
 }
+
+#[test]
+fn another_encoding_that_was_appended_to_utf16_is_named() {
+    let wide: Vec<u8> = format!("\u{feff}{PLAIN}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let run = Sandbox::new().file("log", [&wide, PLAIN.as_bytes()].concat()).tbfmt("--only --style short log", "");
+    assert_eq!((run.status, run.out.as_str()), (2, PLAIN_SHORT));
+    assert_has(&run.err, &["log: text in another encoding after UTF-16"]);
+}
+
+#[test]
+fn zeros_after_a_gzip_member_are_padding() {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(PLAIN.as_bytes()).unwrap();
+    let padded = [encoder.finish().unwrap(), vec![0; 700]].concat();
+    assert_eq!(output("--style short", padded.repeat(2)), PLAIN_SHORT.repeat(2));
+}
+
+#[test]
+fn each_decompressor_says_that_its_data_is_cut_off() {
+    for ending in ["bz2", "xz", "tar.gz"] {
+        let run = Sandbox::new().tbfmt("", &archive(ending)[..200]);
+        assert_eq!(run.status, 2);
+        assert_has(&run.err, &["is cut off"]);
+    }
+}
