@@ -7,13 +7,17 @@ use crate::unwrap::log_record::is_level;
 use crate::unwrap::{Cursor, Grammar};
 
 pub const GROUP_HEADER: &str = "Exception Group Traceback (most recent call last):";
+/// The `pretty` style's header for what a worker raised.
+pub const WORKER_HEADER: &str = "Traceback in a worker (most recent call last):";
 /// IPython's header, which has the type before it and no colon.
 pub const TITLE: &str = "Traceback (most recent call last)";
 /// The fence around a worker's traceback.
 pub const QUOTES: &str = "\"\"\"";
+/// What PowerShell shows for an empty line on stderr.
+pub const POWERSHELL_BLANK: &str = "System.Management.Automation.RemoteException";
 
 pub fn is_header(text: &str) -> bool {
-    matches!(text.trim(), HEADER | GROUP_HEADER)
+    matches!(text.trim(), HEADER | GROUP_HEADER | WORKER_HEADER)
 }
 
 /// Whether any layout's header is in `text`. PowerShell quotes one in its own remarks.
@@ -86,6 +90,21 @@ pub fn link(text: &str) -> Option<Relation> {
     [Relation::Cause, Relation::Context]
         .into_iter()
         .find(|relation| text.chars().map(|c| if c == '\u{a0}' { ' ' } else { c }).eq(relation.sentence().chars()))
+}
+
+/// The sentence that starts `at` records from here, and the lines that a narrow console broke it into.
+pub fn link_at(cursor: &mut Cursor, at: usize) -> Option<(Relation, usize)> {
+    let first = cursor.peek(at)?.text.trim_ascii();
+    (first.starts_with("The above") || first.starts_with("During")).then_some(())?;
+    let mut whole = first.to_owned();
+    for count in 1..=4 {
+        if let Some(relation) = link(&whole) {
+            return Some((relation, count));
+        }
+        [Relation::Cause, Relation::Context].iter().find(|relation| relation.sentence().starts_with(&whole))?;
+        whole.extend([" ", cursor.peek(at + count)?.text.trim_ascii()]);
+    }
+    None
 }
 
 /// `File "app.py", line 3, in main`
@@ -213,7 +232,11 @@ fn name_and_message(text: &str) -> Option<ErrorLine<'_>> {
         Some(at) => (&text[..at], Some(text[at + 1..].strip_prefix(' ')?)),
         None => (text.trim_ascii_end(), None),
     };
-    (is_name(name) && !is_level(name)).then_some(ErrorLine { name, message, lone_hint: None })
+    (is_name(name) && !is_level(name) && name != POWERSHELL_BLANK).then_some(ErrorLine {
+        name,
+        message,
+        lone_hint: None,
+    })
 }
 
 /// Whether `text` is an error line by more than its shape.

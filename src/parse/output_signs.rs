@@ -14,6 +14,7 @@ const OUTPUT: &[Sign] = &[
     }),
     sign("an IPython prompt", "In [3]: job()", |line| line.starts_with("In [")),
     sign("a PowerShell prompt", "PS C:\\shop> dir", |line| line.starts_with("PS ")),
+    sign("PowerShell's empty line", lines::POWERSHELL_BLANK, |line| line.trim_end() == lines::POWERSHELL_BLANK),
     sign("a code fence", "```", |line| line.starts_with("```")),
     sign("a thread's heading", "Exception in thread Thread-1:", |line| line.starts_with("Exception in ")),
     sign("an ignored exception", "Exception ignored in: <function f>", |line| {
@@ -42,6 +43,9 @@ const OUTPUT: &[Sign] = &[
     }),
     sign("a syntax error", "  File \"a.py\", line 1", |line| {
         lines::location(line).is_some_and(|location| location.function.is_none())
+    }),
+    sign("a syntax error in a cell", "  Cell In[4], line 1", |line| {
+        line.starts_with("  Cell In") || line.starts_with("  Input In [")
     }),
 ];
 

@@ -11,11 +11,15 @@
 
 use std::sync::Arc;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::lines::{self, GRAMMAR, TITLE};
+use super::output_signs::is_output;
 use super::{Context, Draft, Layout};
 use crate::limits::{self, Limit};
-use crate::model::{Exception, Excerpt, Frame};
+use crate::model::{Exception, Excerpt, Frame, Relation};
 use crate::text::is_blank;
+use crate::unwrap::log_record::starts_record;
 use crate::unwrap::{Cursor, Start};
 
 pub const LAYOUT: Layout = Layout { needles: &["Traceback"], read, resume };
@@ -43,42 +47,112 @@ fn resume(cursor: &mut Cursor, draft: &mut Draft, _: Context) -> bool {
     if cursor.need(0).is_none_or(|record| corner(record.text).is_none()) {
         return false;
     }
-    cursor.take(1);
     draft.keep_as("rich");
-    let mut exception = Exception { frames: frames(cursor), ..Exception::default() };
-    let is_drawn = |text: &str| text.starts_with(['╭', '│', '╰', '┌', '└', '|', '+']) && corner(text).is_none();
-    let drawn = (0..BETWEEN).take_while(|&at| cursor.need(at).is_some_and(|record| is_drawn(record.text))).count();
-    cursor.take(drawn);
-    if let Some(error) = cursor.need(0).and_then(|record| lines::error_line(record.text)) {
-        cursor.take(1);
-        // Later lines may be wrapped or anybody's, so they count only if the chain goes on.
-        let following = (0..BETWEEN).map_while(|at| cursor.peek(at)).map(|record| record.text);
-        let mut more: Vec<&str> = Vec::new();
-        let end = following.inspect(|text| more.push(text)).find(|text| lines::is_boundary(text));
-        let relation = end.and_then(lines::link);
-        let count = if relation.is_some() { more.len() } else { 0 };
-        more.truncate(count.saturating_sub(1));
-        more.pop_if(|last| is_blank(last));
-        error.describe(&mut exception, &more);
-        cursor.take(count);
-        draft.add(exception);
-        if let Some(relation) = relation {
-            draft.expect(relation);
-            while cursor.need(0).is_some_and(|record| is_blank(record.text)) {
-                cursor.take(1);
-            }
-        }
-    } else {
-        draft.add(exception);
+    let (index, relation) = exception(cursor, draft, 0);
+    draft.chain(index);
+    if let Some(relation) = relation {
+        draft.expect(relation);
     }
     true
 }
 
+/// Reads one exception, inside `depth` groups, and the sentence that announces the next.
+fn exception(cursor: &mut Cursor, draft: &mut Draft, depth: usize) -> (usize, Option<Relation>) {
+    let mut exception = Exception::default();
+    let top = cursor.need(0).filter(|record| corner(record.text).is_some());
+    if top.is_some() {
+        cursor.take(1);
+        exception.frames = frames(cursor);
+    }
+    let is_drawn = |text: &str| text.starts_with(['╭', '│', '╰', '┌', '└', '|', '+']) && corner(text).is_none();
+    let drawn = (0..BETWEEN).take_while(|&at| cursor.need(at).is_some_and(|record| is_drawn(record.text))).count();
+    cursor.take(drawn);
+    let Some(first) = cursor.need(0).filter(|record| lines::error_line(record.text).is_some()) else {
+        return (draft.push(exception), None);
+    };
+    cursor.take(1);
+    let whole = unwrapped(cursor, first.text, top.map_or(usize::MAX, |top| top.text.width()));
+    // Later lines may be anybody's, so they count only if the chain or a member's box goes on.
+    let end = (0..BETWEEN).find(|&at| {
+        let is_end = |text: &str| lines::is_boundary(text) || is_members_top(text);
+        cursor.peek(at).is_none_or(|record| is_end(record.text)) || lines::link_at(cursor, at).is_some()
+    });
+    let is_own = |&at: &usize| lines::link_at(cursor, at).is_some() || (depth > 0 && cursor.peek(at).is_none());
+    let mut more: Vec<&str> =
+        end.filter(is_own).map_or(Vec::new(), |count| cursor.ahead().take(count).map(|record| record.text).collect());
+    cursor.take(more.len());
+    more.pop_if(|last| is_blank(last));
+    if let Some(error) = lines::error_line(&whole) {
+        error.describe(&mut exception, &more);
+    }
+    while let Some(member) = member(cursor, draft, depth) {
+        exception.members.push(member);
+    }
+    let gap = usize::from(cursor.peek(0).is_some_and(|record| is_blank(record.text)));
+    let relation = lines::link_at(cursor, gap).map(|(relation, count)| {
+        cursor.take(gap + count);
+        while cursor.need(0).is_some_and(|record| is_blank(record.text)) {
+            cursor.take(1);
+        }
+        relation
+    });
+    (draft.push(exception), relation)
+}
+
+/// An error line with those that it was wrapped into at `width`. A line goes on if the next one's
+/// first word would not have fitted.
+fn unwrapped(cursor: &mut Cursor, first: &str, width: usize) -> String {
+    let (mut whole, mut last) = (first.to_owned(), first);
+    for _ in 0..BETWEEN {
+        let Some(next) = cursor.peek(0).filter(|next| !next.is_outdented).map(|next| next.text) else { break };
+        let word = next.split(' ').next().unwrap_or_default();
+        let is_full = last.width() <= width && last.width() + 1 + word.width() > width && next.width() <= width;
+        let is_new = word.is_empty() || lines::is_boundary(next) || starts_record(next) || is_output(next);
+        if !is_full || is_new {
+            break;
+        }
+        let is_word_cut = last.width() == width && !last.contains(' ');
+        whole.extend([if is_word_cut { "" } else { " " }, next]);
+        cursor.take_doubtful(1);
+        last = next;
+    }
+    whole
+}
+
+/// Reads the box of a group's member, if one follows a blank line.
+fn member(cursor: &mut Cursor, draft: &mut Draft, depth: usize) -> Option<usize> {
+    (is_blank(cursor.peek(0)?.text) && is_members_top(cursor.peek(1)?.text)).then_some(())?;
+    (depth < limits::FIELD_DEPTH).then_some(())?;
+    cursor.take(2);
+    let following = (0..limits::TRACEBACK_PARTS).map_while(|at| cursor.need(at));
+    let count = following.take_while(|record| row(record.text).is_some()).count();
+    let mut inside = cursor.inside(count, |text| {
+        let row = row(text).unwrap_or_default();
+        row.strip_prefix(' ').unwrap_or(row).trim_end()
+    });
+    let has_bottom = cursor.peek(count).is_some_and(|record| record.text.starts_with(['╰', '└', '+']));
+    cursor.take(count + usize::from(has_bottom));
+    let (mut newest, mut due) = exception(&mut inside, draft, depth + 1);
+    while let Some(relation) = due {
+        let older = newest;
+        (newest, due) = exception(&mut inside, draft, depth + 1);
+        draft.exceptions[newest].link(relation, older);
+    }
+    Some(newest)
+}
+
+fn is_members_top(text: &str) -> bool {
+    text.starts_with(['╭', '┌', '+']) && text.contains(" Sub-exception #")
+}
+
+/// What a line has between the sides of a box.
+fn row(text: &str) -> Option<&str> {
+    text.strip_prefix(['│', '|'])?.strip_suffix(['│', '|'])
+}
+
 fn frames(cursor: &mut Cursor) -> Vec<Arc<Frame>> {
     let (mut frames, mut place) = (Vec::<Arc<Frame>>::new(), String::new());
-    while let Some(row) =
-        cursor.need(0).and_then(|record| record.text.strip_prefix(['│', '|'])?.strip_suffix(['│', '|']))
-    {
+    while let Some(row) = cursor.need(0).and_then(|record| row(record.text)) {
         cursor.take(1);
         let text = row.strip_prefix(' ').unwrap_or(row).trim_end();
         let is_place = !text.is_empty() && !text.starts_with([' ', '❱', '>', '╭', '│', '╰', '┌', '└', '|', '+']);

@@ -215,6 +215,14 @@ impl<'a> Cursor<'a> {
         Self { search, ahead, passed: Vec::new(), is_traceback_certain: true, ..*self }
     }
 
+    /// A cursor over a part of each of the next `count` records, such as what is inside a drawn box.
+    /// What is taken from it counts for nothing.
+    pub fn inside(&self, count: usize, part: impl Fn(&'a str) -> &'a str) -> Self {
+        let narrowed =
+            |record: &Record<'a>| &*self.view.arena.alloc(Record { text: part(record.text), ..record.clone() });
+        Self { search: self.search.ended(), ..self.over(self.ahead().take(count).map(narrowed).collect()) }
+    }
+
     /// Whether nothing at all follows the records that have been looked at, so far.
     pub fn at_end(&self) -> bool {
         self.search.at_end()

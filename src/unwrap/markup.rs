@@ -1,9 +1,9 @@
 //! Text in HTML and XML.
 
 /// Tags that only dress text up. Any other, such as `<module>`, is the text's own.
-const TAGS: [&str; 18] = [
-    "a", "b", "br", "code", "div", "em", "font", "i", "li", "p", "pre", "samp", "span", "strong", "td", "textarea",
-    "tr", "tt",
+const TAGS: [&str; 20] = [
+    "a", "b", "body", "br", "code", "div", "em", "font", "html", "i", "li", "p", "pre", "samp", "span", "strong", "td",
+    "textarea", "tr", "tt",
 ];
 
 /// The name and length of the tag that `text` starts with.

@@ -23,6 +23,7 @@ mod search;
 mod source;
 mod split_lines;
 mod start;
+mod suffix;
 mod view;
 mod window;
 
@@ -34,6 +35,7 @@ pub use search::Grammar;
 pub use source::Source;
 pub use split_lines::JoinedLine;
 pub use start::{Start, with_cursor};
+pub use suffix::Suffix;
 pub use view::{View, Wait};
 pub use window::Window;
 

@@ -73,6 +73,11 @@ impl<'a> Search<'a> {
         Self { exhausted: Some(Wait::Patiently), ..Self::new(self.view, self.source.clone(), self.grammar, self.next) }
     }
 
+    /// A search that finds nothing more, because its source has no more.
+    pub fn ended(&self) -> Self {
+        Self { has_source_ended: true, ..self.finished() }
+    }
+
     pub fn restart(&mut self, start: usize) {
         *self = Self::new(self.view, self.source.clone(), self.grammar, start);
     }

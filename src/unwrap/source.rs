@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::envelopes::{Envelope, Opened};
 use super::log_record::starts_record;
 use super::prefix::{Prefix, PrefixMatch, skip_pad};
-use super::{JoinedLine, Record, View, split_lines};
+use super::{JoinedLine, Record, Suffix, View, split_lines};
 use crate::text::{colour_len, is_blank, strip_colour, visible, without_bom};
 
 #[derive(Clone, Default)]
@@ -15,8 +15,7 @@ pub struct Source<'a> {
     pub(super) prefix: Prefix<'a>,
     /// The prefix starts with a time or a level.
     pub(super) is_loggers: bool,
-    /// How the text after each line starts, as with mod_wsgi's `, referer: …`.
-    pub suffix: Option<&'a str>,
+    pub suffix: Option<Suffix<'a>>,
     /// The layout itself is coloured, so colour is not part of any message.
     pub is_coloured: bool,
     has_returns: bool,
@@ -124,7 +123,7 @@ impl<'a> Source<'a> {
         }
         let (head, rest) = opened.text.split_at(start);
         let rest = self.trimmed(rest);
-        let (text, suffix) = rest.split_at(self.suffix.and_then(|suffix| rest.rfind(suffix)).unwrap_or(rest.len()));
+        let (text, suffix) = rest.split_at(self.suffix.and_then(|suffix| suffix.find(rest)).unwrap_or(rest.len()));
         let prefix = self.shown_prefix(head, line.bytes, view);
         Record {
             stamp: if opened.time.is_empty() { head } else { opened.time },

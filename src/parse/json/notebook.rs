@@ -28,6 +28,15 @@ pub fn is_notebook(line: &[u8]) -> bool {
     line.trim_ascii_end().ends_with(b"}") && has(line, CELLS) && has(line, "\"cell_type\"")
 }
 
+fn is_syntax_error(name: &str) -> bool {
+    matches!(name, "SyntaxError" | "IndentationError" | "TabError")
+}
+
+/// `str` adds ` (1234.py, line 1)` to a syntax error's message, and that file is another in each run.
+fn without_place(value: &str) -> &str {
+    value.rsplit_once(" (").filter(|(_, place)| place.contains(".py, line ")).map_or(value, |(message, _)| message)
+}
+
 fn read(output: &Value, read_text: ReadText) -> Option<Vec<Document>> {
     let name = output.get("ename")?.as_str()?;
     let mut pieces: Vec<_> =
@@ -62,6 +71,7 @@ fn read(output: &Value, read_text: ReadText) -> Option<Vec<Document>> {
     let known = printed.map(|printed| printed.trim_end_matches('\n')).or(root.message.as_deref());
     let message = match (value.as_deref(), known) {
         _ if root.syntax.is_some() || root.unprintable.is_some() => None,
+        (Some(value), None) if is_syntax_error(&name) => Some(without_place(value)),
         (Some(value), known) if value.starts_with(known.unwrap_or_default()) => Some(value),
         (value, known) => known.or(value),
     };

@@ -70,8 +70,18 @@ fn name_len(text: &str) -> usize {
     if text == "top-level template code" || text.starts_with("block '") || text.starts_with("block \"") {
         return text.len();
     }
+    if let Some(len) = cython_init_len(text) {
+        return len;
+    }
     let close = text.starts_with('<').then(|| text.find('>')).flatten().unwrap_or(0);
     text[close..].find(' ').map_or(text.len(), |space| close + space)
+}
+
+/// Cython's name for a module's own code: `init shop.prices`.
+fn cython_init_len(text: &str) -> Option<usize> {
+    let module = text.strip_prefix("init ")?.split(" (").next()?;
+    let is_module = module.contains('.') && module.chars().all(|c| c.is_alphanumeric() || "._".contains(c));
+    is_module.then_some("init ".len() + module.len())
 }
 
 fn add(piece: &str, ends_stack: bool, pieces: &mut Vec<String>) {

@@ -65,6 +65,7 @@ impl<'a> Parser<'_, 'a> {
 
     fn is_link(&mut self, at: usize) -> bool {
         self.cursor.peek(at).is_some_and(|record| lines::link(record.text).is_some())
+            || lines::link_at(self.cursor, at).is_some()
     }
 
     /// The lines of a message that is all inside two like rules, as torchrun's is.
@@ -112,13 +113,13 @@ impl<'a> Parser<'_, 'a> {
                 return (block, if self.cursor.at_end() { End::Input } else { End::Other });
             };
             let text = record.text;
-            let end = if lines::link(text).is_some() || (self.quotes > 0 && text.trim_end() == QUOTES) {
+            let end = if self.is_link(block.len()) || (self.quotes > 0 && text.trim_end() == QUOTES) {
                 End::Traceback
             } else if lines::has_title(text) || self.is_much_later(record, first) {
                 End::Other
             } else if (starts_record(text) && !is_aside(text)) || is_rule(text) {
                 End::Record
-            } else if self.is_surely_output(record) || self.starts_stack(&block, text) {
+            } else if self.is_surely_output(record, first) || self.starts_stack(&block, text) {
                 End::Other
             } else {
                 block.push(record);
@@ -142,10 +143,11 @@ impl<'a> Parser<'_, 'a> {
         seconds > SECONDS_APART + 20.0 * own_time
     }
 
-    fn is_surely_output(&self, record: &Record) -> bool {
+    fn is_surely_output(&self, record: &Record, error: &Record) -> bool {
         let text = record.text;
-        let is_damaged =
-            text.contains('\0') || record.is_guessed || (record.is_unterminated && !self.context.is_nested);
+        let is_damaged = text.contains('\0')
+            || (record.is_guessed && !error.is_guessed)
+            || (record.is_unterminated && !self.context.is_nested);
         let plain = strip_colour(text);
         let is_coloured = plain.len() < text.len() && !text.starts_with(' ') && !plain.contains(char::is_control);
         is_damaged || is_coloured || record.is_outdented || is_output(&plain)

@@ -8,6 +8,7 @@
 //!
 //! Any part may be missing where the log was cut. `depth` counts the group margins on a line.
 
+mod django;
 mod frame;
 mod group;
 mod interruption;
@@ -16,6 +17,7 @@ mod message;
 mod newest_first;
 mod stack;
 mod start;
+mod tree;
 mod wrapped;
 
 use super::lines::{self, GROUP_HEADER, QUOTES};
@@ -57,6 +59,8 @@ struct Parser<'p, 'a> {
     wrap_width: Option<usize>,
     /// Worker tracebacks that are open.
     quotes: usize,
+    /// Groups in the `pretty` style that are around this text.
+    branches: usize,
 }
 
 fn resume(cursor: &mut Cursor, draft: &mut Draft, context: Context) -> bool {
@@ -82,6 +86,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             is_flat: false,
             wrap_width: None,
             quotes: 0,
+            branches: 0,
         }
     }
 
@@ -109,7 +114,7 @@ impl<'p, 'a> Parser<'p, 'a> {
         loop {
             let newest = self.exception(0);
             self.draft.chain(newest);
-            let Some(relation) = self.link(0) else { return };
+            let Some(relation) = self.take_django_link().or_else(|| self.link(0)) else { return };
             self.draft.expect(relation);
             if !self.cursor.need(0).is_some_and(|next| starts_exception(next.text)) {
                 return;
@@ -132,11 +137,14 @@ impl<'p, 'a> Parser<'p, 'a> {
     fn link(&mut self, depth: usize) -> Option<Relation> {
         self.has_room(1).then_some(())?;
         let (mut at, mut foreign) = (0, 0);
-        let relation = loop {
+        let (relation, count) = loop {
             let record = self.cursor.peek(at).filter(|_| at < FOREIGN + 2)?;
             let text = self.body(record, depth);
             if let Some(relation) = text.and_then(lines::link) {
-                break relation;
+                break (relation, 1);
+            }
+            if let Some(wrapped) = (depth == 0).then(|| lines::link_at(self.cursor, at)).flatten() {
+                break wrapped;
             }
             foreign += usize::from(!text.is_some_and(is_blank));
             // The sentence would be about the nearer exception, or the nearer member.
@@ -150,8 +158,11 @@ impl<'p, 'a> Parser<'p, 'a> {
             }
             at += 1;
         };
-        self.pass(at, depth);
-        self.cursor.take(1);
+        // Python writes one blank line here. Among others' lines, further ones may be theirs.
+        let others = if foreign > 0 { at - 1 } else { 0 };
+        self.cursor.leave(others);
+        self.pass(at - others, depth);
+        self.cursor.take(count);
         // A header shows where the next exception starts. Without one, the first line of text does.
         let mut first_text = None;
         for at in 0..FOREIGN + 2 {
@@ -206,6 +217,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             || (opens_group && trimmed.starts_with('+'))
             || self.body(first, depth).is_some_and(lines::is_header);
         if has_header {
+            self.draft.is_kept |= trimmed == lines::WORKER_HEADER;
             self.cursor.take(1);
         }
         if let Some(limit) = self.body(first, depth).and_then(group::depth_marker) {
@@ -266,6 +278,7 @@ pub fn parse_quote(carrier: &Exception) -> Option<Document> {
 fn starts_exception(text: &str) -> bool {
     let is_joined = text.trim_start().starts_with(HEADER);
     is_joined
+        || lines::is_header(text)
         || text.trim_end().ends_with(GROUP_HEADER)
         || lines::has_margin(text)
         || lines::location(text).is_some()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::frame::OpenFrame;
-use super::{Parser, joined};
+use super::{Parser, joined, tree};
 use crate::model::{Exception, Frame, Syntax};
 use crate::parse::lines::{self, Likeness, Location};
 use crate::parse::memory::Key;
@@ -44,6 +44,8 @@ enum Step<'a> {
     Ellipsis,
     /// `  ··· 3 frames in django`, in the pretty style.
     Folded,
+    /// `  ├─ KeyError: 7`, in the pretty style.
+    Member,
     /// It has been split or joined, and must be looked at again.
     Mended,
     /// So many lines are not the traceback's, which goes on after them.
@@ -98,6 +100,11 @@ impl<'a> Parser<'_, 'a> {
                 (Step::Folded, _) => {
                     self.draft.is_kept = true;
                     state
+                }
+                (Step::Member, _) => {
+                    self.branch(exception);
+                    state = State::Fold;
+                    continue;
                 }
                 (Step::Mended, _) => continue,
                 (Step::Interruption(count), _) => {
@@ -186,6 +193,12 @@ impl<'a> Parser<'_, 'a> {
         if let Some(step) = text.and_then(|text| self.own_step(record, text, state, open, depth)) {
             return step;
         }
+        if depth == 0 && self.is_at_django_link() {
+            return Step::End;
+        }
+        if depth == 0 && self.join_django_error().is_some() {
+            return Step::Mended;
+        }
         let has_stack = open.location.is_some() || !exception.ellipses.is_empty();
         if let Some(count) = self.interruption(open, has_stack, depth) {
             return Step::Interruption(count);
@@ -214,6 +227,9 @@ impl<'a> Parser<'_, 'a> {
         let is_header = own.starts_with(['T', '+']) && lines::is_header(own.trim_start_matches(['+', ' ']));
         if is_header || (record.is_unprefixed && !(is_deeper && at >= 4)) {
             return None;
+        }
+        if depth == 0 && at == 2 && !own.starts_with('F') && tree::starts_member(text) {
+            return Some(Step::Member);
         }
         if depth == 0 && at <= 2 && has_coloured_layout(text) {
             self.cursor.split(&[strip_colour(text).into_owned()]);

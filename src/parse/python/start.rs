@@ -6,7 +6,7 @@ use crate::parse::lines::{self, GRAMMAR, Likeness};
 use crate::parse::{Context, Draft, output_signs};
 use crate::text::{indent, is_blank, strip_colour};
 use crate::unwrap::log_record::{self, starts_record};
-use crate::unwrap::{Cursor, Record, Source, Start};
+use crate::unwrap::{Cursor, Record, Source, Start, Suffix};
 
 /// Lines searched for the first frame after a header that starts mid-line, and for what came before.
 const NEARBY: usize = 24;
@@ -17,6 +17,11 @@ pub fn read<'a>(start: &Start<'a>, context: Context) -> Option<Reading<'a>> {
     let plain = start.plain;
     if let Some(at) = if plain.starts_with(HEADER) { Some(0) } else { plain.find(HEADER) } {
         return from_header(start, at, context);
+    }
+    if let Some(head) = plain.trim_end().strip_suffix(lines::WORKER_HEADER) {
+        let mut cursor = start.cursor(start.source(head, 0, lines::WORKER_HEADER), GRAMMAR);
+        cursor.expect_traceback();
+        return parse(cursor, Some(Header::default()), context, has_stack_or_name);
     }
     if context.is_header_required {
         return None;
@@ -49,9 +54,7 @@ fn from_header<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Rea
     let is_joined = lines::find_location(tail).is_some_and(|frame| is_blank(&tail[..frame]));
     let mut own = start.source(head, inset, marker);
     if !tail.is_empty() && !is_joined {
-        let end =
-            tail.trim_start_matches([' ', ',']).find([':', '=']).map(|end| end + indent(&tail.replace(',', " ")) + 1);
-        own.suffix = Some(&tail[..end.unwrap_or(tail.len())]);
+        own.suffix = Some(Suffix::learn(tail));
     }
     let mut header = Header::default();
     let mut cursor = start.cursor(own.clone(), GRAMMAR);
@@ -77,7 +80,9 @@ fn from_header<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Rea
     if own.suffix.is_some() && !cursor.peek(1)?.has_suffix() {
         return None;
     }
-    parse(cursor, Some(header), context, has_stack_or_name)
+    let (cursor, mut draft) = parse(cursor, Some(header), context, has_stack_or_name)?;
+    draft.is_kept |= own.suffix.is_some_and(Suffix::is_layout);
+    Some((cursor, draft))
 }
 
 fn has_stack_or_name(document: &Document) -> bool {

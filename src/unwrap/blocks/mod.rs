@@ -4,6 +4,7 @@
 mod csv_cell;
 mod html_text;
 mod junit;
+mod xml_text;
 
 use super::{Span, View};
 
@@ -15,8 +16,12 @@ pub fn needles() -> impl Iterator<Item = &'static str> {
 /// The block that has the byte at `at` of the line.
 type Read = fn(&View, line: &Span, at: usize) -> Option<Block>;
 
-const BLOCKS: [(&[&str], Read); 3] =
-    [(junit::NEEDLES, junit::read), (html_text::NEEDLES, html_text::read), (&[], csv_cell::read)];
+const BLOCKS: [(&[&str], Read); 4] = [
+    (junit::NEEDLES, junit::read),
+    (html_text::NEEDLES, html_text::read),
+    (&[], xml_text::read),
+    (&[], csv_cell::read),
+];
 
 pub struct Block {
     /// It need not start or end with a line.

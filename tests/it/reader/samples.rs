@@ -10,11 +10,14 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("after-a-logged-stack.log", &["RuntimeError: reentrant call [9]"]),
     ("awkward-names.log", &["ZeroDivisionError: division by zero [1]"]),
     ("colab-message-paragraphs.ipynb", &["ValueError: in user code:+2 [1]"]),
+    ("columns-after-text.tsv", &["OSError: jammed [7] < KeyError: 7 [5]"]),
     ("csv-export.csv", &["KeyError: 'ZX9' [14]"]),
     ("csv-newest-first.csv", &["KeyError: 7 [3]"]),
     ("csv-row-per-write.csv", &["ModuleNotFoundError: No module named 'joblib' [7]"]),
+    ("cython-module-code.log", &["ValueError: dtype size changed [2 1]"]),
     ("databricks-copy.ipynb", &["KeyError: 7 [1]"]),
     ("databricks-frames.log", &["TypeError: slice indices must be in [6 3]"]),
+    ("django-report.txt", &["LookupError: no such row [20 4] < ?: two+1 [11] < ?: 'k' [9]"]),
     ("ecs-error-fields.json", &["KeyError: 'suite' [51 3]"]),
     ("empty-inner-message.log", &["chat.errors.InvokeError: Command failed with: Tim [88] < TimeoutError:  [40]"]),
     ("error-line-stepped-over.log", &["billing.Declined: card refused+6 [3]"]),
@@ -22,6 +25,7 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("escaped.html", &["ValueError: 'a' & more [3]"]),
     ("frameless-causes.log", &["KeyError: 1 [1]", "OSError: down [2] < TimeoutError: slow []"]),
     ("header-in-message.log", &["RuntimeError: Traceback (most recent c [3]", "Declined: no [4]"]),
+    ("in-a-panel.txt", &["OSError: jammed [7] < KeyError: 7 [5]"]),
     ("ipython-message-end.md", &["NameError: name 'heigth' is not def [1]"]),
     ("ipython-plain-mode.txt", &["KeyError: 'depth' [1 14]"]),
     (
@@ -32,6 +36,7 @@ const SAMPLES: &[(&str, &[&str])] = &[
             "ZeroDivisionError: division by zero [1]",
         ],
     ),
+    ("ipython-syntax-error-next.txt", &["KeyError: 7 [1]", "SyntaxError: invalid syntax []"]),
     ("junit-xml.xml", &["AssertionError: assert 3 > 4 [5]", "KeyError: 'teal' [9]"]),
     ("lambda-multiline-message.log", &["ValidationError: 1 error for Parcel+2 [11]"]),
     ("lambda-startup-error.json", &["Runtime.UserCodeSyntaxError: Syntax error in module ' []"]),
@@ -46,6 +51,8 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("notebook-on-one-line.ipynb", &["ZeroDivisionError: division by zero [2]", "KeyError: 'ph' [1]"]),
     ("notebook-quotes-traceback.ipynb", &["RuntimeError: the job failed:+4 [5]", "KeyError: 7 [3]"]),
     ("notebook-stays-json.ipynb", &["SyntaxError: invalid syntax []"]),
+    ("notebook-syntax-error-without-line.ipynb", &["SyntaxError: expected ':' []"]),
+    ("powershell-empty-lines.log", &["OSError: jammed [7] < KeyError: 7 [5]"]),
     ("powershell-header.log", &["AttributeError: 'dict' object has no att [11 7]"]),
     ("powershell-wrapped.log", &["KeyError: 'atlas' [33 12]"]),
     (
@@ -69,8 +76,15 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("query-results.json", &["KeyError: 7 [1]"]),
     ("record-in-record.log", &["KeyError: 1 [1]"]),
     ("repr-of-lines.log", &["KeyError: 'x' [1]"]),
+    (
+        "rich-group.log",
+        &[
+            "ExceptionGroup: jobs (2 sub-exceptions) [4] < ExceptionGroup: disks (1 sub-exception) [] < OSError: full [] < KeyError: 7 [8] < ConnectionError: the queue at the far end [2]",
+        ],
+    ),
     ("rich.log", &["LookupError: no such row [1 12] < KeyError: 'x' [4]"]),
     ("record-taken-for-summary.log", &["KeyError: 'x' [3]"]),
+    ("robot-output.xml", &["ValueError: 7 > 5 [6]"]),
     ("sentry-web-api.json", &["KeyError: 'alto' [18]"]),
     ("sql-parameters-with-time.log", &["sqlalchemy.exc.IntegrityError: (sqlite3.IntegrityError)+3 [30]"]),
     ("structure-hides-text-traceback.log", &["KeyError: 'x' [3]", "OSError: no space [3]"]),
@@ -79,6 +93,7 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("uwsgi-request-lines.log", &["TypeError: 'NoneType' object is not [31]"]),
     ("vscode-cell-frames.ipynb", &["KeyError: 'june' [2 7]"]),
     ("wrapped-at-words.log", &["OSError: no readme [83 266]"]),
+    ("wrapped-link.log", &["OSError: jammed [7] < KeyError: 7 [5]"]),
 ];
 
 fn outline(document: &Value) -> String {
@@ -87,7 +102,7 @@ fn outline(document: &Value) -> String {
         let more = if message.len() > 1 { format!("+{}", message.len() - 1) } else { String::new() };
         let lines: Vec<String> =
             exception["frames"].as_array().unwrap().iter().map(|frame| frame["line"].to_string()).collect();
-        format!("{}: {:.24}{more} [{}]", exception["type"].as_str().unwrap(), message[0], lines.join(" "))
+        format!("{}: {:.24}{more} [{}]", exception["type"].as_str().unwrap_or("?"), message[0], lines.join(" "))
     };
     document["exceptions"].as_array().unwrap().iter().map(exception).collect::<Vec<_>>().join(" < ")
 }
@@ -106,8 +121,62 @@ fn each_sample_reads_as_it_was_written() {
 }
 
 #[test]
+fn a_message_that_rich_wrapped_is_one_line_and_members_are_its_groups() {
+    let shown = output("--only --style short", fixture("samples/rich-group.log"));
+    assert_has(&shown, &["holding KeyError: 7; ", "ConnectionError: the queue at the far end of the hall is closed"]);
+}
+
+#[test]
+fn a_group_or_a_workers_error_in_the_pretty_style_reads_as_it_did_before() {
+    let outlines = |text: &str| documents(text).iter().map(outline).collect::<Vec<_>>();
+    let rules = "-".repeat(16);
+    let inset = |text: &str, margin: &str| text.lines().map(|line| format!("{margin}{line}\n")).collect::<String>();
+    let group = [
+        "  + Exception Group Traceback (most recent call last):\n",
+        &inset(&(frame("a.py", 1, "f") + "ExceptionGroup: jobs (2 sub-exceptions)"), "  | "),
+        &format!("  +-+{rules} 1 {rules}\n"),
+        &inset(&format!("{PLAIN}{CAUSE}{PLAIN}"), "    | "),
+        &format!("    +{rules} 2 {rules}\n    | ExceptionGroup: disks (1 sub-exception)\n    +-+{rules} 1 {rules}\n"),
+        &format!("      | OSError: full\n      +{rules}{rules}----\n"),
+    ]
+    .concat();
+    let worker =
+        |quoted: &str| format!("multiprocessing.pool.RemoteTraceback: \n\"\"\"\n{quoted}\"\"\"\n{CAUSE}{PLAIN}");
+    for text in [group, worker(PLAIN), worker(&format!("{PLAIN}{CONTEXT}{PLAIN}"))] {
+        for flags in ["", "--color always", "--width 50"] {
+            let pretty = output(flags, &text);
+            assert_eq!(outlines(&pretty), outlines(&text), "{pretty}");
+            assert_eq!(output(flags, &pretty), pretty);
+        }
+    }
+}
+
+#[test]
+fn a_name_with_a_space_is_not_taken_for_joined_lines() {
+    let text = fixture("samples/cython-module-code.log");
+    assert_eq!(output("--style python", &text), text);
+}
+
+#[test]
+fn a_message_in_another_encoding_keeps_its_later_lines() {
+    let chain = |lines: &[u8]| {
+        let error = [b"ValueError: caf\xe9\n", lines, CAUSE.as_bytes()].concat();
+        [HEADER.as_bytes(), frame("a.py", 1, "f").as_bytes(), &error, PLAIN.as_bytes()].concat()
+    };
+    let run = Sandbox::new().tbfmt("--style json", chain(b"DETAIL: th\xe9\n\n"));
+    assert_has(&run.out, &["caf\u{e9}\\nDETAIL: th\u{e9}\\n\""]);
+}
+
+#[test]
+fn blank_lines_among_others_before_a_link_stay() {
+    let log = format!("{PLAIN}INFO one\n\nINFO two\n\n{CAUSE}{PLAIN}");
+    assert_eq!(output("--style python", &log), log);
+}
+
+#[test]
 fn the_filter_leaves_notebooks_and_exports_as_they_are() {
-    let is_document = |name: &str| [".ipynb", ".csv", ".xml", ".html"].iter().any(|ending| name.ends_with(ending));
+    let is_document =
+        |name: &str| [".ipynb", ".csv", ".tsv", ".xml", ".html", ".txt"].iter().any(|ending| name.ends_with(ending));
     for (name, _) in SAMPLES.iter().filter(|(name, _)| is_document(name) || name.contains("newest-first")) {
         let text = fixture(&format!("samples/{name}"));
         assert_eq!(output("", &text), text, "{name}");
