@@ -106,10 +106,18 @@ fn changed(old: &Part, new: &Part) -> (Kind, String) {
             (Kind::Link, format!("A link changed from a {} to a {}.", old.noun(), new.noun()))
         }
         (Part::Stack(old), Part::Stack(new)) => (Kind::Frame, frames(old, new)),
-        (Part::Error { name, text, own }, Part::Error { name: new_name, text: new_text, own: new_own }) => {
+        (
+            Part::Error { name, text, own, suggestion },
+            Part::Error { name: new_name, text: new_text, own: new_own, suggestion: new_suggestion },
+        ) => {
             let (first, new_first) = (first_line(text), first_line(new_text));
             if !name.matches(new_name) {
                 (Kind::Type, format!("The type changed from {name} to {new_name}."))
+            } else if let Some((old, new)) = suggestion.as_ref().zip(new_suggestion.as_ref())
+                && matches_text(text, new_text)
+            {
+                let (old, new) = (quoted(&old.sentence), quoted(&new.sentence));
+                (Kind::Message, format!("The suggestion in {name} changed from {old} to {new}."))
             } else if !matches_text(first, new_first) {
                 (
                     Kind::Message,

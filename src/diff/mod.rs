@@ -8,8 +8,10 @@ mod call;
 mod changes;
 mod normal;
 mod parts;
+mod paths;
 mod side;
 mod snapshot;
+mod suggestion;
 mod type_name;
 mod unified;
 mod wildcard;
@@ -24,6 +26,7 @@ use crate::render::canvas::Canvas;
 use changes::Change;
 use normal::Normaliser;
 use parts::Part;
+use paths::Spelled;
 
 pub use side::Side;
 pub use snapshot::snapshot;
@@ -65,25 +68,25 @@ pub struct Comparison {
 
 impl Comparison {
     pub fn of(expected: &Side, actual: &Side, rules: &Rules) -> Result<Self> {
-        let comparison = Self::with(expected, actual, rules, true)?;
-        // An expected side may have been stored with only the file's name where the actual one has a path.
-        let has_path = |side: &Side| crate::text::has(&side.raw, ".py'");
-        let lenient =
-            (!comparison.is_equal() && has_path(expected)).then(|| Self::with(expected, actual, rules, false));
-        Ok(lenient.transpose()?.filter(Self::is_equal).unwrap_or(comparison))
+        // With a limit of 0, or never raised, an exception prints as its error line alone.
+        let lone = |side: &Side, other: &Side| {
+            (side.tracebacks() == 0 && other.tracebacks() == 1).then(|| side.as_error_line(rules)).flatten()
+        };
+        let old =
+            parts::of(lone(expected, actual).as_ref().unwrap_or(expected), actual, Normaliser::of_expected(rules));
+        let error_line = lone(actual, expected);
+        let new_parts = |paths: &Spelled| {
+            parts::of(error_line.as_ref().unwrap_or(actual), expected, Normaliser { rules, is_pattern: false, paths })
+        };
+        let spelled = Spelled::among(old.iter().filter_map(Part::text));
+        let comparison = Self::with(expected, actual, rules, &old, &new_parts(&spelled))?;
+        // A path may have been cut to one that the expected side spells for another file.
+        let uncut = (!comparison.is_equal() && !spelled.is_empty())
+            .then(|| Self::with(expected, actual, rules, &old, &new_parts(&Spelled::default())));
+        Ok(uncut.transpose()?.filter(Self::is_equal).unwrap_or(comparison))
     }
 
-    fn with(expected: &Side, actual: &Side, rules: &Rules, keeps_values: bool) -> Result<Self> {
-        let old_parts = |side: &Side| parts::of(side, actual, Normaliser::of_expected(rules));
-        let new_parts = |side: &Side| parts::of(side, expected, Normaliser { rules, is_pattern: false, keeps_values });
-        let (mut old, mut new) = (old_parts(expected), new_parts(actual));
-        let counts = |parts: &[Part]| parts.iter().filter(|part| matches!(part, Part::Start)).count();
-        // With a limit of 0, or never raised, an exception prints as its error line alone.
-        match (counts(&old), counts(&new)) {
-            (0, 1) => old = expected.as_error_line(rules).map_or(old, |side| old_parts(&side)),
-            (1, 0) => new = actual.as_error_line(rules).map_or(new, |side| new_parts(&side)),
-            _ => {}
-        }
+    fn with(expected: &Side, actual: &Side, rules: &Rules, old: &[Part], new: &[Part]) -> Result<Self> {
         let is_empty = |side: &Side| if rules.only { !side.has_traceback() } else { side.is_blank() };
         if is_empty(expected) && is_empty(actual) {
             let lack = if rules.only { "has a traceback" } else { "has anything in it" };
@@ -91,10 +94,10 @@ impl Comparison {
         }
         let (mut changes, texts) = if rules.level == Match::Exact {
             let texts = [expected, actual].map(|side| normal::masked(&side.exact_text(rules), rules));
-            let telling = changes::between(&old, &new).into_iter().chain([Change::text()]);
+            let telling = changes::between(old, new).into_iter().chain([Change::text()]);
             (telling.filter(|_| texts[0] != texts[1]).take(1).collect(), texts)
         } else {
-            (changes::between(&old, &new), parts::aligned(&old, &new))
+            (changes::between(old, new), parts::aligned(old, new))
         };
         // The same bytes match, even if they spell an escape, as two copies of a snapshot do.
         if expected.raw == actual.raw {

@@ -1,23 +1,16 @@
 //! Takes out of text what differs between machines and versions, in a fixed order.
 
-use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use super::{Rules, addresses, wildcard};
+use super::paths::Spelled;
+use super::{Rules, addresses, suggestion, wildcard};
 use crate::text::strip_colour;
-
-/// A Python file's folders; a line number after it is matched apart. U+FDD0 stands in for dots.
-const FOLDERS: &str = r#"(?m)(^|[\s"'(=])(?:[A-Za-z]:)?(?:[\w.\u{fdd0}~@+-]*[/\\]+)+([\w.\u{fdd0}-]+\.py\b)"#;
 
 static REWRITES: LazyLock<Vec<(Regex, &str)>> = LazyLock::new(|| {
     let rewrites = [
         (r#"(\.py"?(?::|, line ))[0-9]+"#, "$1?"),
-        (
-            r"(?m)((?:Name|UnboundLocal|Attribute|Import|ModuleNotFound)Error: .*?)\. Did you (?:mean|forget to import).*$",
-            "$1",
-        ),
         // Which call runs out of stack depends on the machine.
         (r"(maximum recursion depth exceeded) (?:while|in) [\w ]+", "$1"),
     ];
@@ -30,13 +23,14 @@ pub struct Normaliser<'a> {
     pub rules: &'a Rules,
     /// The side may have wildcards, and escapes for the dots that are none.
     pub is_pattern: bool,
-    /// A relative path in single quotes is a value that the error is about, so its folders count.
-    pub keeps_values: bool,
+    /// The expected side's paths, to which this side's are cut.
+    pub paths: &'a Spelled,
 }
 
 impl<'a> Normaliser<'a> {
     pub fn of_expected(rules: &'a Rules) -> Self {
-        Self { rules, is_pattern: true, keeps_values: true }
+        static NONE: LazyLock<Spelled> = LazyLock::new(Spelled::default);
+        Self { rules, is_pattern: true, paths: &NONE }
     }
 
     /// Only the user's masks.
@@ -45,7 +39,7 @@ impl<'a> Normaliser<'a> {
     }
 
     pub fn text(self, text: &str) -> String {
-        self.rewritten(text, |text| normal(text, self.rules, self.keeps_values))
+        self.rewritten(text, |text| normal(text, self.rules, self.paths))
     }
 
     fn rewritten(self, text: &str, rewrite: impl Fn(&str) -> String) -> String {
@@ -58,38 +52,17 @@ pub fn masked(text: &str, rules: &Rules) -> String {
     rules.masks.iter().fold(text.to_owned(), |text, mask| mask.replace_all(&text, blank).into_owned())
 }
 
-fn normal(text: &str, rules: &Rules, keeps_values: bool) -> String {
+fn normal(text: &str, rules: &Rules, paths: &Spelled) -> String {
     let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
-    let text = addresses::blanked(masked(&strip_colour(&lines.join("\n")), rules));
-    let may_change = [".py", "Did you", "recursion"].iter().any(|part| text.contains(part));
+    let mut text = strip_colour(&lines.join("\n")).into_owned();
+    if text.contains("Error: ") {
+        text = text.split('\n').map(suggestion::without_quoted).collect::<Vec<_>>().join("\n");
+    }
+    let text = addresses::blanked(masked(&text, rules));
+    let may_change = [".py", "recursion"].iter().any(|part| text.contains(part));
     let rewrite = |text: String, (pattern, with): &(Regex, &str)| pattern.replace_all(&text, *with).into_owned();
-    let text = if may_change {
-        REWRITES.iter().fold(without_folders(&text, keeps_values).into_owned(), rewrite)
-    } else {
-        text
-    };
-    text.trim_matches('\n').to_owned()
-}
-
-fn without_folders(text: &str, keeps_values: bool) -> Cow<'_, str> {
-    static PATH: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(FOLDERS).ok());
-    let shortened = |found: &Captures| {
-        let is_value = found[0].strip_prefix('\'').is_some_and(is_relative);
-        if keeps_values && is_value { found[0].to_owned() } else { [&found[1], &found[2]].concat() }
-    };
-    PATH.as_ref().map_or(text.into(), |path| path.replace_all(text, shortened))
-}
-
-pub fn is_relative(path: &str) -> bool {
-    !path.starts_with(['/', '\\', '~', '.', '\u{fdd0}']) && !path.contains(':')
-}
-
-/// For a stored file: frames have been dealt with, and source must stay as it is.
-pub fn without_folders_in_prose(text: &str) -> String {
-    let is_prose = |line: &str| !line.trim_start_matches(['|', ' ']).starts_with("File \"") && !line.contains("    ");
-    text.split_inclusive('\n')
-        .map(|line| if is_prose(line) { without_folders(line, true) } else { line.into() })
-        .collect()
+    let text = if may_change { REWRITES.iter().fold(paths.shortened(&text).into_owned(), rewrite) } else { text };
+    text.trim_end_matches('\n').to_owned()
 }
 
 #[cfg(test)]
@@ -101,7 +74,7 @@ mod tests {
         let text = normal(
             "<A object at 0x7f01> in C:\\app\\db.py:12 \r\nflags 0x1f, /etc/app.conf\n\n",
             &Rules::default(),
-            true,
+            &Spelled::default(),
         );
         assert_eq!(text, "<A object at 0x?> in db.py:?\nflags 0x1f, /etc/app.conf");
     }

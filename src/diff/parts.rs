@@ -4,14 +4,16 @@ use std::collections::HashSet;
 
 use super::Match;
 use super::call::Call;
-use super::normal::{Normaliser, is_relative};
+use super::normal::Normaliser;
+use super::paths::is_relative;
 use super::side::{Piece, Side};
+use super::suggestion::{self, Suggestion};
 use super::type_name::TypeName;
 use super::wildcard::{has_wildcard, matches_row, matches_text};
 use crate::limits;
 use crate::model::location::{is_own, overflowed, package, portable, portable_user_file};
 use crate::model::tree::{Tree, Walk};
-use crate::model::{Document, Exception, Excerpt, Frame, HEADER, Relation, Version, hints, names};
+use crate::model::{Document, Exception, Excerpt, Frame, HEADER, Producer, Relation, Version, names};
 use crate::render::python::excerpt;
 
 /// The first Python that shows all the lines of a statement.
@@ -29,6 +31,8 @@ pub enum Part {
         name: TypeName,
         text: String,
         own: usize,
+        /// What was taken out of `text` as Python's.
+        suggestion: Option<Suggestion>,
     },
     Link(Relation),
     Member(usize),
@@ -43,11 +47,28 @@ impl Part {
             (Self::Stack(old), Self::Stack(new)) => {
                 matches_row(old, &new.iter().flatten().collect::<Vec<_>>(), Call::matches)
             }
-            (Self::Error { name, text, .. }, Self::Error { name: new_name, text: new_text, .. }) => {
-                name.matches(new_name) && matches_text(text, new_text)
+            (
+                Self::Error { name, text, suggestion, .. },
+                Self::Error { name: new_name, text: new_text, suggestion: new_suggestion, .. },
+            ) => {
+                let as_printed = || match (suggestion, new_suggestion) {
+                    (None, None) => false,
+                    (Some(old), None) => matches_text(&old.whole, new_text),
+                    (None, Some(new)) => matches_text(text, &new.whole),
+                    (Some(old), Some(new)) => {
+                        matches_text(&old.whole, &new.whole) || matches_text(&old.whole, new_text)
+                    }
+                };
+                let may_be_pythons =
+                    suggestion.as_ref().zip(new_suggestion.as_ref()).is_none_or(|(old, new)| old.agrees(new));
+                name.matches(new_name) && ((may_be_pythons && matches_text(text, new_text)) || as_printed())
             }
             _ => self == actual,
         }
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        if let Self::Output(text) | Self::Error { text, .. } = self { Some(text) } else { None }
     }
 
     pub fn has_wildcard(&self) -> bool {
@@ -65,6 +86,9 @@ impl Part {
             Self::Start => format!("{HEADER}\n"),
             Self::Stack(calls) => {
                 calls.iter().map(|call| call.as_ref().map_or("  ...\n".to_owned(), Call::lines)).collect()
+            }
+            Self::Error { name, suggestion: Some(Suggestion { whole, is_doubtful: true, .. }), .. } => {
+                format!("{name}: {whole}\n")
             }
             Self::Error { name, text, .. } if text.is_empty() => format!("{name}\n"),
             Self::Error { name, text, .. } => format!("{name}: {text}\n"),
@@ -89,8 +113,11 @@ impl Part {
         }
         let old = self.lines();
         let new = match (self, actual) {
-            (Self::Error { name, .. }, Self::Error { name: new_name, text, own }) if name.matches(new_name) => {
-                Self::Error { name: name.clone(), text: text.clone(), own: *own }.lines()
+            (Self::Error { name, .. }, Self::Error { name: new_name, text, own, suggestion })
+                if name.matches(new_name) =>
+            {
+                Self::Error { name: name.clone(), text: text.clone(), own: *own, suggestion: suggestion.clone() }
+                    .lines()
             }
             _ => actual.lines(),
         };
@@ -124,13 +151,16 @@ pub fn of(side: &Side, other: &Side, normaliser: Normaliser) -> Vec<Part> {
     let mut parts = vec![Part::Output(String::new())];
     for piece in &side.pieces {
         match (piece, parts.last_mut()) {
-            (Piece::Text(more), Some(Part::Output(text) | Part::Error { text, .. })) if !rules.only => {
-                text.push_str(more)
+            (Piece::Text(_), _) if rules.only => {}
+            (Piece::Text(more), Some(Part::Output(text))) => text.push_str(more),
+            (Piece::Text(more), Some(Part::Error { text, suggestion, .. })) => {
+                text.push_str(more);
+                suggestion.iter_mut().for_each(|suggestion| suggestion.whole.push_str(more));
             }
             (Piece::Text(_), _) => {}
             (Piece::Traceback(document), _) => {
                 parts.push(Part::Start);
-                Splitting { tree: tree(document, lists_all), normaliser, python: document.producer.python }
+                Splitting { tree: tree(document, lists_all), normaliser, producer: &document.producer }
                     .add_chain(&mut parts, 0);
                 if !matches!(parts.last(), Some(Part::Error { .. })) {
                     parts.push(Part::Output(String::new()));
@@ -140,12 +170,12 @@ pub fn of(side: &Side, other: &Side, normaliser: Normaliser) -> Vec<Part> {
     }
     for part in &mut parts {
         match part {
-            Part::Output(text) => *text = normaliser.text(text),
-            Part::Error { text, own, .. } => {
+            Part::Output(text) => *text = normaliser.text(text).trim_start_matches('\n').to_owned(),
+            Part::Error { text, own, suggestion, .. } => {
                 *own = normaliser.text(&text[..*own]).len();
-                // A first line that is empty must not let the next one pass for the message.
-                let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
-                *text = format!("{}\n{}", normaliser.text(first), normaliser.text(rest)).trim_end().to_owned();
+                for text in suggestion.iter_mut().map(|suggestion| &mut suggestion.whole).chain([text]) {
+                    *text = normaliser.text(text).trim_end().to_owned();
+                }
             }
             _ => {}
         }
@@ -178,7 +208,7 @@ pub fn whole_statement(frame: &Frame, python: Option<Version>) -> Option<Excerpt
 struct Splitting<'a> {
     tree: Tree<'a>,
     normaliser: Normaliser<'a>,
-    python: Option<Version>,
+    producer: &'a Producer,
 }
 
 impl Splitting<'_> {
@@ -191,15 +221,17 @@ impl Splitting<'_> {
                 continue;
             }
             parts.push(Part::Stack(self.stack(exception)));
-            let mut text = exception
-                .unprintable
-                .as_ref()
-                .map_or(hints::raised(exception.shown_name(), &exception.shown_message()).to_owned(), |_| {
-                    "<unprintable>".into()
-                });
-            text.extend(exception.notes.iter().flat_map(|note| ["\n", note.text()]));
-            let name = TypeName::of(exception);
-            parts.push(Part::Error { name, own: text.len(), text: text + "\n" });
+            let (message, suggestion) = match exception.unprintable {
+                Some(_) => ("<unprintable>".to_owned(), None),
+                None => suggestion::split(exception, self.producer.live),
+            };
+            let notes: String = exception.notes.iter().flat_map(|note| ["\n", note.text()]).collect();
+            parts.push(Part::Error {
+                name: TypeName::of(exception),
+                own: message.len() + notes.len(),
+                text: format!("{message}{notes}\n"),
+                suggestion: suggestion.map(|found| Suggestion { whole: format!("{}{notes}\n", found.whole), ..found }),
+            });
             for (at, &member) in node.members.iter().enumerate() {
                 parts.push(Part::Member(at + 1));
                 self.add_chain(parts, member);
@@ -209,7 +241,7 @@ impl Splitting<'_> {
     }
 
     fn call(&self, frame: &Frame) -> Call {
-        let whole = whole_statement(frame, self.python);
+        let whole = whole_statement(frame, self.producer.python);
         let name = frame.function_name();
         let function = if has_wildcard(name) { name } else { names::bare(name) };
         let call = Call::new(&portable(frame), function, whole.as_ref().unwrap_or(&frame.excerpt), self.normaliser);

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::Rules;
+use super::{Rules, suggestion};
 use crate::decode::{Feed, decoded, display_name};
 use crate::error::{Fault, Problem, Result};
 use crate::limits::{self, Limit};
@@ -43,6 +43,10 @@ impl Side {
         self.pieces.iter().any(|piece| matches!(piece, Piece::Traceback(_)))
     }
 
+    pub fn tracebacks(&self) -> usize {
+        self.pieces.iter().filter(|piece| matches!(piece, Piece::Traceback(_))).count()
+    }
+
     pub fn is_blank(&self) -> bool {
         without_bom(&self.raw).trim_ascii().is_empty()
     }
@@ -61,6 +65,12 @@ impl Side {
         self.pieces
             .iter()
             .any(|piece| matches!(piece, Piece::Traceback(document) if document.exceptions.iter().any(is_cut)))
+    }
+
+    /// Whether it is known to have a suggestion that is the program's and not Python's.
+    pub fn has_own_suggestion(&self) -> bool {
+        let has = |document: &Document| document.producer.live && document.exceptions.iter().any(suggestion::has_own);
+        self.pieces.iter().any(|piece| matches!(piece, Piece::Traceback(document) if has(document)))
     }
 
     fn is_captured(&self) -> bool {

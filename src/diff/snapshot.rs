@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::normal::{self, Normaliser};
+use super::normal::Normaliser;
 use super::parts::{self, Part};
 use super::side::{Piece, Side};
 use super::wildcard::{DOTS, STAND_IN, escaped, escaped_around_marks};
-use super::{Comparison, Match, Rules};
+use super::{Comparison, Match, Rules, paths};
 use crate::model::location::{Library, file_name};
 use crate::model::{Document, Frame, Note, names};
 use crate::render::json_line;
@@ -20,7 +20,9 @@ pub fn snapshot(actual: &Side, rules: &Rules, folder: &Path) -> Option<Vec<u8>> 
     let holds = |snapshot: &Vec<u8>| {
         Side::read(Path::new(&actual.name), &snapshot[..], rules).is_ok_and(|stored| {
             let parts = parts::of(&stored, actual, Normaliser::of_expected(rules));
-            let is_loose = parts.iter().any(Part::has_wildcard) || (stored.has_cut_group() && !actual.has_cut_group());
+            let is_loose = parts.iter().any(Part::has_wildcard)
+                || (stored.has_cut_group() && !actual.has_cut_group())
+                || (actual.has_own_suggestion() && !stored.has_own_suggestion());
             (rules.level == Match::Exact || !is_loose)
                 && Comparison::of(&stored, actual, rules).is_ok_and(|comparison| comparison.is_equal())
         })
@@ -46,7 +48,7 @@ fn as_printed(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
             exception.message.iter_mut().chain(notes).for_each(hide_dots);
         }
     });
-    escaped_around_marks(normal::without_folders_in_prose(&strip_colour(&printed)).as_bytes())
+    escaped_around_marks(paths::portable_in_prose(&strip_colour(&printed), folder).as_bytes())
 }
 
 fn as_documents(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {

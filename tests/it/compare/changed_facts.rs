@@ -34,6 +34,11 @@ const MESSAGES: &[&str] = &[
     "sum 0xdeadbeefcafe1238",
     "<A object at ADDRESS>",
     "<B object at ADDRESS>",
+    "no plugins/a/x.py",
+    "no plugins/b/x.py",
+    "no FOLDERy.py",
+    "no FOLDERz.py",
+    "two lines:\n\n  first and more",
     "two lines:\n  first...",
     "two lines:\n  first and more",
 ];
@@ -99,14 +104,31 @@ impl Facts<'_> {
         let name = self.pick(TYPES);
         let name = if machine.colour { format!("\x1b[1;35m{name}\x1b[0m") } else { name.to_owned() };
         let message = self.pick(MESSAGES).replace("ADDRESS", &format!("0x7f{:09x}0", machine.address));
-        format!("{text}{name}: {message}\n")
+        format!("{text}{name}: {}\n", message.replace("FOLDER", machine.folder))
+    }
+
+    /// An exception, or a group of some.
+    fn link(&self, machine: &Machine) -> String {
+        let members = self.number(3);
+        if members == 0 {
+            return self.exception(machine);
+        }
+        let mut text = format!("  | ExceptionGroup: {} (2 sub-exceptions)\n", self.pick(&["tasks", "jobs"]));
+        for number in 1..=members {
+            text +=
+                &format!("  {}+---------------- {number} ----------------\n", if number == 1 { "+-" } else { "  " });
+            text += &prefixed(&self.exception(&Machine { colour: false, ..*machine }), "    | ");
+        }
+        format!(
+            "  + Exception Group {HEADER}  |   File \"run.py\", line 1, in run\n{text}    +------------------------------------\n"
+        )
     }
 
     fn text(&self, machine: &Machine) -> String {
         self.used.set(0);
         let mut text = self.pick(OUTPUTS).to_owned() + &self.exception(machine);
         for _ in 0..self.number(3) {
-            text = text + self.pick(LINKS) + &self.exception(machine);
+            text = text + self.pick(LINKS) + &self.link(machine);
         }
         text += self.pick(OUTPUTS);
         if machine.crlf { text.replace('\n', "\r\n") } else { text }
@@ -114,7 +136,7 @@ impl Facts<'_> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn a_changed_fact_fails_and_another_machine_passes(

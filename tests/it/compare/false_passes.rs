@@ -97,6 +97,94 @@ fn what_only_looks_like_a_machines_or_a_pythons_doing_is_compared() {
 }
 
 #[test]
+fn a_python_files_folders_count_in_a_value_and_not_in_a_place_or_an_absolute_path() {
+    for (expected, actual, is_same) in [
+        ("no plugins/a/x.py", "no plugins/b/x.py", false),
+        ("no \"a/x.py\"", "no \"b/x.py\"", false),
+        ("no ./a/x.py", "no ./b/x.py", false),
+        ("no a/x.py", "no x.py", false),
+        ("no a/x.py", "no /srv/b/x.py", false),
+        ("copy a/x.py to b/x.py", "copy b/x.py to a/x.py", false),
+        ("no a/x.py", "no /srv/a/x.py", true),
+        ("no a/x.py", r"no a\x.py", true),
+        ("no a/.../x.py", "no a/b/c/x.py", true),
+        ("no x.py or a/y.py", "no b/x.py or a/y.py", true),
+        ("copy /srv/a/x.py to a/x.py", "copy /ci/a/x.py to a/x.py", true),
+        ("at a/x.py:3", "at b/x.py:4", true),
+        ("at \"a/x.py\", line 3", "at \"/srv/x.py\", line 4", true),
+    ] {
+        let said = |message: &str| crash(&[("a.py", "f", "g()")], &format!("OSError: {message}"));
+        assert_eq!([passes(&said(expected), &said(actual)), passes(expected, actual)], [is_same; 2], "{actual}");
+    }
+}
+
+#[test]
+fn update_keeps_the_folders_that_a_path_in_a_message_has_below_the_project() {
+    let said = |path: &str| crash(&[("a.py", "f", "g()")], &format!("OSError: no '{path}'"));
+    for (path, stored) in
+        [("plugins/a/x.py", "plugins/a/x.py"), ("run-7/x.py", "x.py"), ("env/site-packages/a/x.py", "x.py")]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.tbfmt("diff --update expected -", said(sandbox.path(path).to_str().unwrap()));
+        let snapshot = sandbox.read("expected");
+        assert_eq!(snapshot, said(stored));
+        assert_eq!(
+            ["/ci/plugins/a/x.py", "/ci/plugins/b/x.py"].map(|path| passes(&snapshot, &said(path))),
+            [true, stored == "x.py"]
+        );
+    }
+}
+
+#[test]
+fn a_suggestion_that_the_program_may_have_written_counts_against_another() {
+    let (a, b) = (". Did you mean: 'a'?", ". Did you mean: 'b'?");
+    for (statement, name, expected, actual, is_same) in [
+        ("run()", "cli.UsageError", a, b, false),
+        ("raise AttributeError(text)", "AttributeError", a, b, false),
+        ("raise AttributeError(text)", "AttributeError", a, ". Did you mean '.a' instead of '.x'?", true),
+        ("raise AttributeError(text)", "AttributeError", a, "", true),
+        ("raise AttributeError(text)", "AttributeError", ". Did you mean: ...", b, true),
+        ("order.x", "AttributeError", a, b, true),
+    ] {
+        let said = |hint: &str| crash(&[("a.py", "f", statement)], &format!("{name}: no x{hint}"));
+        let report = tbfmt::diff(said(expected), said(actual), Match::App).unwrap();
+        assert_eq!(report.is_none(), is_same, "{}{}", said(expected), said(actual));
+        report.inspect(|report| assert_has(&report.to_string(), &["The suggestion in ", &format!("+{name}: no x{b}")]));
+    }
+    let quoted = |ending: &str| format!("child said NameError: no x{ending}\n");
+    assert!(passes(&quoted(a), &quoted("")));
+    assert!(!passes(&quoted(&format!("{a} Retrying")), &quoted(&format!("{a} Giving up"))));
+}
+
+#[test]
+fn a_live_exception_says_whose_suggestion_it_has() {
+    let live = |message: &str, suggestion: Option<&str>| {
+        let exception = json!({"type": "AttributeError", "message": message, "suggestion": suggestion, "frames": []});
+        json!({"tbfmt": 1, "exceptions": [exception], "producer": {"python": "3.12", "live": true}}).to_string()
+    };
+    let own = live("no x. Did you mean: 'a'?", None);
+    let sandbox = Sandbox::new();
+    sandbox.tbfmt("diff --update expected -", &own);
+    let actuals =
+        [own.clone(), own.replace("'a'", "'b'"), live("no x", None), live("no x", Some("Did you mean: 'b'?"))];
+    assert_eq!(actuals.each_ref().map(|actual| passes(&sandbox.read("expected"), actual)), [true, false, false, false]);
+    assert_eq!(actuals.each_ref().map(|actual| passes("AttributeError: no x", actual)), [false, false, true, true]);
+    assert_eq!(
+        actuals.map(|actual| passes("AttributeError: no x. Did you mean: 'a'?", &actual)),
+        [true, false, true, true]
+    );
+}
+
+#[test]
+fn a_message_is_one_text_with_its_blank_lines_and_a_mask_may_span_them() {
+    let said = |message: &str| crash(&[("a.py", "f", "g()")], &format!("OSError: {message}"));
+    assert!(!passes(&said("a\n\nb"), &said("a\nb")) && !passes(&said("\na"), &said("a")));
+    let sandbox = Sandbox::new();
+    sandbox.file("expected", said("<1\n2> end"));
+    assert_eq!(sandbox.tbfmt("diff --mask (?s)<.*> expected -", said("<3\n4> end")).status, 0);
+}
+
+#[test]
 fn a_live_group_is_compared_past_the_members_that_python_prints() {
     let group = |last: &str| {
         let frames = json!([{"file": "/ci/a.py", "line": 1, "function": "f"}]);

@@ -1,0 +1,99 @@
+//! The paths of Python files in messages and other output.
+//!
+//! A path before a line number is a place in the code, and an absolute one is the machine's: of these
+//! only the file's name counts. Any other is a value that the text is about, and counts whole.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
+
+use crate::model::location::Library;
+
+const SEPARATORS: [char; 2] = ['/', '\\'];
+/// Folders at the end of an absolute path that may be a relative one's.
+const DEEPEST: usize = 32;
+
+/// U+FDD0 stands in for dots.
+const PATH: &str = r#"(?mx)
+    (?<before> ^ | [\s"'(=`\[] )
+    (?<path> (?: (?:[A-Za-z]:)? (?:[\w.\u{fdd0}~@+-]* [/\\]+)+ )? (?<name> [\w.\u{fdd0}-]+ \.py\b ) )
+    (?<line> "? (?: : | ,\ line\ ) [0-9]+ )?"#;
+
+fn pattern() -> Option<&'static Regex> {
+    static PATTERN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(PATH).ok());
+    PATTERN.as_ref()
+}
+
+pub fn is_relative(path: &str) -> bool {
+    !path.starts_with(['/', '\\', '~', '.', '\u{fdd0}']) && !path.contains(':')
+}
+
+fn with_slashes(path: &str) -> String {
+    path.split(SEPARATORS).filter(|part| !["", "."].contains(part)).collect::<Vec<_>>().join("/")
+}
+
+fn is_value(path: &str) -> bool {
+    is_relative(path.strip_prefix("./").unwrap_or(path))
+}
+
+/// `text` with what `value` makes of each path and its file's name. A place keeps only the name.
+fn rewritten(text: &str, value: impl Fn(&str, &str) -> String) -> Cow<'_, str> {
+    let shortened = |found: &Captures| match found.name("line") {
+        Some(line) => [&found["before"], &found["name"], line.as_str()].concat(),
+        None => found["before"].to_owned() + &value(&found["path"], &found["name"]),
+    };
+    pattern().map_or(text.into(), |pattern| pattern.replace_all(text, shortened))
+}
+
+/// The paths that an expected side spells, which may be less than the actual one does.
+#[derive(Default)]
+pub struct Spelled(HashSet<String>);
+
+impl Spelled {
+    /// `texts` have been through [`Self::shortened`].
+    pub fn among<'t>(texts: impl Iterator<Item = &'t str>) -> Self {
+        let found = texts.filter(|text| text.contains(".py")).flat_map(|text| Some(pattern()?.captures_iter(text)));
+        Self(found.flatten().filter(|found| found.name("line").is_none()).map(|found| found["path"].into()).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// `text` with each path cut to what counts of it, or to the spelled one that stands for it.
+    pub fn shortened<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        rewritten(text, |path, name| {
+            let whole = with_slashes(path);
+            if is_value(path) {
+                return if self.0.contains(name) && !self.0.contains(&whole) { name.to_owned() } else { whole };
+            }
+            let endings = whole.rmatch_indices('/').take(DEEPEST).map(|(at, _)| &whole[at + 1..]);
+            endings.chain([&*whole]).filter(|ending| self.0.contains(*ending)).last().unwrap_or(name).to_owned()
+        })
+    }
+}
+
+/// For a stored file: frames have been dealt with, and source must stay as it is. A path below
+/// `project` is written from there.
+pub fn portable_in_prose(text: &str, project: &Path) -> String {
+    let is_prose = |line: &str| !line.trim_start_matches(['|', ' ']).starts_with("File \"") && !line.contains("    ");
+    let portable = |path: &str, name: &str| match below(project, path) {
+        _ if is_value(path) => path.to_owned(),
+        inside => inside.unwrap_or_else(|| name.to_owned()),
+    };
+    text.split_inclusive('\n')
+        .map(|line| if is_prose(line) { rewritten(line, portable) } else { line.into() })
+        .collect()
+}
+
+/// Installed packages and folders that look temporary are not the same on the next run.
+fn below(project: &Path, path: &str) -> Option<String> {
+    let inside = with_slashes(Path::new(path).strip_prefix(project).ok()?.to_str()?);
+    let is_lasting =
+        |folder: &str| !folder.starts_with("tmp") && folder.chars().all(|c| c.is_alphabetic() || "_-".contains(c));
+    let is_own = project.parent().is_some() && Library::at(path).is_none();
+    (is_own && inside.rsplit('/').skip(1).all(is_lasting)).then_some(inside)
+}
