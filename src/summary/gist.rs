@@ -1,43 +1,97 @@
-//! What a traceback said, in one line: its message, and that of the exception behind it.
+//! What a traceback said, in one line: its message, and those of the exceptions behind it.
+
+use std::collections::{BTreeMap, HashSet};
 
 use super::fingerprint::v2::without_group_size;
-use crate::model::{Document, Exception};
+use super::ids::mask;
+use crate::model::{Document, Exception, Relation};
 use crate::text::{clip, clip_bytes};
 
 /// Characters kept of one message.
 pub const CHARS: usize = 200;
 /// Lines that are kept after a first line which only announces them.
 const ANNOUNCED: usize = 2;
+/// A group's members that are looked at, and the different ones that are named.
+const EXAMINED: usize = 100;
+const NAMED: usize = 3;
 
 /// A wrapper such as `RuntimeError: job failed`, or a group, reads the same whatever went wrong.
 pub fn write(document: &Document, out: &mut String) {
-    let root = document.root();
-    write_message(&root.shown_message(), out);
-    let Some((link, origin)) = origin(document) else { return };
-    let own = out.len();
-    out.extend([if own == 0 { "" } else { ", " }, link, origin.shown_name()]);
+    write_message(&document.root().shown_message(), out);
+    let oldest = write_chain(document, document.root(), out);
+    if !oldest.members.is_empty() {
+        write_members(document, oldest, out);
+    }
+}
+
+/// Writes the exception that `newest` began with, and returns it. A chain ends at a group, whose members say more.
+///
+/// Where causes lead to a context, the last cause is named too: the context may be a mere cache miss.
+fn write_chain<'d>(document: &'d Document, newest: &'d Exception, out: &mut String) -> &'d Exception {
+    let older = |exception: &Exception| {
+        let cause = exception.cause.map(|at| (Relation::Cause, at));
+        let (relation, at) = cause.or(exception.context.map(|at| (Relation::Context, at)))?;
+        let older = &document.exceptions[at];
+        (exception.members.is_empty() && at != 0 && !std::ptr::eq(older, newest)).then_some((relation, older))
+    };
+    let (mut cause, mut context) = (None, None);
+    // Links may go round in a circle.
+    for link in std::iter::successors(older(newest), |link| older(link.1)).take(document.exceptions.len()) {
+        match link {
+            (Relation::Cause, exception) if context.is_none() => cause = Some(exception),
+            (_, exception) => context = Some(exception),
+        }
+    }
+    cause.inspect(|cause| write_linked("caused by ", cause, out));
+    context.inspect(|context| write_linked("while handling ", context, out));
+    context.or(cause).unwrap_or(newest)
+}
+
+/// Its message is left out if a newer exception has quoted it.
+fn write_linked(link: &str, exception: &Exception, out: &mut String) {
+    let before = out.len();
+    out.extend([if before == 0 { "" } else { ", " }, link, exception.shown_name()]);
     let named = out.len();
     out.push_str(": ");
-    write_message(&origin.shown_message(), out);
-    if out[..own].contains(&out[named + 2..]) {
+    write_message(&exception.shown_message(), out);
+    let (newer, message) = (&out[..before], &out[named + 2..]);
+    let is_whole = |(at, _): (usize, &str)| {
+        !newer[..at].ends_with(char::is_alphanumeric) && !newer[at + message.len()..].starts_with(char::is_alphanumeric)
+    };
+    if message.is_empty() || (newer.contains(message) && newer.match_indices(message).any(is_whole)) {
         out.truncate(named);
     }
 }
 
-/// The exception that it began with: the oldest of the chain, and in a group that of the first member.
-fn origin(document: &Document) -> Option<(&'static str, &Exception)> {
-    let step = |exception: &Exception| match (exception.members.first(), exception.cause, exception.context) {
-        (Some(&member), ..) => Some(("holding ", member)),
-        (None, Some(cause), _) => Some(("caused by ", cause)),
-        (None, None, context) => context.map(|context| ("while handling ", context)),
-    };
-    let (link, mut at) = step(document.root())?;
-    // Links may go round in a circle.
-    for _ in 1..document.exceptions.len() {
-        let Some((_, next @ 1..)) = step(&document.exceptions[at]) else { break };
-        at = next;
+/// Tasks fail in any order and number, so each different member is named once, in the order of the texts.
+fn write_members(document: &Document, group: &Exception, out: &mut String) {
+    let (mut groups, mut seen, mut has_more) = (vec![group], HashSet::new(), false);
+    let mut different = BTreeMap::<String, String>::new();
+    while let Some(group) = groups.pop() {
+        has_more |= group.more_members > 0;
+        for &at in &group.members {
+            let member = &document.exceptions[at];
+            if seen.len() == EXAMINED || member.max_group_depth.is_some() {
+                has_more = true;
+            } else if !seen.insert(at) {
+                continue;
+            } else if !member.members.is_empty() {
+                groups.push(member);
+            } else {
+                let (mut text, mut masked) = Default::default();
+                write_linked("", member, &mut text);
+                write_chain(document, member, &mut text);
+                mask(&text, &mut masked);
+                let known = different.entry(masked.clone()).or_insert_with(|| text.clone());
+                if *known != text {
+                    *known = masked;
+                }
+            }
+        }
     }
-    (at != 0).then(|| (link, &document.exceptions[at]))
+    let more = (has_more || different.len() > NAMED).then_some("and more");
+    let named: Vec<&str> = different.values().take(NAMED).map(String::as_str).chain(more).collect();
+    out.extend([if out.is_empty() { "" } else { ", " }, "holding ", &named.join("; ")]);
 }
 
 pub fn write_message(message: &str, out: &mut String) {

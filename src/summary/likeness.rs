@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use super::entry::Entry;
 use super::fingerprint::v2;
+use crate::model::location::overflowed;
 use crate::model::tree::Tree;
 use crate::model::{Exception, Frame, Relation, names};
 use crate::text::{clip, first_line};
@@ -85,9 +86,9 @@ fn stack_facts(exception: &Exception) -> Vec<String> {
     let (callers, called) = frames.split_at(own.unwrap_or(0));
     let mut facts = Vec::from_iter(frames.last().map(|frame| format!("raised in {}", place(frame))));
     facts.extend(callers.iter().rev().chain(called).take(EXAMINED).map(|frame| format!("via {}", place(frame))));
-    let syntax = exception.syntax.as_ref().and_then(|syntax| syntax.excerpt.source.as_deref());
-    let statements = v2::failing(&frames).map(v2::statement).chain(syntax).filter(|text| !text.is_empty());
+    let statements = v2::failing(&frames).map(v2::statement).filter(|_| !overflowed(exception));
+    let statements = statements.chain(v2::unparsed_line(exception)).filter(|text| !text.is_empty());
     facts.extend(statements.map(|text| format!("running {}", quoted(text))));
-    facts.extend(frames.is_empty().then(|| format!("saying {}", quoted(first_line(&exception.shown_message())))));
+    facts.extend(v2::counted_message(exception).map(|message| format!("saying {}", quoted(&message))));
     facts
 }

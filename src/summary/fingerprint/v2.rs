@@ -30,18 +30,27 @@ pub fn facts(exception: &Exception) -> String {
         }
     }
     if let Some(syntax) = &exception.syntax {
-        let (file, source) = (syntax.file.as_deref(), syntax.excerpt.source.as_deref());
-        facts.extend(["\0syntax\0", &portable_user_file(file.unwrap_or_default())]);
-        // What `eval` and `literal_eval` are given is data, and differs each time.
-        if file.is_some_and(|file| !file.starts_with('<')) {
-            facts.extend(["\0", &without_spaces(first_line(source.unwrap_or_default()))]);
-        }
+        facts.extend(["\0syntax\0", &portable_user_file(syntax.file.as_deref().unwrap_or_default())]);
     }
-    if exception.frames.is_empty() {
-        let message = exception.shown_message();
-        facts.extend(["\0message\0", &masked(without_group_size(first_line(&message)))]);
+    if let Some(line) = unparsed_line(exception) {
+        facts.extend(["\0", &without_spaces(line)]);
+    }
+    if let Some(message) = counted_message(exception) {
+        facts.extend(["\0message\0", &message]);
     }
     facts
+}
+
+/// A syntax error's line. What `eval` and `literal_eval` are given is data, and differs each time.
+pub fn unparsed_line(exception: &Exception) -> Option<&str> {
+    let syntax = exception.syntax.as_ref()?;
+    let is_code = !syntax.file.as_ref()?.starts_with('<');
+    is_code.then(|| first_line(syntax.excerpt.source.as_deref().unwrap_or_default()))
+}
+
+/// Only an exception without frames has nothing else to go by.
+pub fn counted_message(exception: &Exception) -> Option<String> {
+    exception.frames.is_empty().then(|| masked(without_group_size(first_line(&exception.shown_message()))))
 }
 
 /// Text cannot tell outer classes, which older interpreters leave out, from capitalised modules. So

@@ -143,6 +143,59 @@ fn a_row_does_not_pass_one_occurrence_off_as_all() {
     assert_has(&mostly(&placed, "stripe", "paypal"), &["at    /srv/stripe/pay.py:4", "also  /srv/paypal/pay.py:4"]);
 }
 
+/// A document in which each exception is a type, a message and its links.
+fn document(exceptions: &[(&str, &str, serde_json::Value)]) -> String {
+    let exception = |(name, message, links): &(&str, &str, serde_json::Value)| {
+        let mut exception = links.clone();
+        (exception["type"], exception["message"]) = (json!(name), json!(message));
+        exception
+    };
+    format!("{}\n", json!({"tbfmt": 1, "exceptions": exceptions.iter().map(exception).collect::<Vec<_>>()}))
+}
+
+#[test]
+fn a_row_names_each_exception_by_the_link_that_leads_to_it() {
+    let said = |exceptions: &[_]| output("summary --style short", document(exceptions));
+    let (miss, none) = (("KeyError", "1", json!({})), json!({}));
+    assert_eq!(
+        said(&[("Failed", "job 17", json!({"cause": 1})), ("OSError", "full", json!({"context": 2})), miss.clone()]),
+        "1  Failed: job 17, caused by OSError: full, while handling KeyError: 1\n"
+    );
+    assert_eq!(
+        said(&[("Failed", "job: full", json!({"cause": 1})), ("OSError", "full", none.clone())]),
+        "1  Failed: job: full, caused by OSError\n"
+    );
+    let group = |members: &[usize]| {
+        said(&[
+            ("ExceptionGroup", "tasks", json!({"members": members})),
+            ("ValueError", "row 1", none.clone()),
+            ("ValueError", "row 2", none.clone()),
+            ("SoldOut", "tea", json!({"cause": 4})),
+            miss.clone(),
+            ("ExceptionGroup", "inner", json!({"members": [1, 6]})),
+            ("TimeoutError", "", none.clone()),
+        ])
+    };
+    for (members, held) in [
+        (&[1][..], "ValueError: row 1"),
+        (&[1, 2, 3], "SoldOut: tea, caused by KeyError: 1; ValueError: row #"),
+        (&[3, 2, 1], "SoldOut: tea, caused by KeyError: 1; ValueError: row #"),
+        (&[5, 4, 3], "KeyError: 1; SoldOut: tea, caused by KeyError: 1; TimeoutError; and more"),
+    ] {
+        assert_eq!(group(members), format!("1  ExceptionGroup: tasks, holding {held}\n"));
+    }
+}
+
+#[test]
+fn what_parts_two_rows_is_never_an_id_that_their_examples_happen_to_have() {
+    let group = |row: &str, members: &[usize]| {
+        let root = ("ExceptionGroup", "tasks", json!({"members": members}));
+        document(&[root, ("ValueError", row, json!({})), ("KeyError", "", json!({}))])
+    };
+    let rows = json_lines(&output("summary --style json", group("row 8", &[1]).repeat(2) + &group("row 9", &[1, 2])));
+    assert_eq!([&rows[0]["differs"], &rows[1]["differs"]], ["not holding KeyError", "holding KeyError"]);
+}
+
 #[test]
 fn a_line_stays_small_and_never_overstates_what_hosts_add_up_to() {
     let word = |at: u32| at.to_string().bytes().map(|digit| char::from(digit + 55)).collect::<String>();
