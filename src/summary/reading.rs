@@ -244,6 +244,34 @@ mod tests {
     }
 
     #[test]
+    fn a_large_file_is_read_in_parts_wherever_there_are_cores_for_them() {
+        let log = (error(1, 2) + &format!("INFO {}\n", "x".repeat(1000)).repeat(100)).repeat(170);
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), &log).unwrap();
+        let progress = AtomicU64::new(0);
+        let reading = Reading { charset: Charset::default(), scope: &Scope::default(), progress: &progress };
+        let (tally, _) = reading.files(&[file.path().to_owned()]);
+        assert_eq!(Listing::of(tally, Period::default(), None).unwrap().totals.tracebacks, 170);
+        // Parts read their overlap twice. Had they been given up, all would have been read again.
+        let again = progress.into_inner() as usize - log.len();
+        let has_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        assert!((again > 0) == has_cores && again < log.len() / 2, "{again}");
+    }
+
+    #[test]
+    fn work_runs_side_by_side_and_its_results_keep_their_order() {
+        let (started, all_here) = (std::sync::Mutex::new(0), std::sync::Condvar::new());
+        let meet = |&item: &u8| {
+            let mut count = started.lock().unwrap();
+            *count += 1;
+            all_here.notify_all();
+            let patience = std::time::Duration::from_secs(10);
+            (item, *all_here.wait_timeout_while(count, patience, |count| *count < 3).unwrap().0)
+        };
+        assert_eq!(side_by_side(&[7, 8, 9], meet), [(7, 3), (8, 3), (9, 3)]);
+    }
+
+    #[test]
     fn a_traceback_longer_than_the_overlap_makes_the_parts_disagree() {
         let (parts, whole) = both_ways(&[error(0, 2), error(1, 2000), error(2, 2)].concat());
         assert_eq!((parts, whole.len()), (None, 3));
