@@ -17,7 +17,7 @@ use crate::parse::json::own;
 use crate::policy::Pattern;
 use crate::render::short::frame_place;
 use crate::text::clip_bytes;
-use crate::time::instant::instant;
+use crate::time::instant::{instant, local};
 
 /// The `v1` fingerprints that are kept of one error, which has one for each way it was reached.
 const OLD_NAMES: usize = 64;
@@ -36,14 +36,21 @@ fn version(fingerprint: &str) -> Option<&str> {
 
 /// Where and when an error was seen.
 #[derive(Debug, Default, Serialize, Deserialize)]
-#[serde(transparent)]
 pub struct Seen {
+    #[serde(flatten)]
     pub origin: Origin,
-    #[serde(skip)]
+    /// It is stored, since a timestamp without a zone or a year reads otherwise on another host or day.
+    #[serde(default, skip_serializing_if = "Option::is_none", with = "iso")]
     pub time: Option<Timestamp>,
 }
 
 impl Seen {
+    /// For an occurrence of which only the bucket is known.
+    pub fn about(time: Timestamp) -> Self {
+        let timestamp = Some(format!("about {}", local(time).strftime("%Y-%m-%d %H:%M:%S")));
+        Self { origin: Origin { timestamp, ..Origin::default() }, time: Some(time) }
+    }
+
     /// Dated places go by their times, and beat undated ones, which go by the order of the input.
     fn is_after(&self, next: Option<Timestamp>) -> bool {
         next.is_some_and(|next| self.time.is_none_or(|first| next < first))
@@ -142,7 +149,7 @@ impl Entry {
     pub fn read(json: &str) -> serde_json::Result<Self> {
         let mut entry: Self = serde_json::from_str(json)?;
         for seen in [&mut entry.first, &mut entry.last] {
-            seen.time = seen.origin.timestamp.as_deref().and_then(instant);
+            seen.time = seen.time.or_else(|| instant(seen.origin.timestamp.as_deref()?));
         }
         if entry.places.is_empty() {
             entry.places.extend(entry.frame.as_ref().map(frame_place));
@@ -255,6 +262,23 @@ impl Entry {
         if next.last.time >= self.last.time && next.last.is_known() {
             self.last = next.last;
         }
+    }
+}
+
+mod iso {
+    use jiff::Timestamp;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(time: &Option<Timestamp>, serializer: S) -> Result<S::Ok, S::Error> {
+        match time {
+            Some(time) => serializer.collect_str(time),
+            None => serializer.serialize_none(),
+        }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Timestamp>, D::Error> {
+        Option::<String>::deserialize(deserializer)?.map(|text| text.parse().map_err(D::Error::custom)).transpose()
     }
 }
 

@@ -58,6 +58,13 @@ impl Period {
         self.since.is_none_or(|since| since <= last) && self.until.is_none_or(|until| first < until)
     }
 
+    /// The whole second in it that is nearest to `time`.
+    fn nearest(self, time: Timestamp) -> Timestamp {
+        let latest = self.until.map_or(i64::MAX, |until| until.as_second() - 1);
+        let time = Timestamp::from_second(time.as_second().min(latest)).unwrap_or(time);
+        self.since.map_or(time, |since| since.max(time))
+    }
+
     /// Cuts a stored entry down to this period.
     pub(super) fn narrow(self, entry: &mut Entry) -> Omissions {
         let (mut omissions, stored) = (Omissions::default(), entry.count);
@@ -73,6 +80,7 @@ impl Period {
             return omissions;
         }
         omissions.untimed = stored.saturating_sub(entry.trend.total());
+        let mut kept = None;
         entry.trend.retain(|start, end| {
             let start = Timestamp::from_second(start).unwrap_or(Timestamp::MIN);
             let end = Timestamp::new(end, -1).unwrap_or(Timestamp::MAX);
@@ -81,14 +89,22 @@ impl Period {
                 |time: Option<Timestamp>, edge| time.filter(|time| (start..=end).contains(time)).unwrap_or(edge);
             let (first, last) = (narrowed(entry.first.time, start), narrowed(entry.last.time, end));
             omissions.rounded |= self.overlaps(first, last) && !(self.holds(first) && self.holds(last));
+            if self.overlaps(first, last) {
+                kept = Some(kept.map_or((first, last), |(earliest, latest)| (first.min(earliest), last.max(latest))));
+            }
             self.overlaps(first, last)
         });
         entry.count = entry.trend.total();
         if entry.count != stored {
             entry.messages.narrow(entry.count);
         }
-        for seen in [&mut entry.first, &mut entry.last].into_iter().filter(|seen| !holds(seen)) {
-            *seen = Seen::default();
+        // Left unknown, an end would lose to another host's, however much later the error began there.
+        if let Some((first, last)) = kept {
+            for (seen, time) in [(&mut entry.first, first), (&mut entry.last, last)] {
+                if !holds(seen) {
+                    *seen = Seen::about(self.nearest(time));
+                }
+            }
         }
         omissions
     }

@@ -9,7 +9,7 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{Offset, TimeZone};
 use jiff::{Span, Timestamp, ZonedDateTime};
 
-use super::{MONTHS, has_shape};
+use super::{MONTHS, has_shape, zones};
 
 static NOW: LazyLock<ZonedDateTime> = LazyLock::new(ZonedDateTime::now);
 
@@ -137,7 +137,7 @@ impl Ending {
         for word in bytes.split(|&byte| byte == b' ') {
             match word {
                 b"AM" | b"PM" => ending.is_afternoon = Some(word == b"PM"),
-                b"Z" | b"UTC" | b"GMT" => ending.offset = Some(Offset::UTC),
+                b"Z" => ending.offset = Some(Offset::UTC),
                 [sign @ (b'+' | b'-'), rest @ ..] if has_shape(rest, "99") => {
                     let minutes = rest[2..].strip_prefix(b":").unwrap_or(&rest[2..]);
                     let minutes = if has_shape(minutes, "99") { number(&minutes[..2]) } else { 0 };
@@ -145,7 +145,7 @@ impl Ending {
                     ending.offset = Offset::from_seconds(if *sign == b'-' { -seconds } else { seconds }).ok();
                 }
                 [_, _, _, _] if has_shape(word, "9999") => ending.year = Some(number(word) as i16),
-                _ => {}
+                _ => ending.offset = ending.offset.or_else(|| Offset::from_hours(zones::hours(word)?).ok()),
             }
         }
         ending
@@ -169,6 +169,8 @@ mod tests {
             "2026-03-14 10:00:00,000",
             "2026/03/14 04:00:00 -05:00",
             "2026-03-14T14:30:00+0530",
+            "2026-03-14 02:00:00 PDT",
+            "Sat Mar 14 18:00:00 JST 2026",
             "Mar 14 10:00:00",
             "14/Mar/2026:09:00:00 +0000",
             "14/Mar/2026 10:00:00",

@@ -2,6 +2,7 @@
 
 pub mod instant;
 mod spot;
+mod zones;
 
 pub use spot::{DAYS, MONTHS, find, find_timestamp, has_shape};
 

@@ -87,8 +87,9 @@ pub fn find_timestamp(text: &str) -> Option<(usize, usize)> {
         end += 1 + bytes[end + 1..].iter().take_while(|b| b.is_ascii_digit()).count();
     }
     end += [" AM", " PM"].iter().find(|half| has_shape(&bytes[end..], half)).map_or(0, |half| half.len());
-    let zones = ["Z", " UTC", " GMT", "+99:99", "-99:99", "+9999", "-9999", " +99:99", " -99:99", " +9999", " -9999"];
-    end += zones.iter().find(|zone| has_shape(&bytes[end..], zone)).map_or(0, |zone| zone.len());
+    let zones = ["Z", "+99:99", "-99:99", "+9999", "-9999", " +99:99", " -99:99", " +9999", " -9999"];
+    let offset = || zones.iter().find(|zone| has_shape(&bytes[end..], zone)).map(|zone| zone.len());
+    end += super::zones::length(&bytes[end..]).or_else(offset).unwrap_or(0);
     if weekday.is_some() && has_shape(&bytes[end..], " 9999") {
         end += 5;
     }
@@ -112,6 +113,8 @@ mod tests {
             ("03/14/2026 10:00:00 PM x", "03/14/2026 10:00:00 PM"),
             ("E0301 10:00:00.1 7 a.py:3]", "0301 10:00:00.1"),
             ("[E 260301 10:00:00 web:1]", "260301 10:00:00"),
+            ("Sun Mar  1 10:00:00 PST 2026 app", "Sun Mar  1 10:00:00 PST 2026"),
+            ("2026-03-01 10:00:00 ESTABLISHED", "2026-03-01 10:00:00"),
             ("pid 4711 10:00:00", "10:00:00"),
             ("1772359200.25 web", "1772359200.25"),
         ] {

@@ -87,6 +87,9 @@ pub fn said(entry: &mut Entry) -> Said {
             return Said::Always(shown.to_owned(), more);
         }
         ([only], _) if messages.unlisted == 0 => return Said::Always(only.text.clone(), values(only)),
+        ([], _) if messages.unlisted > 0 && entry.message.is_some() => {
+            return Said::Always(String::new(), " (messages are not stored by time)".to_owned());
+        }
         ([], _) => return Said::Always(String::new(), String::new()),
         _ => {}
     }

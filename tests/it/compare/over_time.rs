@@ -74,10 +74,33 @@ fn a_period_cuts_a_stored_summary_and_says_where_it_had_to_round() {
     let stored = summary("--style json", &hourly()).out;
     let run = summary("--style json --since 2026-03-01T09:30", &stored);
     let row = &json_lines(&run.out)[0];
-    assert_eq!((&row["count"], &row["first"], run.err.as_str()), (&json!(3), &json!({}), ""));
+    assert_eq!(
+        (&row["count"], &row["first"], run.err.as_str()),
+        (&json!(3), &json!({"timestamp": "about 2026-03-01 10:00:00", "time": "2026-03-01T15:00:00Z"}), "")
+    );
     let coarse = stored.replace("\"seconds\":1,", "\"seconds\":3600,");
     assert_has(&summary("--since 2026-03-01T09:30", &coarse).out, &["only partly in the period", "4 tracebacks"]);
     assert_eq!(summary("", &stored.replace("\"seconds\":1,", "\"seconds\":0,")).status, 2);
+}
+
+#[test]
+fn a_period_that_cuts_one_hosts_ends_off_does_not_make_anothers_the_first_and_last() {
+    let other = logged("2026-03-01 10:30:00", "load", "'other'");
+    let stored = [hourly() + &other, other].map(|log| summary("--style json", &log).out).concat();
+    let report = summary("--since 2026-03-01T08:30 --until 2026-03-01T11:30", &stored).out;
+    assert_has(&report, &["first about 2026-03-01 09:00:00\n", "last  about 2026-03-01 11:00:00\n"]);
+    let alone = summary("--since 2026-03-01T08:30", stored.lines().next().unwrap()).out;
+    assert_has(&alone, &["5  KeyError (messages are not stored by time)\n"]);
+}
+
+#[test]
+fn a_stored_time_stays_that_of_the_zone_which_it_was_read_in() {
+    let stored = |zone: &str, time: &str| {
+        Sandbox::new().set("TZ", zone).tbfmt("summary --style json", logged(time, "load", "1")).out
+    };
+    let hosts = stored("UTC", "2026-03-01 09:00:00") + &stored("JST-9", "2026-03-01 17:00:00");
+    assert_has(&summary("", &hosts).out, &["first 2026-03-01 17:00:00", "last  2026-03-01 09:00:00"]);
+    assert_has(&summary("--style html", &hosts).out, &["2026-03-01 03:00:00 to 04:00:00 EST"]);
 }
 
 #[test]
