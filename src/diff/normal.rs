@@ -4,18 +4,13 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use super::paths::Spelled;
+use super::paths::{Spelled, without_lines};
 use super::{Rules, addresses, suggestion, wildcard};
 use crate::text::strip_colour;
 
-static REWRITES: LazyLock<Vec<(Regex, &str)>> = LazyLock::new(|| {
-    let rewrites = [
-        (r#"(\.py"?(?::|, line ))[0-9]+"#, "$1?"),
-        // Which call runs out of stack depends on the machine.
-        (r"(maximum recursion depth exceeded) (?:while|in) [\w ]+", "$1"),
-    ];
-    rewrites.iter().filter_map(|&(pattern, with)| Some((Regex::new(pattern).ok()?, with))).collect()
-});
+/// Which call runs out of stack depends on the machine.
+static OVERFLOW: LazyLock<Option<Regex>> =
+    LazyLock::new(|| Regex::new(r"(maximum recursion depth exceeded) (?:while|in) [\w ]+").ok());
 
 /// Normalises one side's text.
 #[derive(Clone, Copy)]
@@ -58,10 +53,13 @@ fn normal(text: &str, rules: &Rules, paths: &Spelled) -> String {
     if text.contains("Error: ") {
         text = text.split('\n').map(suggestion::without_quoted).collect::<Vec<_>>().join("\n");
     }
-    let text = addresses::blanked(masked(&text, rules));
-    let may_change = [".py", "recursion"].iter().any(|part| text.contains(part));
-    let rewrite = |text: String, (pattern, with): &(Regex, &str)| pattern.replace_all(&text, *with).into_owned();
-    let text = if may_change { REWRITES.iter().fold(paths.shortened(&text).into_owned(), rewrite) } else { text };
+    let mut text = addresses::blanked(masked(&text, rules));
+    if text.contains(".py") {
+        text = without_lines(&paths.shortened(&text)).into_owned();
+    }
+    if let Some(overflow) = text.contains("recursion").then(|| OVERFLOW.as_ref()).flatten() {
+        text = overflow.replace_all(&text, "$1").into_owned();
+    }
     text.trim_end_matches('\n').to_owned()
 }
 

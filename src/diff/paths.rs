@@ -27,7 +27,25 @@ fn pattern() -> Option<&'static Regex> {
     PATTERN.as_ref()
 }
 
+/// Whether what was `found` in `text` is a whole path. `.py` may also end a folder's name, be in the
+/// middle of a file's, or come before a version, as in `bot.py:2.1`.
+fn is_whole(found: &Captures, text: &str) -> bool {
+    let after = &text[found.get(0).map_or(0, |whole| whole.end())..];
+    if found.name("line").is_some() {
+        return !after.strip_prefix('.').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    }
+    // Elsewhere than in a Windows path, a backslash starts an escape.
+    let folder = found["path"].strip_suffix(&found["name"]).unwrap_or_default();
+    let backslashes = &folder[folder.trim_end_matches('\\').len()..];
+    let inside = after.strip_prefix(backslashes).filter(|_| !backslashes.is_empty());
+    let more = inside.or_else(|| after.strip_prefix(['.', '-', '+', '@']));
+    !after.starts_with(['/', '~'])
+        && !more.is_some_and(|more| more.starts_with(|c: char| c.is_alphanumeric() || c == '_'))
+}
+
+/// Whether `path` starts at the current folder, and spells the whole way from there.
 pub fn is_relative(path: &str) -> bool {
+    let path = path.strip_prefix("./").or_else(|| path.strip_prefix(".\\")).unwrap_or(path);
     !path.starts_with(['/', '\\', '~', '.', '\u{fdd0}']) && !path.contains(':')
 }
 
@@ -35,13 +53,21 @@ fn with_slashes(path: &str) -> String {
     path.split(SEPARATORS).filter(|part| !["", "."].contains(part)).collect::<Vec<_>>().join("/")
 }
 
-fn is_value(path: &str) -> bool {
-    is_relative(path.strip_prefix("./").unwrap_or(path))
+/// `text` without the line numbers of Python files. A host's port and a version are none.
+pub fn without_lines(text: &str) -> Cow<'_, str> {
+    const PLACE: &str = r#"://[\w.:@%-]+|(?<file>\.py"?(?::|, line ))[0-9]+(?<version>\.[0-9])?"#;
+    static PATTERN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(PLACE).ok());
+    let blanked = |found: &Captures| match (found.name("file"), found.name("version")) {
+        (Some(file), None) => format!("{}?", file.as_str()),
+        _ => found[0].to_owned(),
+    };
+    PATTERN.as_ref().map_or(text.into(), |pattern| pattern.replace_all(text, blanked))
 }
 
 /// `text` with what `value` makes of each path and its file's name. A place keeps only the name.
 fn rewritten(text: &str, value: impl Fn(&str, &str) -> String) -> Cow<'_, str> {
     let shortened = |found: &Captures| match found.name("line") {
+        _ if !is_whole(found, text) => found[0].to_owned(),
         Some(line) => [&found["before"], &found["name"], line.as_str()].concat(),
         None => found["before"].to_owned() + &value(&found["path"], &found["name"]),
     };
@@ -55,7 +81,8 @@ pub struct Spelled(HashSet<String>);
 impl Spelled {
     /// `texts` have been through [`Self::shortened`].
     pub fn among<'t>(texts: impl Iterator<Item = &'t str>) -> Self {
-        let found = texts.filter(|text| text.contains(".py")).flat_map(|text| Some(pattern()?.captures_iter(text)));
+        let paths = |text| Some(pattern()?.captures_iter(text).filter(move |found| is_whole(found, text)));
+        let found = texts.filter(|text| text.contains(".py")).flat_map(paths);
         Self(found.flatten().filter(|found| found.name("line").is_none()).map(|found| found["path"].into()).collect())
     }
 
@@ -67,7 +94,7 @@ impl Spelled {
     pub fn shortened<'t>(&self, text: &'t str) -> Cow<'t, str> {
         rewritten(text, |path, name| {
             let whole = with_slashes(path);
-            if is_value(path) {
+            if is_relative(path) {
                 return if self.0.contains(name) && !self.0.contains(&whole) { name.to_owned() } else { whole };
             }
             let endings = whole.rmatch_indices('/').take(DEEPEST).map(|(at, _)| &whole[at + 1..]);
@@ -81,7 +108,7 @@ impl Spelled {
 pub fn portable_in_prose(text: &str, project: &Path) -> String {
     let is_prose = |line: &str| !line.trim_start_matches(['|', ' ']).starts_with("File \"") && !line.contains("    ");
     let portable = |path: &str, name: &str| match below(project, path) {
-        _ if is_value(path) => path.to_owned(),
+        _ if is_relative(path) => path.to_owned(),
         inside => inside.unwrap_or_else(|| name.to_owned()),
     };
     text.split_inclusive('\n')

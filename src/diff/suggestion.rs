@@ -38,9 +38,15 @@ pub fn split(exception: &Exception, is_live: bool) -> (String, Option<Suggestion
     let raised = if is_live && has_own(exception) { &message } else { hints::raised(name, &message) };
     let whole = exception.suggestion.as_ref().map_or(message.to_string(), |hint| format!("{message}. {hint}"));
     let statement = exception.frames.last().and_then(|frame| frame.excerpt.source.as_deref());
-    let is_programs = !names::is_builtin(name) || statement.is_some_and(|source| source.starts_with("raise "));
+    let is_programs = !names::is_builtin(name) || statement.is_some_and(raises);
     let sentence = whole.strip_prefix(raised).and_then(|rest| rest.strip_prefix(". ")).map(str::to_owned);
     (raised.to_owned(), sentence.map(|sentence| Suggestion { whole, sentence, is_doubtful: is_programs && !is_live }))
+}
+
+/// `raise` may share its line with what leads to it: `if bad: raise Error(text)`.
+fn raises(source: &str) -> bool {
+    let after_word = |statement| str::trim_start(statement).strip_prefix("raise");
+    source.split([':', ';']).filter_map(after_word).any(|rest| rest.starts_with([' ', '(']))
 }
 
 /// A line of other text, without Python's suggestion if it quotes an error that has one.

@@ -83,10 +83,29 @@ fn update_stores_real_dots_so_that_they_are_no_wildcard() {
 fn what_only_looks_like_a_machines_or_a_pythons_doing_is_compared() {
     let raised = |file: &str, error: &str| crash(&[(file, "get", "load()")], error);
     let said = |error: &str| raised("a.py", error);
+    let suggested = |source: &str, name: &str| {
+        crash(&[("a.py", "get", source)], &format!("AttributeError: no. Did you mean: '{name}'?"))
+    };
     for (expected, actual, is_same) in [
         (said("ValueError: no. Did you mean: 'push'?"), said("ValueError: no. Did you mean: 'pull'?"), false),
         (said("KeyError: 'a/x.py'"), said("KeyError: 'b/x.py'"), false),
         (said("KeyError: 'x.py'"), said("KeyError: 'b/x.py'"), true),
+        (said("OSError: /a/bot.py/conf.txt"), said("OSError: /b/bot.py/conf.txt"), false),
+        (said("OSError: /a/bot.py/x.py"), said("OSError: /b/bot.py/x.py"), true),
+        (said("OSError: /a/bot.py-old/x"), said("OSError: /b/bot.py-old/x"), false),
+        (said("OSError: /a/x.py.bak"), said("OSError: /b/x.py.bak"), false),
+        (said("OSError: see /a/x.py. Then"), said("OSError: see /b/x.py. Then"), true),
+        (said(r"OSError: C:\a\bot.py\new.txt"), said(r"OSError: C:\b\bot.py\new.txt"), false),
+        (said(r"OSError: 'C:\\a\\x.py\nfailed'"), said(r"OSError: 'C:\\b\\x.py\nfailed'"), true),
+        (said(r"OSError: '/a/x.py\nfailed'"), said(r"OSError: '/b/x.py\nfailed'"), true),
+        (said("OSError: https://shop.com.py:8080/"), said("OSError: https://shop.com.py:9090/"), false),
+        (said("OSError: file:///a/x.py:8"), said("OSError: file:///a/x.py:9"), true),
+        (said("OSError: no image bot.py:2.1"), said("OSError: no image bot.py:3.1"), false),
+        (said("OSError: no image a/bot.py:2.1"), said("OSError: no image b/bot.py:2.1"), false),
+        (raised("./orders/views.py", "KeyError"), raised("./users/views.py", "KeyError"), false),
+        (raised("./orders/views.py", "KeyError"), raised("/srv/orders/views.py", "KeyError"), true),
+        (suggested("if a: raise AttributeError(b)", "x"), suggested("if a: raise AttributeError(b)", "y"), false),
+        (suggested("raised = a.b", "x"), suggested("raised = a.b", "y"), true),
         (said("OSError: '/srv/x.py'"), said("OSError: '/home/ci/x.py'"), true),
         (raised("orders/views.py", "KeyError"), raised("/srv/users/views.py", "KeyError"), false),
         (raised("api/views.py", "KeyError"), raised("/srv/shop/api/views.py", "KeyError"), true),
