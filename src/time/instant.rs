@@ -9,7 +9,7 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{Offset, TimeZone};
 use jiff::{Span, Timestamp, ZonedDateTime};
 
-use super::{MONTHS, has_shape, zones};
+use super::{MONTHS, find, has_shape, zones};
 
 static NOW: LazyLock<ZonedDateTime> = LazyLock::new(ZonedDateTime::now);
 
@@ -24,13 +24,32 @@ pub fn local(time: Timestamp) -> ZonedDateTime {
 
 /// A time that the user gave: an ISO date or time, a log's timestamp, or a span back from now.
 pub fn given(text: &str) -> Result<Timestamp, String> {
-    let text = text.trim();
-    let in_zone = || text.parse::<DateTime>().and_then(|time| NOW.time_zone().to_timestamp(time)).ok();
-    let back = || NOW.checked_sub(text.parse::<Span>().ok()?.abs()).ok().map(|time| time.timestamp());
-    let time = text.parse().ok().or_else(in_zone).or_else(|| instant(text)).or_else(back);
-    time.ok_or_else(|| {
-        "expected a date (2026-03-01), a date and time (2026-03-01T09:30), or a span back from now (2h)".into()
+    given_at(text.trim(), &NOW).ok_or_else(|| {
+        "expected a date (2026-03-01), a date and time (2026-03-01T09:30, 2026-03-01T09:30+01:00), \
+         or a span back from now (2h)"
+            .into()
     })
+}
+
+/// Every word must be understood: a zone that was passed over would move the period unseen.
+fn given_at(text: &str, now: &ZonedDateTime) -> Option<Timestamp> {
+    // The parser would drop a zone in brackets.
+    let civil = |text: &str| text.parse::<DateTime>().ok().filter(|_| !text.contains('['));
+    let local = |text: &str| {
+        let in_log = || instant_seen_from(text, now).filter(|_| find(text) == Some(text));
+        civil(text).and_then(|time| now.time_zone().to_timestamp(time).ok()).or_else(in_log)
+    };
+    let in_named_zone = || {
+        let (time, zone) = text.split_at(text.rfind(' ')?);
+        match zones::at_start(zone.as_bytes()).filter(|&(length, _)| length == zone.len()) {
+            Some((_, seconds)) => Offset::from_seconds(seconds).ok()?.to_timestamp(civil(time)?).ok(),
+            // A report names the local zone, also by a name that others share.
+            None => local(time)
+                .filter(|time| time.to_zoned_datetime(now.time_zone().clone()).strftime(" %Z").to_string() == zone),
+        }
+    };
+    let back = || now.checked_sub(text.parse::<Span>().ok()?.abs()).ok().map(|time| time.timestamp());
+    text.parse().ok().or_else(|| local(text)).or_else(in_named_zone).or_else(back)
 }
 
 fn instant_seen_from(text: &str, now: &ZonedDateTime) -> Option<Timestamp> {
@@ -124,7 +143,6 @@ fn date(mut bytes: &[u8]) -> Option<(Option<i16>, i8, i8)> {
 }
 
 /// What may follow the time of day.
-#[derive(Default)]
 struct Ending {
     is_afternoon: Option<bool>,
     offset: Option<Offset>,
@@ -133,22 +151,17 @@ struct Ending {
 
 impl Ending {
     fn of(bytes: &[u8]) -> Self {
-        let mut ending = Self::default();
-        for word in bytes.split(|&byte| byte == b' ') {
-            match word {
-                b"AM" | b"PM" => ending.is_afternoon = Some(word == b"PM"),
-                b"Z" => ending.offset = Some(Offset::UTC),
-                [sign @ (b'+' | b'-'), rest @ ..] if has_shape(rest, "99") => {
-                    let minutes = rest[2..].strip_prefix(b":").unwrap_or(&rest[2..]);
-                    let minutes = if has_shape(minutes, "99") { number(&minutes[..2]) } else { 0 };
-                    let seconds = 60 * (60 * number(&rest[..2]) + minutes) as i32;
-                    ending.offset = Offset::from_seconds(if *sign == b'-' { -seconds } else { seconds }).ok();
-                }
-                [_, _, _, _] if has_shape(word, "9999") => ending.year = Some(number(word) as i16),
-                _ => ending.offset = ending.offset.or_else(|| Offset::from_hours(zones::hours(word)?).ok()),
-            }
+        let (is_afternoon, rest) = match bytes {
+            [b' ', half @ (b'A' | b'P'), b'M', rest @ ..] => (Some(*half == b'P'), rest),
+            _ => (None, bytes),
+        };
+        let zone = zones::at_start(rest);
+        let rest = &rest[zone.map_or(0, |(length, _)| length)..];
+        Self {
+            is_afternoon,
+            offset: zone.and_then(|(_, seconds)| Offset::from_seconds(seconds).ok()),
+            year: has_shape(rest, " 9999").then(|| number(&rest[1..5]) as i16),
         }
-        ending
     }
 }
 
@@ -171,6 +184,11 @@ mod tests {
             "2026-03-14T14:30:00+0530",
             "2026-03-14 02:00:00 PDT",
             "Sat Mar 14 18:00:00 JST 2026",
+            "2026-03-14 06:00:00 -03",
+            "2026-03-14 11:00:00 GMT+2",
+            "2026-03-14 14:30:00 UTC+05:30",
+            "Sat Mar 14 2026 04:00:00 GMT-0500",
+            "Sat Mar 14 13:00:00 +04 2026",
             "Mar 14 10:00:00",
             "14/Mar/2026:09:00:00 +0000",
             "14/Mar/2026 10:00:00",
@@ -188,6 +206,36 @@ mod tests {
             assert_eq!(read(text).as_deref(), Some("2026-03-14T09:00:00Z"), "{text}");
         }
         assert_eq!(read("1773478800.25").as_deref(), Some("2026-03-14T09:00:00.25Z"));
+    }
+
+    #[test]
+    fn a_given_zone_is_applied_or_refused() {
+        let now = "2026-07-01T00:00:00Z"
+            .parse::<Timestamp>()
+            .unwrap()
+            .to_zoned_datetime(TimeZone::posix("IST-5:30").unwrap());
+        let given = |text| given_at(text, &now).map(|time| time.to_string());
+        for text in [
+            "2026-03-14 09:00 UTC",
+            "2026-03-14 01:00 PST",
+            "2026-03-14 11:00 GMT+2",
+            "2026-03-14 10:00 +01:00",
+            "2026-03-14 14:30",
+            "2026-03-14 14:30 IST",
+            "Sat Mar 14 14:30:00 2026",
+            "14/Mar/2026:09:00:00 +0000",
+            "1773478800",
+        ] {
+            assert_eq!(given(text).as_deref(), Some("2026-03-14T09:00:00Z"), "{text}");
+        }
+        for text in [
+            "2026-03-14 09:00:00 CST",
+            "2026-03-14 09:00:00 Europe/Paris",
+            "2026-03-14T09:00[Europe/Paris]",
+            "2026-03-14 09:00:00 pm",
+        ] {
+            assert_eq!(given(text), None, "{text}");
+        }
     }
 
     #[test]

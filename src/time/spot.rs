@@ -87,9 +87,7 @@ pub fn find_timestamp(text: &str) -> Option<(usize, usize)> {
         end += 1 + bytes[end + 1..].iter().take_while(|b| b.is_ascii_digit()).count();
     }
     end += [" AM", " PM"].iter().find(|half| has_shape(&bytes[end..], half)).map_or(0, |half| half.len());
-    let zones = ["Z", "+99:99", "-99:99", "+9999", "-9999", " +99:99", " -99:99", " +9999", " -9999"];
-    let offset = || zones.iter().find(|zone| has_shape(&bytes[end..], zone)).map(|zone| zone.len());
-    end += super::zones::length(&bytes[end..]).or_else(offset).unwrap_or(0);
+    end += super::zones::at_start(&bytes[end..]).map_or(0, |(length, _)| length);
     if weekday.is_some() && has_shape(&bytes[end..], " 9999") {
         end += 5;
     }
@@ -115,6 +113,12 @@ mod tests {
             ("[E 260301 10:00:00 web:1]", "260301 10:00:00"),
             ("Sun Mar  1 10:00:00 PST 2026 app", "Sun Mar  1 10:00:00 PST 2026"),
             ("2026-03-01 10:00:00 ESTABLISHED", "2026-03-01 10:00:00"),
+            ("2026-03-01 10:00:00 GMT+2 app", "2026-03-01 10:00:00 GMT+2"),
+            ("2026-03-01 10:00:00 -03 app", "2026-03-01 10:00:00 -03"),
+            ("2026-03-01 10:00:00.5+03 app", "2026-03-01 10:00:00.5+03"),
+            ("2026-03-01 10:00:00,123-1234-ERROR", "2026-03-01 10:00:00,123"),
+            ("2026-03-01 10:00:00,123-12001-ERROR", "2026-03-01 10:00:00,123"),
+            ("2026-03-01 10:00:00,123-12-ERROR", "2026-03-01 10:00:00,123"),
             ("pid 4711 10:00:00", "10:00:00"),
             ("1772359200.25 web", "1772359200.25"),
         ] {
