@@ -1,5 +1,6 @@
 //! From a tally to the rows of a report, and what is true of them all.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
 use jiff::Timestamp;
@@ -25,13 +26,20 @@ pub struct Mention {
     pub fingerprint: String,
     pub name: Option<String>,
     pub function: Option<String>,
+    /// What parts it from errors of the same type and function.
+    pub detail: Option<String>,
     pub count: u64,
 }
 
 impl Mention {
     pub(super) fn of(entry: &Entry) -> Self {
         let function = entry.frame.as_ref().and_then(|frame| frame.function.clone());
-        Self { fingerprint: entry.fingerprint.clone(), name: entry.name.clone(), function, count: entry.count }
+        let place = entry.frame.as_ref().map(|frame| {
+            let line = frame.line.map(|line| format!(":{line}")).unwrap_or_default();
+            format!("{}{line}", fingerprint::v2::place(frame).0)
+        });
+        let detail = entry.differs.clone().or(place);
+        Self { fingerprint: entry.fingerprint.clone(), name: entry.name.clone(), function, detail, count: entry.count }
     }
 }
 
@@ -61,7 +69,11 @@ impl Totals {
         self.errors += 1;
         self.new = self.new.map(|new| new + u64::from(entry.new == Some(true)));
         if entry.new == Some(true) {
-            self.newest.insert(self.newest.partition_point(|new| new.count >= entry.count), Mention::of(entry));
+            let is_above = |new: &Mention| {
+                (Reverse(new.count), &new.name, &new.fingerprint)
+                    < (Reverse(entry.count), &entry.name, &entry.fingerprint)
+            };
+            self.newest.insert(self.newest.partition_point(is_above), Mention::of(entry));
             self.newest.truncate(MENTIONED);
         }
         self.most = self.most.max(entry.count);
@@ -85,7 +97,6 @@ impl Listing {
         for entry in with_old_merged(Box::new(tally.into_entries()?))? {
             let mut entry = entry?;
             entry.new = baseline.map(|baseline| !baseline.has(&entry));
-            totals.add(&entry);
             by_look.push(entry)?;
         }
         let (mut rows, mut alike, mut is_part) = (Sorter::new(by_count), Vec::new(), false);
@@ -95,7 +106,7 @@ impl Listing {
             alike.push(entry);
             if !goes_on || alike.len() == COMPARED {
                 likeness::tell_apart(&mut alike, is_part || goes_on);
-                alike.drain(..).try_for_each(|entry| rows.push(entry))?;
+                alike.drain(..).inspect(|entry| totals.add(entry)).try_for_each(|entry| rows.push(entry))?;
                 is_part = goes_on;
             }
         }

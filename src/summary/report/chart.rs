@@ -104,7 +104,9 @@ fn ticks(axis: Axis) -> String {
         let left = 100.0 * (second - axis.start) as f64 / span as f64;
         // By one offset, so that a change to summer time does not make midnight the day before.
         let text = jiff::Timestamp::from_second(second + offset).map(|time| time.strftime(format).to_string());
-        format!(r#"<span style="left:{left:.2}%">{}</span>"#, text.unwrap_or_default())
+        // Counted from midnight, so that a narrow page keeps the dates.
+        let class = if (second + offset).div_euclid(step) % 2 == 0 { "" } else { r#" class="minor""# };
+        format!(r#"<span{class} style="left:{left:.2}%">{}</span>"#, text.unwrap_or_default())
     };
     (first..=axis.start + span).step_by(step as usize).map(label).collect()
 }

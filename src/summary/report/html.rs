@@ -97,16 +97,25 @@ fn overview(totals: &Totals, axis: Option<Axis>) -> String {
     format!("<header><h1>{title}</h1>{span}{notes}</header>\n<dl class=\"figures\">{figures}</dl>\n")
 }
 
-fn link(error: &Mention) -> String {
-    let place = error.function.as_ref().map(|function| format!(" <span>in {}</span>", escaped(function)));
-    let name = escaped(names::bare(error.name.as_deref().unwrap_or(CUT_OFF)));
+/// It says more only if another of `among` would read the same.
+fn link(error: &Mention, among: &[Mention]) -> String {
+    fn name(error: &Mention) -> &str {
+        error.name.as_deref().unwrap_or(CUT_OFF)
+    }
+    let is_alike =
+        |other: &&Mention| other.function == error.function && names::bare(name(other)) == names::bare(name(error));
+    let is_unclear = among.iter().filter(is_alike).count() > 1;
+    let function = error.function.iter().map(|function| format!("in {function}"));
+    let place = function.chain(error.detail.clone().filter(|_| is_unclear)).collect::<Vec<_>>().join(", ");
+    let place = (!place.is_empty()).then(|| format!(" <span>{}</span>", escaped(&place)));
+    let name = escaped(if is_unclear { name(error) } else { names::bare(name(error)) });
     format!("<a href=\"#{}\">{name}{}</a>", escaped(&error.fingerprint), place.unwrap_or_default())
 }
 
 /// A new error may be a rare one, far down a long table.
 fn new_errors(totals: &Totals) -> String {
     let Some(new) = totals.new.filter(|&new| new > 0 && totals.errors > COLOURED as u64) else { return String::new() };
-    let item = |error: &Mention| format!("<li><b>{} ×</b> {}</li>", grouped(error.count), link(error));
+    let item = |error: &Mention| format!("<li><b>{} ×</b> {}</li>", grouped(error.count), link(error, &totals.newest));
     let mut items: String = totals.newest.iter().map(item).collect();
     if let more @ 1.. = new - totals.newest.len() as u64 {
         items += &format!("<li><span>and {} more</span></li>", grouped(more));
@@ -121,8 +130,9 @@ fn colour(rank: usize) -> String {
 fn over_time(totals: &Totals, axis: Axis, leaders: &[Entry]) -> String {
     let series: Vec<_> =
         leaders.iter().enumerate().map(|(rank, entry)| (colour(rank), axis.counts(&entry.trend))).collect();
-    let key = |(rank, entry)| format!("<li class=\"{}\">{}</li>", colour(rank), link(&Mention::of(entry)));
-    let mut legend: String = leaders.iter().enumerate().map(key).collect();
+    let mentions: Vec<Mention> = leaders.iter().map(Mention::of).collect();
+    let key = |(rank, error)| format!("<li class=\"{}\">{}</li>", colour(rank), link(error, &mentions));
+    let mut legend: String = mentions.iter().enumerate().map(key).collect();
     if let others @ 1.. = totals.errors - leaders.len() as u64 {
         legend += &format!("<li class=\"rest\"><span>{}</span></li>", crate::text::counted(others, "other"));
     }

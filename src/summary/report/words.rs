@@ -185,16 +185,13 @@ pub fn clock(axis: Axis) -> &'static str {
     if axis.seconds % 60 == 0 { "%H:%M" } else { "%H:%M:%S" }
 }
 
-/// `2026-03-01 09:00 to 10:30 UTC`
+/// `2026-03-01 09:00 to 10:30 UTC`, with both zones if the clocks changed in between.
 pub fn between(first: i64, last: i64, clock: &str) -> String {
     let [day, last_day] = [first, last].map(|second| shown_second(second, "%Y-%m-%d "));
     let last_day = if last_day == day { "" } else { &last_day };
-    format!(
-        "{day}{} to {last_day}{}{}",
-        shown_second(first, clock),
-        shown_second(last, clock),
-        shown_second(last, " %Z")
-    )
+    let [zone, last_zone] = [first, last].map(|second| shown_second(second, " %Z"));
+    let zone = if zone == last_zone { "" } else { &zone };
+    format!("{day}{}{zone} to {last_day}{}{last_zone}", shown_second(first, clock), shown_second(last, clock))
 }
 
 pub fn legend(axis: Axis) -> String {

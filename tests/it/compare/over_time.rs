@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::logged;
+use super::{crash, logged};
 use crate::common::*;
 
 fn summary(flags: &str, log: &str) -> Run {
@@ -127,4 +127,33 @@ fn the_page_is_a_whole_report_that_needs_nothing_else() {
     assert_lacks(&page, &["<script", "<img", "url(", "http:", "https:"]);
     let counts = ["<svg", "<mark>NEW", "<summary>Example", HEADER.trim_end()].map(|part| page.matches(part).count());
     assert_eq!(counts, [3, 1, 2, 2]);
+}
+
+#[test]
+fn a_span_names_both_zones_if_the_clocks_changed_in_it() {
+    let log = ["05:10", "06:10"].map(|time| logged(&format!("2026-11-01T{time}:00Z"), "load", "1")).concat();
+    let page = Sandbox::new().set("TZ", "EST5EDT,M3.2.0,M11.1.0").tbfmt("summary --style html", log).out;
+    assert_has(&page, &["2026-11-01 01:10:00 EDT to 01:10:00 EST"]);
+}
+
+#[test]
+fn a_narrow_page_keeps_the_dates_of_its_axis() {
+    let log = ["01 09", "04 03"].map(|time| logged(&format!("2026-03-{time}:00:00"), "load", "1")).concat();
+    let page = summary("--style html", &log).out;
+    let ticks = page.split_once("class=\"ticks\">").unwrap().1.split_once("</div>").unwrap().0;
+    let kept = ticks.split_terminator("</span>").filter(|tick| !tick.contains("minor"));
+    assert_eq!(kept.map(|tick| tick.rsplit('>').next().unwrap()).collect::<Vec<_>>(), ["Mar 2", "Mar 3", "Mar 4"]);
+}
+
+#[test]
+fn no_two_entries_of_a_legend_read_the_same() {
+    let record = |file: &str, caller: &str| {
+        let frames = [("/srv/main.py", caller, "get()"), (file, "get", "load()")];
+        format!("2026-03-01 09:00:00 ERROR failed\n{}", crash(&frames, "KeyError"))
+    };
+    let log = [("/srv/orders/views.py", "web"), ("/srv/users/views.py", "web"), ("/srv/users/views.py", "job")];
+    let log = log.map(|(file, caller)| record(file, caller)).concat() + &hourly();
+    let keys = ["in get, orders/views.py:4<", "in get, via web (main.py)<", "in get, via job (main.py)<", "in load<"];
+    let page = summary("--style html", &log).out;
+    assert_has(page.split_once("<ul class=\"legend\">").unwrap().1.split_once("</ul>").unwrap().0, &keys);
 }
