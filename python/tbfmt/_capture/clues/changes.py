@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 #: With more statements than this, anything may have happened.
 _STATEMENTS = 200
 _READERS = "get keys values items copy count index join format split strip head describe to_csv to_string".split()
+_KEEPERS = "append appendleft add extend insert put put_nowait setdefault set_exception".split()
 _FILE_MOVERS = "rmtree rmdir removedirs rename move chdir cwd clean temporary temp_ tempdir tmp".split()
 ANYTHING = ("anything",)
 
@@ -56,14 +57,38 @@ def _handlers(site):
     return found
 
 
+def _is_among(node, names):
+    # type: (Any, list[str]) -> bool
+    """It is one of `names`, or a display that has one."""
+    inner = node.values if kind(node) == "Dict" else getattr(node, "elts", ())
+    return getattr(node, "id", "") in names or any(_is_among(each, names) for each in inner)
+
+
+def _keeps_error(site, handlers):
+    # type: (Site, list[tuple[int, int]]) -> bool
+    """A handler stores the error, so it may be one from an earlier turn of a loop."""
+    nodes = [node for extent in handlers[:_STATEMENTS] for node in site.parsed(*extent).nodes()]
+    names = [getattr(node.name, "id", node.name) for node in nodes if kind(node) == "ExceptHandler"]
+    stored = [node.value for node in nodes if kind(node) in ("Assign", "AugAssign")]
+    for node in nodes:
+        stored += node.args if kind(node) == "Call" and getattr(node.func, "attr", "") in _KEEPERS else []
+    return any(_is_among(node, names) for node in stored)
+
+
+def _headers(site, keywords):
+    # type: (Site, tuple[str, ...]) -> list[tuple[int, int]]
+    return [
+        extent for extent in site.headers if keyword_of(site.lines[extent[0] - 1].replace("async ", "")) in keywords
+    ]
+
+
 def _since(site, line):
     # type: (Site, int) -> list[Any] | None
     """The nodes that can have run between the site and `line`; None if they are too many."""
-    ran = _handlers(site)
-    if any(first <= line <= last for first, last in ran + site.headers + [site.extent]):
-        ran = [extent for extent in ran if extent[0] <= line or line <= site.extent[1]]
-    else:
-        loops = [first for first, _ in site.headers if keyword_of(site.lines[first - 1]) in ("for", "while")]
+    ran, loops = _handlers(site), [first for first, _ in _headers(site, ("for", "while"))]
+    way_out = ran + _headers(site, ("with", "try", "except", "finally")) + [site.extent]
+    ran = [extent for extent in ran if extent[0] <= line or line <= site.extent[1]]
+    if not any(first <= line <= last for first, last in way_out) or (loops and _keeps_error(site, ran)):
         start = (loops + [site.extent[1] + 1])[0]
         margin, ran = indent_of(site.lines[start - 1]) if loops else None, []
         for extent in extents(site.lines, start):
@@ -120,9 +145,7 @@ def _by_call(scope, node):
 def _exits(site):
     # type: (Site) -> list[Any]
     """The items of each `with` that the error left."""
-    headers = [
-        extent for extent in site.headers if keyword_of(site.lines[extent[0] - 1].replace("async ", "")) == "with"
-    ]
+    headers = _headers(site, ("with",))
     return [node for extent in headers for node in site.parsed(*extent).nodes() if hasattr(node, "context_expr")]
 
 
