@@ -9,7 +9,7 @@ use crate::text::counted;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Clue {
-    /// As the source spells it. Empty for a fact about the files or the environment.
+    /// As the source spells it. Empty for a fact about the files, the environment or a text that is not JSON.
     #[serde(skip_serializing_if = "is_default")]
     pub expression: String,
     /// Such as `none` or `zero`. It is text, so that a later release's states survive a reading.
@@ -58,6 +58,9 @@ impl Clue {
         if let Some(kind) = &self.key_type {
             said += &format!(", {} {kind}", if self.size == Some(1) { "of type" } else { "all of type" });
         }
+        if self.state.as_deref() == Some("nested") && !said.is_empty() {
+            said += "; that key is in a dict inside it";
+        }
         if let Some(item) = &self.at {
             said += &format!(", at {item}");
         }
@@ -97,6 +100,8 @@ impl Clue {
             (Some("no_folder"), ..) => format!("the folder {path} does not exist"),
             (Some("beside"), ..) => format!("the file is beside {path}, which is not in the working directory"),
             (Some("tilde"), ..) => "the file is in the home folder, but `~` was not expanded".to_owned(),
+            (Some("markup"), ..) => "the text starts with `<`, as HTML does".to_owned(),
+            (Some("no_text"), ..) => "the text is empty".to_owned(),
             (_, Some(kind), _) if self.size == Some(0) => format!("is an empty {kind}"),
             (_, Some(kind), Some(size)) => format!("is {} of {size}", one(kind)),
             (_, Some(kind), None) => format!("is {}", one(kind)),

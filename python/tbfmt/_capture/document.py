@@ -71,7 +71,7 @@ def _explain(links, wanted, sources):
         has_clues = wanted.clues and index not in silent
         # Variables need the inquiry too, which finds the item that a comprehension had reached.
         if (has_clues or link.has_locals) and link.calls and index < _INQUIRIES:
-            _inquire(link, sources)
+            _inquire(link, links, sources)
             if has_clues and link.inquiry and link.inquiry.clues:
                 link.entry["clues"] = link.inquiry.clues
     if any(map(_has_data, links)):
@@ -81,8 +81,8 @@ def _explain(links, wanted, sources):
         Data(links, wanted.redact + globs, sources).add()
 
 
-def _inquire(link, sources):
-    # type: (Link, Sources) -> None
+def _inquire(link, links, sources):
+    # type: (Link, list[Link], Sources) -> None
     if not is_a(link.error, Exception) or is_a(link.error, (SyntaxError, ImportError, MemoryError)):
         return
     # What a pool raises is a copy. The expression that failed was the worker's.
@@ -91,7 +91,7 @@ def _inquire(link, sources):
     try:
         from tbfmt._capture.clues.inquiry import Inquiry
 
-        link.inquiry = Inquiry(link.error, link.entry, link.calls, sources)
+        link.inquiry = Inquiry(link.error, link.entry, link.calls, links[0].calls, sources)
     except Exception:
         # Another thread has changed a value, or the stack is nearly full. A clue is true or absent.
         return

@@ -45,7 +45,8 @@ HOME, told, tried, is_strict = os.getcwd(), 0, 0, sys.version_info >= (3, 11) or
 with io.open(sys.argv[1], encoding="utf-8") as bugs:
     for bug in bugs.read().split("\n=== ")[1:]:
         name, _, source = bug.partition("\n")
-        if bound(source, "# since ", "2.7") <= sys.version_info[:2] <= bound(source, "# until ", "9.9"):
+        is_in_bounds = bound(source, "# since ", "2.7") <= sys.version_info[:2] <= bound(source, "# until ", "9.9")
+        if is_in_bounds and not ("# not PyPy" in source and hasattr(sys, "pypy_version_info")):
             wanted, said = expected(source), clues(source)
             told, tried = told + bool(wanted and said == wanted), tried + bool(wanted)
             if said != wanted and (is_strict or not set(said) <= set(wanted)):

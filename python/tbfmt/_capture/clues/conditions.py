@@ -1,7 +1,7 @@
 """Why the condition of an `assert`, or of the `if` above a `raise`, came out as it did."""
 
 from tbfmt._capture import containers
-from tbfmt._capture.clues import amounts, keys, kinds
+from tbfmt._capture.clues import amounts, keyed, kinds
 from tbfmt._capture.clues.evidence import Finding, Part
 from tbfmt._capture.expressions.resolve import is_number, truth
 from tbfmt._capture.expressions.statements import kind
@@ -77,7 +77,7 @@ def _of_comparison(scope, evidence, test, is_one_of_several):
         return nones if is_one_of_several else []
     if operator in ("In", "NotIn"):
         is_shown = left.is_literal or (is_string(left.value) and text(left.value) in evidence.message)
-        near = keys.lacking(right, left.value, left.is_literal) if is_shown else []
+        near = keyed.lacking(right, left.value, left.is_literal) if is_shown else []
         return nones or [finding for finding in near if "nearest" in finding.facts or "state" in finding.facts]
     if nones or operator not in ("Eq", "NotEq") or (is_number(left.value) and is_number(right.value)):
         return nones

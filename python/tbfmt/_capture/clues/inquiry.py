@@ -10,7 +10,7 @@ from tbfmt._capture.clues.evidence import Case, Evidence, Finding
 from tbfmt._capture.expressions.resolve import REPLAYED, Scope
 from tbfmt._capture.expressions.sites import site_of
 from tbfmt._capture.expressions.statements import kind, walk
-from tbfmt._capture.objects import UNKNOWN, is_a, is_own_file, names
+from tbfmt._capture.objects import UNKNOWN, is_a, is_own_file, loaded
 from tbfmt._compat import VERSION
 
 TYPE_CHECKING = False
@@ -23,13 +23,16 @@ if TYPE_CHECKING:
     Json = dict[str, Any]
 
 _MOST, _NO_SUCH_FILE = 3, 2
+#: How other errors than KeyError say that a name was not found.
+_LACKS = ("not in ", "is not a valid", "no such group", "with that key")
 
 
 def _examined(case):
     # type: (Case) -> list[Finding]
     """Each kind of fact has a module, which is loaded only for an error that it can explain."""
     evidence, found = case.evidence, []  # type: Evidence, list[Finding]
-    if evidence.is_a(KeyError) or "not in " in evidence.message or "pandas" in sys.modules or "polars" in sys.modules:
+    lacks_name = evidence.is_a(KeyError) or any(words in evidence.message for words in _LACKS)
+    if lacks_name or "pandas" in sys.modules or "polars" in sys.modules:
         from tbfmt._capture.clues import keys
 
         found = keys.findings(case)
@@ -106,6 +109,9 @@ def _could_be(operation, evidence):
     """An attribute error names its attribute, and a name error its variable."""
     if operation.family == "attribute" and evidence.is_a(AttributeError):
         return "%s'" % operation.node.attr in evidence.message
+    if operation.family == "format" and evidence.says("format"):
+        # A field without a format takes anything.
+        return operation.node.format_spec is not None
     return operation.family != "name" or "'%s'" % operation.node.id in evidence.message
 
 
@@ -159,35 +165,33 @@ def _is_evident(clue):
     )
 
 
-def _missing_file(error, last):
-    # type: (Any, Any) -> list[Json]
-    from tbfmt._capture.clues import nearest
-
-    path = vars(EnvironmentError)["filename"].__get__(error)
-    # A program is looked for on the PATH.
-    is_program = last.tb_frame.f_code.co_name in ("_execute_child", "_posix_spawn", "_execvpe")
-    if names(type(path))[0].startswith("pathlib"):
-        path = str(path)
-    return nearest.about_missing(path) if type(path) is str and not is_program else []
-
-
 class Inquiry(object):
     """The clues of one exception."""
 
-    def __init__(self, error, entry, calls, sources):
-        # type: (Any, Json, list[tuple[Json, Any]], Sources) -> None
-        """`calls` has each of its frames' entries, with the traceback's."""
+    def __init__(self, error, entry, calls, final_calls, sources):
+        # type: (Any, Json, list[tuple[Json, Any]], list[tuple[Json, Any]], Sources) -> None
+        """`calls` has each of its frames' entries, with the traceback's; `final_calls`, those of the chain's last."""
         self.clues = []  # type: list[Json]
         #: The entry of the frame that was looked at, its scope, and the expressions at fault.
         self.frame, self.scope, self.culprits = None, None, []  # type: Any, Any, list[Any]
         self._site = None  # type: Any
         own = [each for each in calls if _is_users(each[0])]
         if is_a(error, EnvironmentError) and _is_no_such_file(vars(EnvironmentError)["errno"].__get__(error)):
+            from tbfmt._capture.clues.carried import missing_file
             from tbfmt._capture.clues.changes import moved_files
 
-            self.clues = [] if moved_files(_ran_on(own), sources) else _missing_file(error, calls[-1][1])
+            self.clues = [] if moved_files(_ran_on(own), sources) else missing_file(error, calls[-1][1])
             return
-        # Without code of the user's, the library is the program.
+        # A library's variables mean nothing to whoever called it. With no such caller, the library is the program.
+        if own or not any(_is_users(each) for each, _ in final_calls):
+            self._examine(error, entry, own, calls, sources)
+        if not self.clues and is_a(error, loaded("json", "JSONDecodeError")):
+            from tbfmt._capture.clues.carried import not_json
+
+            self.clues = not_json(error)
+
+    def _examine(self, error, entry, own, calls, sources):
+        # type: (Any, Json, list[tuple[Json, Any]], list[tuple[Json, Any]], Sources) -> None
         self.frame, call = (own or calls)[-1]
         # Of a recursion, only the first calls are listed.
         while (
@@ -260,8 +264,10 @@ class Inquiry(object):
         clue, part = dict(finding.facts), finding.part
         if part is None:
             return clue
+        # `a or b is None` would say something else.
+        is_enclosed = part.suffix or kind(part.node) in ("BoolOp", "IfExp", "Compare")
         clue["expression"] = (
-            statement.operand(part.node) + part.suffix if part.suffix else statement.spelling(part.node)
+            statement.operand(part.node) + part.suffix if is_enclosed else statement.spelling(part.node)
         )
         if part.place:
             clue["at"] = "%s[%d]" % (statement.operand(part.place[0]), part.place[1])

@@ -1,15 +1,23 @@
 """Which part lacks the key, the column or the environment variable that was asked for."""
 
-import sys
-
 from tbfmt._capture import containers
 from tbfmt._capture.clues import nearest
 from tbfmt._capture.clues.evidence import Finding, Part
+from tbfmt._capture.clues.keyed import is_enum, is_further_down, keys_of, lacking, with_near
 from tbfmt._capture.expressions.access import arrays
 from tbfmt._capture.expressions.statements import constant, kind, walk
-from tbfmt._capture.objects import UNKNOWN, are_plain, arguments, class_member, is_a, is_plain, loaded, type_name
+from tbfmt._capture.objects import (
+    UNKNOWN,
+    are_plain,
+    arguments,
+    class_member,
+    is_a,
+    is_plain,
+    is_str,
+    loaded,
+)
 from tbfmt._capture.variables import locals_of
-from tbfmt._compat import PY2, Unicode, is_string, text
+from tbfmt._compat import Unicode, is_string, text
 from tbfmt._system import os
 
 TYPE_CHECKING = False
@@ -19,51 +27,7 @@ if TYPE_CHECKING:
     from tbfmt._capture.clues.evidence import Case  # noqa: F401
     from tbfmt._capture.expressions.resolve import Scope  # noqa: F401
 
-_KEYS = 20000
-_VARIABLE = "environment variable"
-
-
-def keys_of(value):
-    # type: (Any) -> tuple[list[Any], int, str] | None
-    """The first keys, how many there are, and what they are called."""
-    if containers.is_environment(value):
-        return list(containers.environment()), len(containers.environment()), _VARIABLE
-    if arrays() and arrays().is_table(value):
-        return arrays().columns(value), (arrays().shape(value) or [0])[-1], "column"
-    if arrays() and arrays().is_series(value):
-        return arrays().columns(value), (arrays().shape(value) or [0])[0], "label"
-    is_enum = is_a(value, type) and issubclass(value, loaded("enum", "Enum"))
-    mapping = containers.as_dict(class_member(value, "_member_map_") if is_enum else value)
-    if mapping is None and is_a(value, (set, frozenset, list, tuple)):
-        return containers.items(value, _KEYS), containers.stored_size(value), "item"
-    if mapping is None:
-        return None
-    return containers.items(mapping, _KEYS), containers.stored_size(mapping), "member" if is_enum else "key"
-
-
-def _is_among(key, keys):
-    # type: (Any, list[Any]) -> bool
-    if is_plain(key) and not sys.flags.bytes_warning and are_plain(keys):
-        return key in keys
-    return any(other is key or (type(other) is type(key) and is_plain(key) and other == key) for other in keys)
-
-
-def lacking(part, key, is_literal):
-    # type: (Part, Any, bool) -> list[Finding]
-    """What there is to say of `part`, if it has keys and `key` is none of them."""
-    keys, size, unit = keys_of(part.value) or ([], -1, "")
-    if size < 0 or part.is_literal or _is_among(key, keys):
-        return []
-    near = nearest.nearest(key, keys, is_literal, not is_literal and unit != "column")
-    facts = {"unit": unit} if near is None else {"unit": unit, "nearest": nearest.written(near)}  # type: dict[str, Any]
-    if unit == _VARIABLE:
-        return [] if near is None else [Finding(None, **facts)]
-    if size == 0:
-        return [Finding(part, state="empty")]
-    if near is None and size == len(keys) and key is not UNKNOWN and len(set(map(id, map(type, keys)))) == 1:
-        if type(keys[0]) is not type(key) and not (PY2 and is_string(key) and is_string(keys[0])):
-            facts["key_type"] = type_name(keys[0])
-    return [Finding(part, size=size, **facts)]
+_UNQUOTED = ("no such group", "No item with that key")
 
 
 def behind_none(scope, node):
@@ -88,9 +52,15 @@ def findings(case):
     evidence = case.evidence
     if case.family == "attribute" and evidence.is_a(AttributeError) and not evidence.has_suggestion:
         is_it = arrays() and arrays().is_table(case.parts[0].value) and "'%s'" % case.node.attr in evidence.message
-        return _with_near(lacking(case.parts[0], case.node.attr, True)) if is_it else []
+        return with_near(lacking(case.parts[0], case.node.attr, True)) if is_it else []
     if case.family not in ("subscript", "call", "binary"):
         return []
+    if evidence.is_a(IndexError):
+        return _of_record(case)
+    if case.family == "call" and evidence.is_a(ValueError) and not evidence.is_direct:
+        found = _of_enum(case)
+        if found:
+            return found
     if case.family == "call" and evidence.is_a(ValueError) and evidence.is_direct and "not in " in evidence.message:
         return _of_sequence(case)
     found = _of_table(case) if arrays() and (evidence.is_a((KeyError, ValueError)) or evidence.says("column")) else []
@@ -106,12 +76,36 @@ def findings(case):
     parts = [part for part in parts if not is_a(part.value, (list, tuple))]
     found = [finding for part in parts for finding in lacking(part, key, is_literal)] if is_plain(key) else []
     # A library may have missed the key in a dict of its own.
-    return found if evidence.is_direct and len(found) == 1 and not evidence.says("empty") else _with_near(found)
+    return found if evidence.is_direct and len(found) == 1 and not evidence.says("empty") else with_near(found)
 
 
-def _with_near(found):
-    # type: (list[Finding]) -> list[Finding]
-    return [finding for finding in found if "nearest" in finding.facts]
+def _of_record(case):
+    # type: (Case) -> list[Finding]
+    """A match and a row of SQLite's refuse a name with an IndexError that does not quote it."""
+    parts = case.subjects()
+    if len(parts) != 2 or not case.evidence.is_direct or case.evidence.message not in _UNQUOTED:
+        return []
+    whole, index = parts
+    is_record = any(type(whole.value) is cls for cls in (loaded("re", "Match"), loaded("sqlite3", "Row")))
+    if not is_record or not is_plain(index.value):
+        return []
+    _, size, unit = keys_of(whole.value) or ([], 0, "")
+    near = with_near(lacking(whole, index.value, True)) if index.is_literal else []
+    return near or [Finding(whole, size=size, unit=unit)]
+
+
+def _of_enum(case):
+    # type: (Case) -> list[Finding]
+    """`Status("Open")`, where the value is `"open"`."""
+    if len(case.parts) != 2 or not is_enum(case.parts[0].value) or not is_plain(case.parts[1].value):
+        return []
+    cls, given = case.parts
+    if not case.evidence.message.startswith(nearest.written(given.value) + " is not a valid"):
+        return []
+    found = with_near(lacking(Part(cls.node, class_member(cls.value, "_value2member_map_")), given.value, False))
+    # That map also has the combinations of a flag that were made so far.
+    size = containers.size(class_member(cls.value, "_member_names_"))
+    return [Finding(cls, size=size, unit="value", nearest=finding.facts["nearest"]) for finding in found if size]
 
 
 def _of_sequence(case):
@@ -146,7 +140,10 @@ def _of_subscript(case, key):
     if whole.value is UNKNOWN and case.is_certain and below and below.tb_frame.f_code.co_name == "__getitem__":
         # The library's method still has it.
         whole = Part(whole.node, locals_of(below.tb_frame).get("self", UNKNOWN))
-    return lacking(whole, key, index.is_literal)
+    found = lacking(whole, key, index.is_literal)
+    if found and not with_near(found) and index.is_literal and is_str(key) and is_further_down(whole.value, key):
+        found[0].facts["state"] = "nested"
+    return found
 
 
 def _of_table(case):
@@ -171,6 +168,6 @@ def _of_table(case):
         )
         found = [finding for table in tables[:3] for finding in lacking(table, name, is_literal)] if is_quoted else []
         is_whole = tables[0].node is parts[0].node and case.evidence.is_a(KeyError)
-        if _with_near(found) or (found and is_whole):
-            return _with_near(found) or found
+        if with_near(found) or (found and is_whole):
+            return with_near(found) or found
     return []

@@ -207,6 +207,8 @@ class Statement(object):
             return (node.arg + "=" if node.arg else "**") + self.spelling(node.value)
         if name == "BinOp":
             return "%s %s %s" % (self.operand(node.left), OPERATORS[kind(node.op)], self.operand(node.right))
+        if name == "BoolOp":
+            return (" %s " % kind(node.op).lower()).join(map(self.operand, node.values))
         if name == "UnaryOp" and kind(node.op) == "USub":
             return "-" + self.operand(node.operand)
         if name == "List":

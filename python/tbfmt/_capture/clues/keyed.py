@@ -1,0 +1,99 @@
+"""The keys of a value, whatever it calls them, and what there is to say when it lacks one."""
+
+import sys
+
+from tbfmt._capture import containers
+from tbfmt._capture.clues import nearest
+from tbfmt._capture.clues.evidence import Finding
+from tbfmt._capture.expressions.access import arrays
+from tbfmt._capture.objects import (
+    UNKNOWN,
+    are_plain,
+    class_field,
+    class_member,
+    is_a,
+    is_plain,
+    loaded,
+    type_name,
+)
+from tbfmt._compat import PY2, is_string
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.evidence import Part  # noqa: F401
+
+_KEYS = 20000
+_VARIABLE = "environment variable"
+#: How far down, and in how many containers, a key is looked for that was asked for too early.
+_LEVELS, _NESTED = 3, 50
+
+
+def is_enum(value):
+    # type: (Any) -> bool
+    return is_a(value, type) and any(base is loaded("enum", "Enum") for base in class_field(value, "__mro__"))
+
+
+def keys_of(value):
+    # type: (Any) -> tuple[list[Any], int, str] | None
+    """The first keys, how many there are, and what they are called."""
+    if containers.is_environment(value):
+        return list(containers.environment()), len(containers.environment()), _VARIABLE
+    if arrays() and arrays().is_table(value):
+        return arrays().columns(value), (arrays().shape(value) or [0])[-1], "column"
+    if arrays() and arrays().is_series(value):
+        return arrays().columns(value), (arrays().shape(value) or [0])[0], "label"
+    if type(value) is loaded("re", "Match"):
+        return list(value.re.groupindex), value.re.groups, "group"
+    if type(value) is loaded("sqlite3", "Row"):
+        return value.keys(), len(value), "column"
+    has_members = is_enum(value)
+    mapping = containers.as_dict(class_member(value, "_member_map_") if has_members else value)
+    if mapping is None and is_a(value, (set, frozenset, list, tuple)):
+        return containers.items(value, _KEYS), containers.stored_size(value), "item"
+    if mapping is None:
+        return None
+    return containers.items(mapping, _KEYS), containers.stored_size(mapping), "member" if has_members else "key"
+
+
+def _is_among(key, keys):
+    # type: (Any, list[Any]) -> bool
+    if is_plain(key) and not sys.flags.bytes_warning and are_plain(keys):
+        return key in keys
+    return any(other is key or (type(other) is type(key) and is_plain(key) and other == key) for other in keys)
+
+
+def lacking(part, key, is_literal):
+    # type: (Part, Any, bool) -> list[Finding]
+    """What there is to say of `part`, if it has keys and `key` is none of them."""
+    keys, size, unit = keys_of(part.value) or ([], -1, "")
+    if size < 0 or part.is_literal or _is_among(key, keys):
+        return []
+    near = nearest.nearest(key, keys, is_literal, not is_literal and unit != "column")
+    facts = {"unit": unit} if near is None else {"unit": unit, "nearest": nearest.written(near)}  # type: dict[str, Any]
+    if unit == _VARIABLE:
+        return [] if near is None else [Finding(None, **facts)]
+    if size == 0:
+        return [Finding(part, state="empty")]
+    if near is None and size == len(keys) and key is not UNKNOWN and len(set(map(id, map(type, keys)))) == 1:
+        if type(keys[0]) is not type(key) and not (PY2 and is_string(key) and is_string(keys[0])):
+            facts["key_type"] = type_name(keys[0])
+    return [Finding(part, size=size, **facts)]
+
+
+def with_near(found):
+    # type: (list[Finding]) -> list[Finding]
+    return [finding for finding in found if "nearest" in finding.facts]
+
+
+def is_further_down(value, key):
+    # type: (Any, str) -> bool
+    level = [value]
+    for _ in range(_LEVELS):
+        inner = [each for outer in level if is_a(outer, dict) for _, each in containers.pairs(outer, _NESTED)]
+        inner += [each for outer in level if is_a(outer, list) for each in containers.items(outer, 1)]
+        level = [each for each in inner if is_a(each, (dict, list))][:_NESTED]
+        if any(is_a(each, dict) and _is_among(key, containers.items(each, _NESTED * 4)) for each in level):
+            return True
+    return False
