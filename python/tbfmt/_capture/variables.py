@@ -2,8 +2,8 @@
 
 import sys
 
-from tbfmt._capture.objects import type_name
-from tbfmt._compat import VERSION
+from tbfmt._capture.objects import UNKNOWN, type_name
+from tbfmt._compat import PY2, VERSION, standard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,3 +39,30 @@ def locals_of(frame):
         for name in declared(frame.f_code):
             scope.pop(name, None)
     return variables
+
+
+def as_given(call, parameter):
+    # type: (Any, str) -> Any
+    """What the function of a traceback's entry was passed; UNKNOWN if it may have assigned to `parameter` since."""
+    frame = call.tb_frame
+    value = locals_of(frame).get(parameter, UNKNOWN)
+    is_kept = value is not UNKNOWN and not _may_have_assigned(
+        frame.f_code, parameter, max(call.tb_lasti, frame.f_lasti)
+    )
+    return value if is_kept else UNKNOWN
+
+
+def _may_have_assigned(code, name, reached):
+    # type: (Any, str, int) -> bool
+    dis = standard("dis")
+    if PY2:
+        high, low = divmod(code.co_varnames.index(name), 256)
+        return name in code.co_cellvars or bytes(bytearray([dis.opmap["STORE_FAST"], low, high])) in code.co_code
+    steps = list(dis.get_instructions(code))
+    # The rest of a loop has run too.
+    jumps = [step for step in steps if "JUMP" in step.opname and step.argval <= reached]
+    end = max([reached] + [step.offset for step in jumps])
+    stored = [
+        step.argval for step in steps if step.offset < end and step.opname.startswith(("STORE_FAST", "STORE_DEREF"))
+    ]
+    return any(name in (each if type(each) is tuple else [each]) for each in stored)

@@ -2,6 +2,7 @@
 
 from tbfmt._capture import containers
 from tbfmt._capture.clues.evidence import Finding, Part
+from tbfmt._capture.clues.uneven import uneven_items
 from tbfmt._capture.expressions.access import arrays
 from tbfmt._capture.expressions.resolve import is_number
 from tbfmt._capture.expressions.statements import children, kind
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _SIZES = (
     "shape shapes size sizes length lengths dimension dimensions dimensional dim dims axis broadcast reshape bounds "
     "out-of-bounds ambiguous mismatch aligned shorter longer samples zero-size 1-d 2-d 1d 2d 1-dimensional "
-    "2-dimensional 0-dimensional length-1 size-1 bindings enough population converted columns scalar scalars"
+    "2-dimensional 0-dimensional length-1 size-1 bindings enough population converted scalar scalars"
 )
 _INDEXERS = ("iloc", "loc", "iat", "at", "values")
 _DTYPES = "dtype dtypes ufunc accessor cast"
@@ -66,11 +67,17 @@ def findings(case):
     if case.family == "subscript" and evidence.is_a(IndexError) and _lacks_even_one(case):
         return [Finding(_unindexed(case, case.parts[0]), True, state="empty")]
     if case.family == "call" and evidence.is_a(StopIteration) and case.parts[0].value is next:
-        sources = [case.part(node.generators[0].iter) for node in case.node.args if kind(node) == "GeneratorExp"]
-        return [finding for part in sources for finding in of_size(part)]
+        return _searched(case)
     if case.family == "name" or not evidence.is_a(Exception) or evidence.is_a((EnvironmentError, NameError)):
         return []
     return _dtypes(case) or _shapes(case) or (_arguments(case) if case.family == "call" else [])
+
+
+def _searched(case):
+    # type: (Case) -> list[Finding]
+    """What a comprehension went through, when it gave a function nothing."""
+    sources = [node.generators[0].iter for node in case.node.args[:1] if kind(node) in ("GeneratorExp", "ListComp")]
+    return [finding for node in sources for finding in of_size(case.part(node))]
 
 
 def _is_zero(value):
@@ -84,7 +91,9 @@ def _zero(case):
     # type: (Case) -> list[Finding]
     if case.family == "call":
         parts = [part for part in case.subjects() if not part.is_literal]
-        zeros = [Finding(part, state="zero") for part in parts if _is_zero(part.value)]
+        # A divisor comes after what it divides.
+        last = [part for part in case.subjects() if part.value is UNKNOWN or _is_zero(part.value)][-1:]
+        zeros = [Finding(part, state="zero") for part in last if part.value is not UNKNOWN and not part.is_literal]
         return zeros + [Finding(part, state="empty") for part in parts if containers.size(part.value) == 0]
     operator = kind(case.node.op) if case.family == "binary" else None
     if operator not in ("Div", "FloorDiv", "Mod", "Pow"):
@@ -197,15 +206,22 @@ def _dtypes(case):
 
 def _shapes(case):
     # type: (Case) -> list[Finding]
-    if not case.evidence.says(_SIZES) or case.evidence.is_a((AttributeError, KeyError)):
+    evidence = case.evidence
+    counts_columns = evidence.says("columns") and any(word.isdigit() for word in evidence.words)
+    if not (evidence.says(_SIZES) or counts_columns) or evidence.is_a((AttributeError, KeyError)):
         return []
     parts = _leaves(case)
+    uneven = [finding for part in parts for item in uneven_items(case, part) for finding in of_size(item)]
+    if uneven:
+        return uneven
     found = [finding for part in parts if not containers.is_text(part.value) for finding in of_size(part)]
     sizes = {finding.facts.get("size", 0) for finding in found}
     if any("shape" in finding.facts for finding in found) or len(sizes) > 1:
         return found
-    if case.evidence.says("population") or (case.family == "binary" and case.evidence.says("converted enough")):
+    if evidence.says("population") or (case.family == "binary" and evidence.says("converted enough")):
         return found
+    if evidence.says("element index inhomogeneous"):
+        return []
     # A lone size matters if the message counts the same, as it does for a string taken for a sequence.
     counted = [
         part for part in parts if case.evidence.says(str(containers.size(part.value))) and containers.size(part.value)
@@ -232,6 +248,8 @@ def _arguments(case):
         return [Finding(part, state="negative" if part.value else "zero") for part in numbers]
     if evidence.says("nan"):
         return [Finding(part, state="nan") for part in main if type(part.value) is float and part.value != part.value]
+    if evidence.is_direct and evidence.says("empty") and _searched(case):
+        return _searched(case)
     empty = [part for part in (parts if evidence.says("empty") else main) if containers.size(part.value) == 0]
     # The message may quote the empty string itself, and a mapping that is filled later is often empty.
     is_quoted = "''" in evidence.message or (PY2 and evidence.message.endswith(": "))

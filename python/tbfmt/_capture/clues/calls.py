@@ -4,16 +4,18 @@ from tbfmt._capture import containers
 from tbfmt._capture.clues.evidence import Finding, Part
 from tbfmt._capture.clues.inside import odd_item
 from tbfmt._capture.clues.kinds import COMMON, TELLING, deduced, is_telling, of_type
-from tbfmt._capture.expressions.statements import kind
+from tbfmt._capture.expressions.statements import constant, kind
 from tbfmt._capture.objects import (
     UNKNOWN,
     class_field,
     class_member,
     is_a,
+    is_plain,
     is_python_function,
+    is_str,
     type_name,
 )
-from tbfmt._capture.variables import locals_of
+from tbfmt._capture.variables import as_given
 from tbfmt._compat import PYPY
 
 TYPE_CHECKING = False
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 #: With these words, a function complains about what it found in its argument.
 _INNER_COMPLAINTS = "operand between item unhashable"
+_ARGUMENT = ("arg", "argument")
 
 
 def findings(case):
@@ -32,8 +35,29 @@ def findings(case):
     if evidence.is_a(TypeError) and evidence.says("positional keyword arguments"):
         return _unbound_method(case)
     if not evidence.accused():
+        return _unlike_demand(case)
+    if evidence.is_direct and evidence.says("callable"):
+        return _of_callable(case)
+    return _of_arguments(case) or _unlike_demand(case)
+
+
+def _unlike_demand(case):
+    # type: (Case) -> list[Finding]
+    """A built-in says what an argument must be, but not what it was: `isinstance() arg 2 must be a type`."""
+    evidence, given = case.evidence, case.node.args
+    subject, _, demand = evidence.message.partition(" must be ")
+    if not demand or not evidence.is_a(TypeError) or not evidence.is_direct or evidence.says("not"):
         return []
-    return _of_callable(case) if evidence.is_direct and evidence.says("callable") else _of_arguments(case)
+    words = [""] * 2 + subject.replace("()", " ").split()
+    if getattr(case.node.func, "attr", getattr(case.node.func, "id", None)) not in words:
+        return []
+    is_only = words[-1] in _ARGUMENT and len(case.parts) == 2
+    number = int(words[-1]) if words[-2] in _ARGUMENT and words[-1].isdigit() else int(is_only)
+    if not 0 < number <= len(given) or "Starred" in map(kind, given):
+        return []
+    part = case.part(given[number - 1])
+    is_odd = part.value is not UNKNOWN and not part.is_literal and not evidence.says(type_name(part.value).lower())
+    return [of_type(part, is_proven=False)] if is_odd else []
 
 
 def _unbound_method(case):
@@ -111,7 +135,9 @@ def _of_arguments(case):
     telling = [finding for finding in found if is_telling(finding)]
     if telling:
         positional = [finding for finding in telling if finding.part and not hasattr(finding.part.node, "keyword")]
-        return positional or telling
+        # An option is often None on purpose, so it is not blamed while another argument is out of sight.
+        is_open = not evidence.is_direct and any(part.value is UNKNOWN and not part.is_literal for part in parts)
+        return positional or (_of_unknown_argument(case, parts) if is_open else telling)
     if any(name in TELLING for name in evidence.accused()):
         found = []
     # Of several strings given to a library, nothing says which one it meant.
@@ -122,7 +148,33 @@ def _of_arguments(case):
     )
     if receiver and is_mixed and evidence.is_direct and not receiver.is_literal:
         return [of_type(receiver, is_proven=False)]
-    return _of_unknown_argument(case, parts) or ([] if accused else odd_item(case, parts))
+    return _of_unknown_argument(case, parts) or ([] if accused else odd_item(case, parts) or _of_received(case))
+
+
+def _received(case, part):
+    # type: (Case, Part) -> Part
+    """An UNKNOWN argument, as the library's frame still has it."""
+    name = _parameter(case, part)
+    return Part(part.node, as_given(case.evidence.call.tb_next, name) if name else UNKNOWN)
+
+
+def _of_received(case):
+    # type: (Case) -> list[Finding]
+    """Something inside the result of a call, as in `json.dumps(order.as_dict())`."""
+    if not case.is_certain or case.evidence.is_direct:
+        return []
+    parts = [_received(case, part) for part in case.parts[1:] if part.value is UNKNOWN]
+    for part in parts:
+        keys = [constant(key) for key in part.node.keys] if kind(part.node) == "Dict" else []
+        if type(part.value) is dict and all(map(is_str, keys)):
+            parts += [
+                Part(node, containers.lookup(part.value, key))
+                for key, node in zip(keys, getattr(part.node, "values", ()))
+            ]
+    parts = [part for part in parts if not part.is_literal]
+    # A library has many a None or a string of its own to trip over.
+    odd = [part for part in parts if case.evidence.accuses(part.value) and not is_plain(part.value)]
+    return [of_type(part) for part in odd[:1]] or odd_item(case, parts)
 
 
 def _of_unknown_argument(case, parts):
@@ -132,9 +184,7 @@ def _of_unknown_argument(case, parts):
     if not case.is_certain:
         return []
     if not evidence.is_direct:
-        # The library's frame still has it.
-        given = locals_of(evidence.call.tb_next.tb_frame) if unknown else {}
-        values = [Part(part.node, given.get(_parameter(case, part) or "", UNKNOWN)) for part in unknown]
+        values = [_received(case, part) for part in unknown]
         return [
             of_type(part)
             for part in values

@@ -1,7 +1,7 @@
 """What an error itself says, and the parts of an operation that it can be held against."""
 
 from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, kind
-from tbfmt._capture.objects import UNKNOWN, class_field, is_a, type_name
+from tbfmt._capture.objects import UNKNOWN, class_field, is_a, is_str, type_name
 from tbfmt._compat import PY2
 
 TYPE_CHECKING = False
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _MARKS = "()[]{}<>,:;=?!\n"
 #: A message names the type that it objects to in quotes, or next to one of these.
-_BEFORE_TYPE = ("not", "got", "type", "received", "input_type", "object", "given", "concat")
+_BEFORE_TYPE = ("not", "got", "type", "received", "input_type", "object", "given", "concat", "component")
 _AFTER_TYPE = ("found", "indices", "object", "__format__")
 _OTHER_NAMES = {"None": "NoneType", "instancemethod": "method", "long": "int"}
 #: Where Python's own messages put a type into words.
@@ -124,6 +124,14 @@ class Case(object):
     def part(self, node):
         # type: (Any) -> Part
         return Part(node, self.scope.value(node))
+
+    def spelled_keys(self):
+        # type: () -> set[str]
+        """The strings in the function's source. A key that is one of them is code; any other is data."""
+        constants = [
+            each for value in self.scope.code.co_consts for each in (value if type(value) is tuple else [value])
+        ]
+        return {value for value in constants if is_str(value) and len(value) < 40}
 
     def subjects(self):
         # type: () -> list[Part]

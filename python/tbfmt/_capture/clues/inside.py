@@ -7,9 +7,9 @@ from tbfmt._capture.expressions.resolve import REPLAYED
 from tbfmt._capture.expressions.statements import kind
 from tbfmt._capture.objects import (
     UNKNOWN,
+    are_plain,
     is_a,
     is_plain,
-    is_str,
     type_name,
 )
 from tbfmt._compat import text
@@ -20,20 +20,13 @@ if TYPE_CHECKING:
 
     from tbfmt._capture.clues.evidence import Case  # noqa: F401
 
-_DEPTH = 5
-
-
-def _spelled_keys(code):
-    # type: (Any) -> set[str]
-    """The strings in a function's source. A key that is one of them is code; any other is data."""
-    constants = [each for value in code.co_consts for each in (value if type(value) is tuple else [value])]
-    return {value for value in constants if is_str(value) and len(value) < 40}
+_DEPTH, _FIELDS = 5, 10
 
 
 def _contents(case, part):
     # type: (Case, Part) -> list[Part]
     """What is in a container, level by level. One that only data leads to has the suffix None."""
-    found, level, keys = [], [("", part.value)], _spelled_keys(case.scope.code)  # type: list[Any], list[Any], set[str]
+    found, level, keys = [], [("", part.value)], case.spelled_keys()  # type: list[Any], list[Any], set[str]
     for _ in range(_DEPTH):
         inner = []  # type: list[tuple[str | None, Any]]
         for path, value in level:
@@ -79,13 +72,33 @@ def _results(case, part, parts):
     return found
 
 
+def _never_compared(part):
+    # type: (Part) -> set[str]
+    """Rows are compared field by field, so a field after those that set its row apart is never reached."""
+    rows = containers.items(part.value, REPLAYED) if is_a(part.value, (list, tuple)) else []
+    twins = {}  # type: dict[tuple[Any, ...], list[str]]
+    for at, row in enumerate(rows):
+        fields = containers.items(row, _FIELDS) if is_a(row, (list, tuple)) else []
+        for count in range(1, len(fields)):
+            if are_plain(fields[:count]):
+                twins.setdefault(tuple(fields[:count]), []).append("[%d][%d]" % (at, count))
+    return {paths[0] for paths in twins.values() if len(paths) == 1}
+
+
+def _compared_contents(case, part):
+    # type: (Case, Part) -> list[Part]
+    has_key = any(getattr(each.node, "keyword", "") in ("key", "**") for each in case.parts)
+    spared = _never_compared(part) if case.evidence.says("between") and not has_key else set()
+    return [each for each in _contents(case, part) if each.suffix not in spared]
+
+
 def odd_item(case, parts):
     # type: (Case, list[Part]) -> list[Finding]
     """The item of the odd type among many."""
     evidence = case.evidence
     inner = [each for part in parts for each in _results(case, part, parts)]
     if not inner and not any(kind(part.node) == "Lambda" for part in parts):
-        inner = [each for part in parts if not part.is_literal for each in _contents(case, part)]
+        inner = [each for part in parts if not part.is_literal for each in _compared_contents(case, part)]
     by_type = {}  # type: dict[int, list[Part]]
     for part in inner:
         by_type.setdefault(id(type(part.value)), []).append(part)
@@ -99,7 +112,14 @@ def odd_item(case, parts):
     ]
     if not groups or ("NoneType" in evidence.accused() and all(group[0].value is not None for group in groups)):
         return []
-    odd = min(groups, key=lambda group: (group[0].value is not None, len(group)))[0]
+    if case.family == "call" and case.parts[0].value is sum:
+        # The first type in the message is that of the total so far.
+        groups = [group for group in groups if type_name(group[0].value) == evidence.accused()[-1]]
+    # Of two types that are as rare, the one that came first sets the rule.
+    groups.sort(key=lambda group: (group[0].value is not None, len(group), -inner.index(group[0])))
+    if not groups:
+        return []
+    odd = groups[0][0]
     if odd.suffix is None:
         return [Finding(Part(odd.node, UNKNOWN), holds=type_name(odd.value))]
     return [] if odd.is_literal else [of_type(odd, is_proven=False)]

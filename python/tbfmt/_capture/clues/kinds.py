@@ -27,7 +27,7 @@ COMMON = ("str", "bytes", "int", "float", "bool", "list", "tuple", "dict", "set"
 #: A word that shows the message to be about the operation's own operand, and not about something in it.
 _OWN_COMPLAINTS = {
     "attribute": "attribute", "subscript": "subscriptable indices assignment deletion __getitem__",
-    "binary": "operand concatenate", "unary": "operand", "compare": "between iterable", "iterate": "iterable mapping",
+    "binary": "operand concatenate", "unary": "operand", "compare": "between iterable", "iterate": "iterable mapping __aiter__",
     "unpack": "iterable non-iterable", "enter": "manager", "await": "await awaited", "format": "format", "call": "callable",
 }  # fmt: skip
 

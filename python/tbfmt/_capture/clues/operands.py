@@ -7,16 +7,17 @@ from tbfmt._capture.clues.evidence import Finding
 from tbfmt._capture.clues.inside import odd_item
 from tbfmt._capture.clues.kinds import COMMON, deduced, is_telling, of_type
 from tbfmt._capture.expressions.access import arrays
-from tbfmt._capture.expressions.statements import kind, walk
+from tbfmt._capture.expressions.statements import constant, kind, walk
 from tbfmt._capture.objects import (
     UNKNOWN,
     Module,
     is_a,
     is_own_file,
+    is_str,
     own_fields,
     type_name,
 )
-from tbfmt._compat import Unicode
+from tbfmt._compat import Unicode, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ def findings(case):
     if case.family == "subscript" and evidence.is_a(IndexError) and "only integers" in evidence.message:
         odd = [part for part in case.subjects()[1:] if is_a(part.value, (float, str, Unicode))]
         return [of_type(part, is_proven=False) for part in odd if not part.is_literal]
+    if case.family == "subscript" and evidence.is_direct and evidence.message.startswith("slice indices"):
+        return _of_slice(case)
     if not evidence.accused() or case.family in ("raise", "each", "next", "truth"):
         return []
     if case.family == "attribute":
@@ -45,9 +48,35 @@ def findings(case):
         hasattr(case.node, "assigned") and not evidence.says("assignment indices iterable non-iterable unhashable")
     )
     if is_argument:
-        given = case.subjects()[1 if is_template else len(case.parts) :]
+        given = _put_into_template(case) if is_template else case.subjects()[len(case.parts) :]
         return [of_type(part) for part in given if evidence.accuses(part.value) and not part.is_literal]
     return _of_operands(case)
+
+
+def _of_slice(case):
+    # type: (Case) -> list[Finding]
+    bounds = [getattr(case.parts[1].node, name, None) for name in ("lower", "upper", "step")]
+    parts = [case.part(bound) for bound in bounds if bound]
+    odd = [part for part in parts if is_a(part.value, (float, str, Unicode)) and not part.is_literal]
+    return [of_type(part, is_proven=False) for part in odd]
+
+
+def _put_into_template(case):
+    # type: (Case) -> list[Part]
+    """The operands of `%`, but for those that go to a `%s` or a `%r`, which take anything."""
+    template, given = case.parts[0].value, case.subjects()[1:]
+    fields = text(template).replace("%%", "").split("%")[1:] if is_str(template) else []
+    codes = [field.lstrip("#-+ .0123456789")[:1] for field in fields]
+    if len(codes) != len(given) or not all(code.isalpha() for code in codes):
+        return given
+    return [part for part, code in zip(given, codes) if code not in "sra"]
+
+
+def _is_sentence(node):
+    # type: (Any) -> bool
+    """What is added to a string literal gives a string."""
+    is_sum = kind(node) == "BinOp" and kind(node.op) == "Add"
+    return any(map(_is_sentence, (node.left, node.right))) if is_sum else is_str(constant(node))
 
 
 def _unbound(case):
@@ -107,7 +136,7 @@ def _of_operands(case):
         parts = parts[1:]
     elif case.family == "subscript" and not evidence.says("indices unhashable"):
         parts = parts[:1]
-    elif case.family == "subscript" and evidence.says("unhashable"):
+    elif case.family == "subscript" and (evidence.says("unhashable") or is_a(parts[1].value, float)):
         parts = parts[1:]
     accused = [part for part in parts if evidence.accuses(part.value)]
     unknown = [part for part in parts if part.value is UNKNOWN]
@@ -133,5 +162,6 @@ def _of_operands(case):
     if case.family == "subscript" and found and found[0].part is parts[0] and is_a(parts[0].value, (list, tuple)):
         if evidence.says("indices") and evidence.says("str"):
             found[0] = Finding(parts[0], type=type_name(parts[0].value), size=containers.stored_size(parts[0].value))
+    found = [finding for finding in found if finding.part and not _is_sentence(finding.part.node)]
     telling = [finding for finding in found if is_telling(finding) and finding.is_proven]
     return telling if telling or "NoneType" in blamed else found
