@@ -76,8 +76,12 @@ def findings(case):
 def _searched(case):
     # type: (Case) -> list[Finding]
     """What a comprehension went through, when it gave a function nothing."""
-    sources = [node.generators[0].iter for node in case.node.args[:1] if kind(node) in ("GeneratorExp", "ListComp")]
-    return [finding for node in sources for finding in of_size(case.part(node))]
+    if not case.node.args or kind(case.node.args[0]) not in ("GeneratorExp", "ListComp"):
+        return []
+    clauses = case.node.args[0].generators
+    source = case.part(clauses[0].iter)
+    can_be_empty = len(clauses) > 1 or clauses[0].ifs or not containers.size(source.value)
+    return of_size(source) if can_be_empty else []
 
 
 def _is_zero(value):
@@ -226,7 +230,7 @@ def _shapes(case):
     counted = [
         part for part in parts if case.evidence.says(str(containers.size(part.value))) and containers.size(part.value)
     ]
-    return [finding for part in counted for finding in of_size(part, containers.is_text(part.value))]
+    return of_size(counted[0], containers.is_text(counted[0].value)) if len(counted) == 1 else []
 
 
 def _arguments(case):

@@ -91,7 +91,9 @@ def _of_record(case):
         return []
     _, size, unit = keys_of(whole.value) or ([], 0, "")
     near = with_near(lacking(whole, index.value, True)) if index.is_literal else []
-    return near or [Finding(whole, size=size, unit=unit)]
+    # How many groups there are says nothing of their names.
+    is_counted = unit != "group" or type(index.value) is int
+    return near or [Finding(whole, size=size, unit=unit)] * is_counted
 
 
 def _of_enum(case):
