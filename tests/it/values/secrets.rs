@@ -59,6 +59,21 @@ load("retto"[::-1] * 2)"#;
 }
 
 #[test]
+fn a_signed_url_loses_its_signature() {
+    let source = r#"
+class Failed(Exception): pass
+word = "retto"[::-1] + "7hQ2xV9mK4bN8Zr3Lw"
+error = Failed("no upload")
+error.s3 = "https://files.example/a?X-Amz-Expires=60&X-Amz-Signature=%s1" % word
+error.azure = "https://files.example/a?sig=%s2%%3D&sp=r" % word
+error.signature = "-".join(["yours", "sincerely", "ada", "lovelace"])
+raise error"#;
+    let err = printed(source, "");
+    assert_lacks(&err, &["otter"]);
+    assert_has(&err, &["=60&X-Amz-Signature=<redacted>'", "?sig=<redacted>&sp=r'", "'yours-sincerely-ada-lovelace'"]);
+}
+
+#[test]
 fn counts_booleans_and_absence_are_no_secrets() {
     let source = "def f(input_tokens, has_password, token, api_key, pin, copy): 1 / 0\nf(4521, True, None, '', 40 * 121, 121 * 40)";
     let shown = ["input_tokens = 4521", "has_password = True", "token = None", "api_key = ''", "pin = <redacted>"];

@@ -39,7 +39,6 @@ _REACH = 2
 _ABOUT = "type name field path file dir sock method model header domain user username backend class scheme".split()
 #: The environment variables that may have a password in a URL.
 _ADDRESSES = ("URL", "URI", "DSN", "PROXY", "proxy")
-_KEY_ENDINGS = ("key", "Key", "KEY")
 #: In a record such as `{"name": "password", "value": ...}`, the keys of the name and of what it names.
 _LABELS, _LABELLED = ("name", "Name", "key", "Key"), ("value", "Value")
 
@@ -53,7 +52,7 @@ def content(value):
 
 def _is_random_key(name, value):
     # type: (Any, Any) -> bool
-    is_key = is_str(name) and name.endswith(_KEY_ENDINGS) and containers.is_text(value)
+    is_key = is_str(name) and name.endswith(secrets.DOUBTFUL_ENDINGS) and containers.is_text(value)
     return is_key and secrets.is_random_key(text(name), content(value))
 
 
@@ -255,7 +254,8 @@ class Redactor(object):
     def _environment(self):
         # type: () -> list[tuple[Any, Any]]
         variables = containers.environment()
-        names = [name for name in list(variables) if self.secrecy(name) or name.endswith(_ADDRESSES + _KEY_ENDINGS)]
+        endings = _ADDRESSES + secrets.DOUBTFUL_ENDINGS
+        names = [name for name in list(variables) if self.secrecy(name) or name.endswith(endings)]
         return [(name, variables.get(name)) for name in names]
 
     def _is_about(self, name):

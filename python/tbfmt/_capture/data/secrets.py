@@ -13,6 +13,8 @@ NOTHING, TEXT, ALL = 0, 1, 2
 _REMEMBERED, _SHORTEST_TOKEN = 4096, 20
 _secrecies = {}  # type: dict[str, int]
 _PREFIXES, _ENDINGS = tuple(vocabulary.PREFIXES), tuple(vocabulary.ENDINGS)
+#: How a name ends that is secret if its value looks random.
+DOUBTFUL_ENDINGS = tuple(form for word in vocabulary.DOUBTFUL for form in (word, word.title(), word.upper()))
 _BETWEEN_WORDS = {code: Unicode(" ") for code in range(128) if not chr(code).isalnum() and chr(code) not in "_-."}
 _VALUE_ENDS = " \t\r\n&;,\"')]}"
 #: They stand before a person's address, not before a password.
@@ -49,7 +51,9 @@ def secrecy(name):
 def is_random_key(name, value):
     # type: (str, str) -> bool
     """`STRIPE_KEY` and `sort_key` differ only by what they hold. `src/secrets.rs` judges randomness the same way."""
-    if len(value) < _SHORTEST_TOKEN or words_of(name)[-1:] != ["key"] or " " in value or ":" in value:
+    if len(value) < _SHORTEST_TOKEN or " " in value or ":" in value:
+        return False
+    if not any(word in vocabulary.DOUBTFUL for word in words_of(name)[-1:]):
         return False
     pairs = [(a, b) for a, b in zip(value, value[1:]) if a.isalnum() and b.isalnum()]
     changes = sum((a.islower() and b.isupper()) or a.isdigit() != b.isdigit() for a, b in pairs)
@@ -196,7 +200,7 @@ def _after_words(shown, most, secrecy_of):
             is_count = secrecy_of(word) == TEXT and shown[first:last].replace(".", "").isdigit()
             if not is_count and shown[first:last] not in ("true", "false", "null", "True", "False", "None"):
                 found.append((first, last))
-        elif rest.startswith("=") and word.endswith(("key", "Key", "KEY")):
+        elif rest.startswith("=") and word.endswith(DOUBTFUL_ENDINGS):
             first, last = _value(shown, end + 1, False)
             found += [(first, last)] * is_random_key(word, shown[first:last])
         elif rest.startswith((">", " ")) and shown[start - 1 : start] in ("<", ":") and secrecy_of(word):

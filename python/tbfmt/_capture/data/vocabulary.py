@@ -17,6 +17,11 @@ ENDINGS = """
     token
 """.split()
 
+#: As a name's last word, only if the value looks random: `sort_key` and a mail's `signature` are innocent.
+DOUBTFUL = """
+    key sig signature
+""".split()
+
 #: A number is no secret if its name has one of these words, as `input_tokens` and `password_length` do.
 MEASURES = """
     tokens count counts num n total max min len length size limit budget per index idx pos offset rate cost price
