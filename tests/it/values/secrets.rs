@@ -74,6 +74,15 @@ raise error"#;
 }
 
 #[test]
+fn a_set_of_two_names_is_no_header() {
+    // Which of the two comes first is up to their hashes.
+    let source = "def check(fields, copy): 1 / 0
+names = ['field' + letter for letter in 'abcdefghijklmnopqrst']
+check([{'password', name} for name in names], ' '.join(names))";
+    assert_lacks(&printed(source, "--locals"), &["<redacted>"]);
+}
+
+#[test]
 fn counts_booleans_and_absence_are_no_secrets() {
     let source = "def f(input_tokens, has_password, token, api_key, pin, copy): 1 / 0\nf(4521, True, None, '', 40 * 121, 121 * 40)";
     let shown = ["input_tokens = 4521", "has_password = True", "token = None", "api_key = ''", "pin = <redacted>"];

@@ -124,6 +124,9 @@ class Redactor(object):
         # type: (Any, int) -> list[tuple[Any, Any]]
         """Headers come as pairs, and a command line as a flag and then its value."""
         items = containers.items(sequence, most)
+        if is_a(sequence, (set, frozenset)):
+            # Nothing follows anything there.
+            return [(None, item) for item in items]
         is_pair = containers.stored_size(sequence) == 2
         names = [
             item if containers.is_text(item) and (is_pair or content(item).startswith("-")) else None for item in items
