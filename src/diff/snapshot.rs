@@ -13,6 +13,9 @@ use crate::model::{Document, Frame, Note, names};
 use crate::render::json_line;
 use crate::text::strip_colour;
 
+/// One way to write a side.
+type Form = fn(&Side, &Rules, &Path) -> Vec<u8>;
+
 /// What to store so that `actual` matches it, and nothing else does. `folder` is cut from the user's paths.
 ///
 /// Text can read two ways, so each form is read back and tried, the most readable first.
@@ -30,8 +33,7 @@ pub fn snapshot(actual: &Side, rules: &Rules, folder: &Path) -> Option<Vec<u8>> 
     if rules.level == Match::Exact {
         return Some(Some(actual.exact_text(rules).into()).filter(holds).unwrap_or_else(|| actual.raw.clone()));
     }
-    let forms: [fn(&Side, &Rules, &Path) -> Vec<u8>; 3] =
-        [as_printed, as_documents, |side, _, _| escaped_around_marks(&side.raw)];
+    let forms: [Form; 3] = [as_printed, as_documents, |side, _, _| escaped_around_marks(&side.raw)];
     forms.iter().map(|form| form(actual, rules, folder)).find(holds)
 }
 
