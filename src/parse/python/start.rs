@@ -133,6 +133,10 @@ fn frames_source<'a>(start: &Start<'a>, own: &Source<'a>, inset: usize) -> Optio
 fn from_frame<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Reading<'a>> {
     lines::location(&start.plain[at..])?;
     let mut cursor = start.cursor(start.source(&start.plain[..at], 2, "File "), GRAMMAR);
+    // Other text before it in the same record shows that no start was lost, so later records are not its end.
+    if cursor.first().is_some_and(|earlier| !earlier.text.starts_with(' ') && !is_blank(earlier.text)) {
+        return None;
+    }
     let heads_stack = |record: &Record| record.text.contains("(most recent call") || record.text.contains("Call stack");
     let before = cursor.behind(NEARBY).next();
     // The header shares its line with other text, such as an error whose message this may be.

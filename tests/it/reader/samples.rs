@@ -265,3 +265,13 @@ fn a_repeated_stack_reads_as_it_did_the_first_time() {
     let log = varied.concat().repeat(4);
     assert_eq!(output("--only --style python", &log), log);
 }
+
+#[test]
+fn a_place_under_one_records_error_does_not_take_the_next_records() {
+    let record = |error: &str| serde_json::json!({"trace": format!("{error}\n  File \"a.py\", line 3")});
+    let (first, second) = (record("OSError: full"), record("KeyError: 7"));
+    for log in [format!("{first}\n{second}\n"), format!("{:#}\n", serde_json::json!([first, second]))] {
+        assert_eq!(output("", &log), log);
+        assert!(documents(log).is_empty());
+    }
+}
