@@ -17,15 +17,17 @@ use crate::model::{Exception, Excerpt, Frame, Relation, Syntax};
 use crate::text::{indent, is_blank};
 use crate::unwrap::{Cursor, Start};
 
-pub const LAYOUT: Layout = Layout { needles: &[">   ", ": in "], read, resume };
+pub const LAYOUT: Layout = Layout { needles: &[">   ", ": in ", ALL_HIDDEN], read, resume };
 
+/// What stands for the place when `__tracebackhide__` or a plugin has hidden every frame.
+const ALL_HIDDEN: &str = "All traceback entries are hidden.";
 /// Lines of source and values between two lines that say something.
 const BETWEEN: usize = 500;
 /// Spaces that a path may have in it.
 const SPACES: usize = 6;
 
 fn read<'a>(start: &Start<'a>, _: Context) -> Option<(Cursor<'a>, Draft)> {
-    let (mut cursor, function) = short_entry(start).or_else(|| long_entry(start))?;
+    let (mut cursor, function) = short_entry(start).or_else(|| long_entry(start)).or_else(|| hidden_entry(start))?;
     let mut draft = Draft::new(|_| true);
     draft.keep_as("pytest");
     Entries { function, ..Entries::default() }.read(&mut cursor, &mut draft);
@@ -98,6 +100,22 @@ fn long_entry<'a>(start: &Start<'a>) -> Option<(Cursor<'a>, Option<String>)> {
     Some((cursor, entries.function))
 }
 
+/// An explanation alone, which has `E` on its first line only.
+fn hidden_entry<'a>(start: &Start<'a>) -> Option<(Cursor<'a>, Option<String>)> {
+    let mut cursor = cursor_at(start, start.plain.find(ALL_HIDDEN)?);
+    let first = cursor
+        .behind(BETWEEN)
+        .take_while(|record| cursor.is_free(record))
+        .find(|record| !continues_hidden(record.text))
+        .filter(|first| is_explanation(first.text))?;
+    cursor.restart(first);
+    Some((cursor, None))
+}
+
+fn continues_hidden(text: &str) -> bool {
+    is_blank(text) || text.starts_with("    ")
+}
+
 /// `____ test_total ____`, `---- Captured stdout ----` or `==== FAILURES ====`
 fn is_title(text: &str) -> bool {
     let text = text.trim_end();
@@ -146,6 +164,8 @@ struct Entries {
     function: Option<String>,
     marked: Option<String>,
     in_short_entry: bool,
+    /// pytest has said that the current exception shows no frames.
+    is_hidden: bool,
     /// An exception has been read, and no sentence has announced another.
     is_between: bool,
 }
@@ -186,7 +206,7 @@ impl Entries {
 
     fn link(&mut self, text: &str) -> Option<Relation> {
         let relation = lines::link(text).filter(|_| self.is_between)?;
-        self.is_between = false;
+        (self.is_between, self.in_short_entry) = (false, false);
         Some(relation)
     }
 
@@ -201,9 +221,13 @@ impl Entries {
 
     /// Notes what a line says; false if it says nothing.
     fn add(&mut self, text: &str, draft: &mut Draft) -> bool {
+        let may_be_hidden = !self.explanation.is_empty() && self.current.frames.is_empty() && self.marked.is_none();
         self.note_function(text);
-        if is_explanation(text) {
-            self.explanation.push(text[1..].to_owned());
+        if is_explanation(text) || (may_be_hidden && continues_hidden(text)) {
+            self.explanation.push(text.get(1..).unwrap_or_default().to_owned());
+        } else if may_be_hidden && text.starts_with(ALL_HIDDEN) {
+            (self.is_hidden, self.function) = (true, None);
+            self.finish(None, draft);
         } else if let Some(source) = text.strip_prefix(">   ") {
             self.in_short_entry = false;
             self.marked = Some(source.trim().to_owned());
@@ -236,7 +260,7 @@ impl Entries {
         let Some(inset) = explanation.iter().filter(|text| !is_blank(text)).map(|text| indent(text)).min() else {
             return;
         };
-        if self.current.frames.is_empty() {
+        if self.current.frames.is_empty() && !std::mem::take(&mut self.is_hidden) {
             return;
         }
         let mut texts: Vec<&str> = explanation.iter().map(|text| text.get(inset..).unwrap_or_default()).collect();

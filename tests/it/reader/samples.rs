@@ -66,6 +66,14 @@ const SAMPLES: &[(&str, &[&str])] = &[
         ],
     ),
     (
+        "pytest-hidden-entries.log",
+        &[
+            "shop.checks.Unhealthy: the shelf is shared+2 []",
+            "LookupError: pear [12] < KeyError: 'pear' []",
+            "ValueError: no total [] < ZeroDivisionError: division by zero [20]",
+        ],
+    ),
+    (
         "pytest-long-title.log",
         &["AssertionError: assert 500 == 200 [9]", "OSError: disk is read-only [12]", "KeyError: 'stranger' [31 25]"],
     ),
