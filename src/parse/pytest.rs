@@ -147,12 +147,22 @@ fn is_variable(text: &str) -> bool {
 
 /// `cart.py:19: rest`
 fn place(text: &str) -> Option<(Frame, &str)> {
+    any_place(text).filter(|(frame, _)| frame.file.contains(".py") || frame.file.ends_with('>'))
+}
+
+/// `cart.html:3: rest`. Other tools write this too, so it counts only where pytest's is due.
+fn template_place(text: &str, is_due: bool) -> Option<(Frame, &str)> {
+    any_place(text).filter(|(frame, rest)| {
+        frame.file.contains('.') && !frame.file.contains(' ') && (is_due || rest.starts_with("in "))
+    })
+}
+
+fn any_place(text: &str) -> Option<(Frame, &str)> {
     let text = text.trim_end();
     let (place, rest) = text.split_once(": ").or_else(|| Some((text.strip_suffix(':')?, "")))?;
     let (file, line) = place.rsplit_once(':')?;
-    let is_file = (file.contains(".py") || file.ends_with('>')) && !file.starts_with(' ');
     let frame = Frame { file: file.to_owned(), line: Some(line.parse().ok()?), ..Frame::default() };
-    is_file.then_some((frame, rest))
+    (!file.starts_with(' ')).then_some((frame, rest))
 }
 
 #[derive(Default)]
@@ -231,7 +241,7 @@ impl Entries {
         } else if let Some(source) = text.strip_prefix(">   ") {
             self.in_short_entry = false;
             self.marked = Some(source.trim().to_owned());
-        } else if let Some((mut frame, rest)) = place(text) {
+        } else if let Some((mut frame, rest)) = place(text).or_else(|| template_place(text, self.marked.is_some())) {
             let short = rest.strip_prefix("in ");
             self.in_short_entry = short.is_some();
             frame.function = short.map(str::to_owned).or(self.function.take()).or(Some("<module>".to_owned()));

@@ -81,6 +81,7 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("pytest-report.html", &["KeyError: 7 [43]"]),
     ("pytest-short-locals-chain.log", &["LookupError: pear [4 9] < KeyError: 'pear' [7]"]),
     ("pytest-short-path-with-space.log", &["IndexError: list index out of range [5 2]"]),
+    ("pytest-template-frames.log", &["ZeroDivisionError: division by zero [14 8 3]"]),
     ("query-results.json", &["KeyError: 7 [1]"]),
     ("record-in-record.log", &["KeyError: 1 [1]"]),
     ("repr-of-lines.log", &["KeyError: 'x' [1]"]),
