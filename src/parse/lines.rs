@@ -116,6 +116,11 @@ pub struct Location<'a> {
 }
 
 impl Location<'_> {
+    /// Whether it has something for a line's number that a frame cannot hold.
+    pub fn says_more(&self) -> bool {
+        self.line.is_none() && !self.text.contains(", line None")
+    }
+
     pub fn frame(&self) -> Frame {
         let function = self.function.map(str::to_owned);
         Frame { file: self.file.to_owned(), line: self.line, function, ..Frame::default() }
@@ -126,6 +131,13 @@ impl Location<'_> {
 pub fn find_location(text: &str) -> Option<usize> {
     memchr::memchr_iter(b'F', text.as_bytes())
         .find(|&at| text[at..].strip_prefix("File ").is_some_and(|rest| rest.starts_with(['"', '“'])))
+}
+
+/// CI services mask a secret wherever its text appears, a line's number included.
+fn is_masked(number: &str) -> bool {
+    ["***", "[MASKED]"].iter().any(|mask| {
+        number.contains(mask) && number.split(mask).all(|rest| rest.bytes().all(|b| b.is_ascii_digit() || b == b'*'))
+    })
 }
 
 pub fn location(text: &str) -> Option<Location<'_>> {
@@ -139,6 +151,7 @@ pub fn location(text: &str) -> Option<Location<'_>> {
         let function = if after.is_empty() { None } else { Some(after.strip_prefix(", in ")?) };
         let line = match number {
             "None" | "?" | "..." => None,
+            masked if is_masked(masked) => None,
             digits => Some(digits.parse().ok()?),
         };
         // Those are a CSV file's quotes.

@@ -36,6 +36,7 @@ impl<'a> OpenFrame<'a> {
             return Some((frame, false));
         }
         let (mut excerpt, says_more) = excerpt(&self.rows, location.line, is_flat);
+        let says_more = says_more || location.says_more();
         excerpt.empty_range = self.empty_range.filter(|_| self.rows.len() == 1);
         let frame = Arc::new(Frame { excerpt, repeated: self.repeated, ..location.frame() });
         if let Some(key) = key.filter(|_| !says_more) {
