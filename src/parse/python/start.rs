@@ -152,6 +152,12 @@ fn from_frame<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Read
             .take_while(|record| record.text.starts_with(' ') && !lines::is_boundary(record.text))
             .count();
         cursor.take(frames);
+        // `logging` ends the report of its own error with these, which look like error lines.
+        for label in ["Message: ", "Arguments: "] {
+            if cursor.peek(0).is_some_and(|record| record.text.starts_with(label)) {
+                cursor.take(1);
+            }
+        }
         return Some((cursor, Draft::new(|_| false)));
     }
     parse(cursor, None, context, |document| {

@@ -42,6 +42,7 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("lambda-startup-error.json", &["Runtime.UserCodeSyntaxError: Syntax error in module ' []"]),
     ("later-records-same-prefix.log", &["quiz.db.LinkError: link is closed [51]"]),
     ("lenient-json.json", &["KeyError: 'x' [14]"]),
+    ("logging-error-before-link.log", &["RuntimeError: reentrant call [9]"]),
     ("masked-line-numbers.txt", &["OSError: no route [7 null null]"]),
     (
         "message-starts-with-rule.log",
