@@ -55,7 +55,7 @@ impl<'a> Prefix<'a> {
     /// are a mismatch too.
     pub fn compare(&self, line: &[u8], exact: bool) -> Option<PrefixMatch> {
         let mut fit = PrefixMatch::default();
-        for (wanted, text) in &self.tokens {
+        for (index, (wanted, text)) in self.tokens.iter().enumerate() {
             let (kind, start, end) = next_token(line, fit.end)?;
             let token = &line[start..end];
             fit.end = end;
@@ -64,6 +64,8 @@ impl<'a> Prefix<'a> {
                 Kind::Time if kind == Kind::Time => {}
                 // Seconds can lose their fraction, but a number alone on a line is somebody's output.
                 Kind::Time if token.iter().all(u8::is_ascii_digit) && !line[end..].trim_ascii().is_empty() => {}
+                // grep has a colon for the line that matched and a dash for its neighbours, with no space after.
+                Kind::Fixed if (*text, token) == (b":", b"-") && (self.pad == 0 || index + 1 < self.tokens.len()) => {}
                 Kind::Counter if could_be_id(kind, token) => {}
                 Kind::Id | Kind::Fixed if !exact && could_be_id(*wanted, text) && could_be_id(kind, token) => {
                     fit.changed += 1;
@@ -89,7 +91,7 @@ impl<'a> Prefix<'a> {
         let mut at = 0;
         for (kind, text) in &mut self.tokens {
             let Some((_, start, end)) = next_token(line, at) else { return };
-            if *kind != Kind::Time && **text != line[start..end] {
+            if *kind != Kind::Time && could_be_id(*kind, text) && **text != line[start..end] {
                 *kind = Kind::Counter;
             }
             at = end;
@@ -212,5 +214,6 @@ mod tests {
         assert_eq!(changed("[rank0]: ", "[rank1]: x"), Some(1));
         assert_eq!(changed("10.0.0.1:80 ", "10.0.0.2:80 x"), Some(1));
         assert_eq!(changed("web | ", "db | x"), None);
+        assert_eq!(changed("web: ", "web-admin: x"), None);
     }
 }

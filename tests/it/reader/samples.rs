@@ -286,3 +286,16 @@ fn a_place_under_one_records_error_does_not_take_the_next_records() {
         assert!(documents(log).is_empty());
     }
 }
+
+#[test]
+fn what_grep_shows_after_a_header_is_its_traceback() {
+    for prefix in ["app.log{mark}", "{number}{mark}", "logs/app.log{mark}{number}{mark}", "app.log{mark}web | "] {
+        let line = |(at, text): (usize, &str)| {
+            let prefix = prefix.replace("{mark}", if at == 0 { ":" } else { "-" });
+            format!("{}{text}\n", prefix.replace("{number}", &(8 + at).to_string()))
+        };
+        let log: String = PLAIN.lines().enumerate().map(line).collect();
+        assert_eq!(output("--style short", &log), line((0, PLAIN_SHORT.trim_end())), "{prefix}");
+        assert_eq!(output("--style python", &log), log);
+    }
+}
