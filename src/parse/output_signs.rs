@@ -14,6 +14,13 @@ const OUTPUT: &[Sign] = &[
     }),
     sign("an IPython prompt", "In [3]: job()", |line| line.starts_with("In [")),
     sign("a PowerShell prompt", "PS C:\\shop> dir", |line| line.starts_with("PS ")),
+    sign("a cmd.exe prompt", "(venv) C:\\shop>dir", |line| {
+        let own = line.strip_prefix('(').and_then(|rest| rest.split_once(") ")).map_or(line, |(_, own)| own);
+        matches!(own.as_bytes(), [b'A'..=b'Z', b':', b'\\', ..])
+            && own[2..]
+                .split_once('>')
+                .is_some_and(|(path, _)| !path.contains([':', '<']) && !path.ends_with([' ', '-']))
+    }),
     sign("PowerShell's empty line", lines::POWERSHELL_BLANK, |line| line.trim_end() == lines::POWERSHELL_BLANK),
     sign("a code fence", "```", |line| line.starts_with("```")),
     sign("a thread's heading", "Exception in thread Thread-1:", |line| line.starts_with("Exception in ")),
@@ -93,8 +100,13 @@ pub fn is_aside(line: &str) -> bool {
 
 #[test]
 fn each_sign_shows_in_its_sample_and_not_in_a_message() {
-    let messages =
-        ["mail to dev@example.org failed: 100% of tries", "  name: field required", "__init__ takes _", "_ _ _ _"];
+    let messages = [
+        "mail to dev@example.org failed: 100% of tries",
+        "  name: field required",
+        "__init__ takes _",
+        "_ _ _ _",
+        "C:\\a.txt -> C:\\b.txt",
+    ];
     for signs in [OUTPUT, RULES, ASIDES] {
         sign::check(signs, &messages);
     }

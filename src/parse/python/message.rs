@@ -108,7 +108,7 @@ impl<'a> Parser<'_, 'a> {
     /// `enclosed` are known to.
     fn block(&mut self, first: &Record, enclosed: usize) -> (Vec<&'a Record<'a>>, End) {
         let mut block: Vec<&Record> = self.cursor.ahead().take(enclosed).collect();
-        while block.len() < LONGEST {
+        while block.len() <= LONGEST {
             let Some(record) = self.cursor.peek(block.len()) else {
                 return (block, if self.cursor.at_end() { End::Input } else { End::Other });
             };

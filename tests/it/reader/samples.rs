@@ -299,3 +299,13 @@ fn what_grep_shows_after_a_header_is_its_traceback() {
         assert_eq!(output("--style python", &log), log);
     }
 }
+
+#[test]
+fn a_message_takes_two_thousand_later_lines_but_no_prompt() {
+    let later_lines = |after: &str| {
+        let found = documents(format!("{HEADER}{}ValueError: no\n{after}", frame("a.py", 1, "f")));
+        found[0]["exceptions"][0]["message"].as_str().unwrap().lines().count() - 1
+    };
+    assert_eq!([2000, 2001].map(|count| later_lines(&"and more\n".repeat(count))), [2000, 0]);
+    assert_eq!(later_lines("\nC:\\shop>dir\n"), 0);
+}
