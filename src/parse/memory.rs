@@ -68,7 +68,9 @@ impl<V> Store<V> {
         }
         // Two slots, so that two keys that share one do not keep each other out for good.
         let (slots, tag) = ([64, 80].map(|shift| (key.hash >> shift) as usize % SIGHTINGS), (key.hash >> 96) as u32);
-        slots.map(|slot| std::mem::replace(&mut self.sightings[slot], tag)).iter().all(|&seen| seen != tag)
+        let is_first = slots.iter().all(|&slot| self.sightings[slot] != tag);
+        slots.into_iter().for_each(|slot| self.sightings[slot] = tag);
+        is_first
     }
 }
 
@@ -125,4 +127,12 @@ fn a_cache_that_has_been_full_keeps_only_what_comes_twice() {
         assert_eq!(cache.get(key(number)), Some(number));
     }
     assert_eq!(cache.get(key(0)), None);
+}
+
+#[test]
+fn a_key_whose_two_slots_are_the_same_is_still_seen_a_first_time() {
+    let mut store = Cache::<()>::default().0.into_inner();
+    store.sightings.resize(SIGHTINGS, 0);
+    let key = Key { hash: 7 << 96, bytes: 1 };
+    assert_eq!([(); 2].map(|()| store.is_first_sighting(key)), [true, false]);
 }
