@@ -1,6 +1,7 @@
 //! Wrappings that hold escaped text over several lines. Writing it anew would break the file, so
 //! it is only read.
 
+mod barred;
 mod csv_cell;
 mod html_text;
 mod junit;
@@ -16,11 +17,12 @@ pub fn needles() -> impl Iterator<Item = &'static str> {
 /// The block that has the byte at `at` of the line.
 type Read = fn(&View, line: &Span, at: usize) -> Option<Block>;
 
-const BLOCKS: [(&[&str], Read); 4] = [
+const BLOCKS: [(&[&str], Read); 5] = [
     (junit::NEEDLES, junit::read),
     (html_text::NEEDLES, html_text::read),
     (&[], xml_text::read),
     (&[], csv_cell::read),
+    (&[], barred::read),
 ];
 
 pub struct Block {

@@ -9,6 +9,7 @@ use crate::common::*;
 const SAMPLES: &[(&str, &[&str])] = &[
     ("after-a-logged-stack.log", &["RuntimeError: reentrant call [9]"]),
     ("awkward-names.log", &["ZeroDivisionError: division by zero [1]"]),
+    ("bars-for-newlines.txt", &["LookupError: sold out [9] < KeyError: 7 [3]", "OSError: full [5]"]),
     ("colab-message-paragraphs.ipynb", &["ValueError: in user code:+2 [1]"]),
     ("columns-after-text.tsv", &["OSError: jammed [7] < KeyError: 7 [5]"]),
     ("csv-export.csv", &["KeyError: 'ZX9' [14]"]),
