@@ -88,6 +88,22 @@ fn context_comes_only_from_a_file_whose_line_is_the_logged_one() {
 }
 
 #[test]
+fn context_does_not_start_in_the_middle_of_something_else() {
+    let text = format!("{HEADER}{}KeyError\n", frame("app.py", 3, "load"));
+    for (before, shown) in [
+        ("        'Is it installed?'\n    ) from error\n", &[][..]),
+        ("    )\n    ready()\n", &["2"]),
+        ("    \"\"\"\n    ready()\n", &["2"]),
+        ("    other()\ndef main():\n", &["2"]),
+        ("    if early:\n        return\n", &["1", "2"]),
+    ] {
+        let out = Sandbox::new().file("app.py", format!("{before}    load()\n")).tbfmt("", &text).out;
+        let numbers = out.lines().filter_map(|line| line.split_whitespace().next()).filter(|word| word.len() == 1);
+        assert_eq!(numbers.collect::<Vec<_>>(), shown, "{out}");
+    }
+}
+
+#[test]
 fn an_unprintable_exception_in_text_points_to_the_hook() {
     for message in ["<unprintable Odd object>", "<exception str() failed>"] {
         let text = format!("{HEADER}{}shop.Odd: {message}\n", frame("a.py", 1, "f"));

@@ -56,10 +56,18 @@ impl Files {
             // A blank line ends the thought, and top-level code has nothing to do with the body above it.
             let belongs = |line: &&String| !is_blank(line) && (indent(own) > 0 || indent(line) == 0);
             let count = before.iter().rev().take(BEFORE).take_while(belongs).count();
-            count.min(harmless(before, own, &self.redact)) as u8
+            let count = count.min(harmless(before, own, &self.redact));
+            (0..=count).rev().find(|count| !starts_midway(&lines[before.len() - count..])).unwrap_or(0) as u8
         });
         Some(&lines[before.len() - usize::from(shown)..])
     }
+}
+
+/// Whether the first line is only the end of a block, a statement or a docstring that starts further up.
+fn starts_midway(lines: &[String]) -> bool {
+    let Some((first, rest)) = lines.split_first() else { return false };
+    let text = first.trim();
+    text.starts_with([')', ']', '}']) || text == "\"\"\"" || rest.iter().any(|line| indent(line) < indent(first))
 }
 
 /// How many of the last `lines` have no secret. Python would not have shown them, so they must not
