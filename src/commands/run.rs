@@ -16,7 +16,7 @@ const FLAGS: &str = "_TBFMT_RUN_FLAGS";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The command and its arguments; a script is run with the active Python
+    /// The command and its arguments; a script, or `-- -m MODULE`, is run with the active Python
     #[arg(required = true, trailing_var_arg = true, value_name = "COMMAND")]
     words: Vec<OsString>,
 }

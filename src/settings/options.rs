@@ -35,7 +35,7 @@ pub struct Options {
     #[arg(long, global = true)]
     pub style: Option<Style>,
     /// Whose text `--style python` reproduces [default: the input's own]
-    #[arg(long, global = true, value_name = "X.Y")]
+    #[arg(long, global = true, value_name = "X.Y[.Z]")]
     pub python: Option<Version>,
     /// Which of Python's two printers to follow [default: the input's own]
     #[arg(long, global = true)]

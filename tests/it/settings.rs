@@ -35,6 +35,45 @@ fn rules_show_limit_or_drop_by_type() {
 }
 
 #[test]
+fn a_dropped_traceback_leaves_what_may_not_be_its_message() {
+    let sandbox = Sandbox::new();
+    sandbox.file("tbfmt.toml", "[[rule]]\ntype = 'KeyError'\nshow = 'nothing'");
+    assert_eq!(sandbox.tbfmt("", format!("{PLAIN}  perhaps more\n")).out, "  perhaps more\n");
+    sandbox.file("app.py", "class KeyError(Exception): pass\nraise KeyError('first\\nsecond')\n");
+    let run = sandbox.hooked(newest(), "");
+    assert_eq!((run.status, run.err.as_str()), (1, ""));
+}
+
+#[test]
+fn a_commands_help_lists_only_the_options_that_it_uses() {
+    let tbfmt = |arguments: &str| Sandbox::new().tbfmt(arguments, "");
+    for (command, used, unused) in [
+        ("run --help", &["--locals", "--style"][..], &["--only", "--encoding"][..]),
+        ("summary -h", &["--since", "--hide"], &["--logged", "--locals"]),
+        ("help diff", &["--only", "pretty or json"], &["--locals", "markdown"]),
+        ("hook install --help", &["--interpreter"], &["--style"]),
+    ] {
+        let run = tbfmt(command);
+        assert_eq!(run.status, 0);
+        assert_has(&run.out, used);
+        assert_lacks(&run.out, unused);
+    }
+    assert_eq!(tbfmt("summary --locals --logged never").status, 0);
+}
+
+#[test]
+fn a_mistyped_command_is_named_unless_it_is_a_file() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.file("app.log", "line\n").tbfmt("sumary app.log", "");
+    assert_eq!((run.status, run.out.as_str()), (2, ""));
+    assert_has(&run.err, &["did you mean `tbfmt summary`?"]);
+    for missing in ["absent", "summary.log"] {
+        assert_eq!(sandbox.tbfmt(&format!("{missing} app.log"), "").out, "line\n");
+    }
+    assert_eq!(sandbox.file("sumary", "first\n").tbfmt("sumary app.log", "").out, "first\nline\n");
+}
+
+#[test]
 fn a_wrong_key_or_value_names_the_place_and_what_is_allowed() {
     for (name, config, parts) in [
         ("tbfmt.toml", "\nlimt = 1", &["tbfmt.toml:2:", "unknown key `limt`", "`limit`"][..]),

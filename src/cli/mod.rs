@@ -1,5 +1,7 @@
 //! The command line.
 
+mod help;
+
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -59,7 +61,11 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let (words, python) = as_module(std::env::args_os().collect());
-    ExitCode::from(match dispatch(Arguments::parse_from(words), python) {
+    // Fitting the help to each command takes time, so it waits until there is something to say.
+    let arguments = Arguments::try_parse_from(&words).unwrap_or_else(|error| {
+        help::fitted(Arguments::command()).try_get_matches_from(&words).err().unwrap_or(error).exit()
+    });
+    ExitCode::from(match dispatch(arguments, python) {
         Ok(status) => status,
         Err(fault) if fault.is_closed_pipe() => 0,
         Err(fault) => {
@@ -107,7 +113,10 @@ fn dispatch(Arguments { command, files, options }: Arguments, python: Vec<OsStri
         None if files.is_empty() && std::io::stdin().is_terminal() => {
             write!(text, "{}", Arguments::command().render_help())
         }
-        None => return filter::run(files, options, &environment),
+        None => {
+            let mistake = files.first().and_then(|first| help::mistyped_command(Arguments::command(), first));
+            return mistake.map_or_else(|| filter::run(files, options, &environment), Err);
+        }
         Some(Command::Run(arguments)) => return Ok(run::run(&arguments, python, options, &environment)),
         Some(Command::Hook(arguments)) => return hook::run(&arguments, python.first().map(Path::new), &environment),
         Some(Command::Diff(arguments)) => return diff::run(arguments, options, &environment),
