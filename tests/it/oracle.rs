@@ -125,10 +125,22 @@ fn a_document_from_the_newest_python_renders_as_each_older_one() {
 #[test]
 fn a_document_is_coloured_as_its_interpreter_would() {
     for trial in cpythons((3, 13)).map(trial) {
-        let coloured = trial.result("stock", "carets", "colour");
-        assert_has(coloured, &["\x1b["]);
-        assert_eq!(output("--style python --color always", coloured), coloured);
+        assert_has(trial.result("stock", "carets", "colour"), &["\x1b["]);
         trial.check(trial, "--color always", "colour");
+    }
+}
+
+#[test]
+fn an_interpreters_coloured_text_is_read_and_written_back() {
+    for trial in cpythons((3, 13)).map(trial) {
+        // In these, text does not say where the colour belongs.
+        let is_clear = |name: &str| !["multiline_message", "syntax_no_line", "syntax_tabs"].contains(&name);
+        let programs = trial.programs.iter().filter(|program| !program.is_live_only && is_clear(&program.name));
+        let texts: Vec<&str> = programs.map(|program| trial.result("stock", &program.name, "colour")).collect();
+        let flags = format!("--style python --color always --python {}", trial.python.name());
+        for (text, again) in texts.iter().zip(outputs(&flags, texts.iter().copied())) {
+            assert_eq!(&again, text);
+        }
     }
 }
 

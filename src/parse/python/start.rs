@@ -73,7 +73,11 @@ fn from_header<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Rea
         let first_frame = first_frame(&mut probe, inset);
         header.is_flat = inset > 0 && first_frame == Some(0);
         let other = if first_frame.is_some_and(|at| at <= 2) { None } else { frames_source(start, &own, inset) };
-        header.lead = other.is_some().then(|| start.bytes_before(marker));
+        header.lead = other.is_some().then(|| {
+            // A group's inset is its own, and is drawn again.
+            let lead = start.bytes_before(marker);
+            lead.strip_suffix(&b"  "[..inset]).unwrap_or(&lead).to_vec()
+        });
         cursor = start.cursor(other.unwrap_or(own.clone()), GRAMMAR);
         cursor.expect_traceback();
     }

@@ -264,7 +264,10 @@ impl<'a> Writer<'a> {
         let text = match &syntax.raw {
             Some(raw) => self.pointed(&syntax::point(syntax, raw, self.dialect.syntax, is_exact)),
             None if self.dialect.live => return,
-            None => self.excerpt(&syntax.excerpt, if exception.quirks.verbatim_source { "" } else { "    " }),
+            None => match syntax::as_read(&syntax.excerpt, exception.quirks.verbatim_source).filter(|_| self.colour) {
+                Some(pointed) => self.pointed(&pointed),
+                None => self.excerpt(&syntax.excerpt, if exception.quirks.verbatim_source { "" } else { "    " }),
+            },
         };
         if self.leaves_lines_bare(exception) { self.out.push_str(&text) } else { self.emit(&text) }
     }

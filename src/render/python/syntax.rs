@@ -31,6 +31,18 @@ impl Pointed {
     }
 }
 
+/// Carets read from text that Python colours unlike a frame's: past the end of the source, as for a
+/// missing colon, they colour no line break, and under `is_verbatim` rows they count from the first.
+pub fn as_read(excerpt: &Excerpt, is_verbatim: bool) -> Option<Pointed> {
+    let ([caret], Some(source)) = (&excerpt.carets[..], &excerpt.source) else { return None };
+    let [start, .., end] = caret.bounds();
+    let is_special = match source.matches('\n').count() {
+        0 => end > source.chars().count(),
+        last => is_verbatim && caret.row == last,
+    };
+    is_special.then(|| Pointed { source: source.clone(), marks: Some((" ".repeat(start), end - start)) })
+}
+
 fn count(number: i64) -> usize {
     number.clamp(0, WIDEST) as usize
 }
