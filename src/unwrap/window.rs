@@ -162,8 +162,8 @@ impl<'a> Window<'a> {
     /// Forgets what is before `passed` and out of sight from `searched`.
     pub fn discard(&mut self, passed: usize, searched: usize) {
         let keep = searched.saturating_sub(BEHIND_BYTES + 1).min(passed).max(self.start);
-        // Moving the rest is only worth it when that frees more than it copies.
-        if !self.has_ended && keep - self.start >= 2 * (self.end - keep) {
+        // Moving the rest is only worth it when that frees much more than it copies.
+        if !self.has_ended && keep - self.start >= 4 * (self.end - keep) {
             self.buffer.copy_within(keep - self.start..self.end - self.start, 0);
             self.start = keep;
         }
