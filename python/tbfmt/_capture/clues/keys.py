@@ -106,8 +106,14 @@ def _of_enum(case):
         return []
     found = with_near(lacking(Part(cls.node, class_member(cls.value, "_value2member_map_")), given.value, False))
     # That map also has the combinations of a flag that were made so far.
-    size = containers.size(class_member(cls.value, "_member_names_"))
-    return [Finding(cls, size=size, unit="value", nearest=finding.facts["nearest"]) for finding in found if size]
+    members = class_member(cls.value, "_member_names_")
+    size = containers.size(members)
+    # A value is data, unless it only spells a member's name or what the message shows.
+    names = [name.lower() for name in containers.items(members, size) if is_str(name)] if size else []
+    shown = nearest.written(given.value).strip("'")
+    near = [finding.facts["nearest"] for finding in found]
+    near = [each for each in near if each.strip("'").lower().replace("-", "_") in names or each.strip("'") == shown]
+    return [Finding(cls, size=size, unit="value", nearest=each) for each in near if size]
 
 
 def _of_sequence(case):
