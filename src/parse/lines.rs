@@ -261,7 +261,7 @@ pub fn is_surely_error(text: &str) -> bool {
     error_line(text).is_some_and(|error| error.likeness() == Likeness::Strong)
 }
 
-fn is_name(name: &str) -> bool {
+pub fn is_name(name: &str) -> bool {
     let is_plain = |part: &[u8]| {
         part.first().is_some_and(|first| !first.is_ascii_digit())
             && part.iter().all(|&b| b.is_ascii_alphanumeric() || b == b'_')

@@ -27,6 +27,10 @@ impl<'a> OpenFrame<'a> {
         self.location.as_ref().is_some_and(|location| location.function.is_none()) && self.repeated == 0
     }
 
+    pub fn has_numbered_row(&self, line: Option<i64>) -> bool {
+        self.rows.iter().any(|row| numbered_source(row, line).is_some())
+    }
+
     /// The frame, and whether its rows said more than it holds.
     pub fn finish(&mut self, is_flat: bool, memory: &Memory) -> Option<(Arc<Frame>, bool)> {
         let location = self.location.take()?;

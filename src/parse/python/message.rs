@@ -2,7 +2,7 @@
 //!
 //! So its later lines are only ever doubtful: they go in the document, and stay in the log too.
 
-use super::{Opening, Parser, group};
+use super::{Opening, Parser, group, remarks};
 use crate::model::{Exception, HEADER, Note};
 use crate::parse::lines::{self, ErrorLine, QUOTES};
 use crate::parse::output_signs::{is_aside, is_output, is_rule};
@@ -57,7 +57,12 @@ impl<'a> Parser<'_, 'a> {
         let is_alone = (end, self.opening) == (End::Input, Opening::Input) && !self.context.is_nested;
         let trailing = if is_alone && block[count..].iter().all(|record| record.text.is_empty()) { blanks } else { 0 };
         block.truncate(count);
-        error.describe(exception, &block.iter().map(|record| record.text).collect::<Vec<_>>());
+        let more: Vec<&str> = block.iter().map(|record| record.text).collect();
+        if self.is_pretty {
+            remarks::describe(&error, exception, &more)
+        } else {
+            error.describe(exception, &more)
+        }
         exception.quirks.blank_lines = trailing as u16;
         self.cursor.take_doubtful(count + trailing);
         count + trailing > 0

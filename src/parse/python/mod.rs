@@ -15,6 +15,7 @@ mod interruption;
 mod joined;
 mod message;
 mod newest_first;
+mod remarks;
 mod stack;
 mod start;
 mod tree;
@@ -55,6 +56,8 @@ struct Parser<'p, 'a> {
     is_header_next: bool,
     /// Indentation has been stripped.
     is_flat: bool,
+    /// Its frames show that it is in the `pretty` style.
+    is_pretty: bool,
     /// The longest line so far, once a console is seen to wrap them.
     wrap_width: Option<usize>,
     /// Worker tracebacks that are open.
@@ -84,6 +87,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             opening,
             is_header_next: false,
             is_flat: false,
+            is_pretty: false,
             wrap_width: None,
             quotes: 0,
             branches: 0,

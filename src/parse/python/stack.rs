@@ -98,7 +98,7 @@ impl<'a> Parser<'_, 'a> {
                     State::Fold
                 }
                 (Step::Folded, _) => {
-                    self.draft.is_kept = true;
+                    (self.draft.is_kept, self.is_pretty) = (true, true);
                     state
                 }
                 (Step::Member, _) => {
@@ -173,6 +173,7 @@ impl<'a> Parser<'_, 'a> {
 
     fn close(&mut self, open: &mut OpenFrame, exception: &mut Exception) {
         if let Some((frame, says_more)) = open.finish(self.is_flat, self.context.memory) {
+            self.is_pretty |= says_more && open.has_numbered_row(frame.line);
             exception.frames.push(frame);
             self.draft.is_kept |= says_more;
         }

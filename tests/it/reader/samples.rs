@@ -139,6 +139,33 @@ fn a_message_that_rich_wrapped_is_one_line_and_members_are_its_groups() {
 }
 
 #[test]
+fn what_the_pretty_style_adds_under_an_error_is_not_its_message() {
+    let sandbox = Sandbox::new();
+    let declined = "class Declined(Exception):\n    def __init__(self):\n        Exception.__init__(self, 'no\\n  way')\n        self.code = 402\n";
+    for (source, notes) in [
+        ("def total(rate):\n    return 1 - rate\ntry:\n    total(None)\nfinally:\n    total(None)".to_owned(), 0),
+        ("def send(text):\n    'Sends it.'\nsend()".to_owned(), 0),
+        ("class Mute(Exception):\n    def __str__(self): return self.text\nraise Mute(7)".to_owned(), 0),
+        ("colour = 1\ncolor".to_owned(), 0),
+        (format!("{declined}raise Declined()"), 1),
+    ] {
+        sandbox.file("app.py", &source);
+        let (plain, pretty) = (sandbox.stock(newest()).err, sandbox.hooked(newest(), "").err);
+        let newest_of = |text: &str| documents(text)[0]["exceptions"][0].clone();
+        let (expected, read) = (newest_of(&plain), newest_of(&pretty));
+        assert_eq!(
+            [&read["message"], &read["suggestion"]],
+            [&expected["message"], &expected["suggestion"]],
+            "{pretty}"
+        );
+        assert_eq!(read["notes"].as_array().map_or(0, Vec::len), notes, "{pretty}");
+        assert_eq!(output("", &pretty), pretty);
+    }
+    let own = format!("{HEADER}{}ValueError: no\n  why: because\n", frame("a.py", 1, "f"));
+    assert_eq!(documents(&own)[0]["exceptions"][0]["message"], "no\n  why: because");
+}
+
+#[test]
 fn a_group_or_a_workers_error_in_the_pretty_style_reads_as_it_did_before() {
     let outlines = |text: &str| documents(text).iter().map(outline).collect::<Vec<_>>();
     let rules = "-".repeat(16);
