@@ -9,6 +9,8 @@ use std::sync::LazyLock;
 use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_tbfmt");
+/// Sandboxes share the hook's files, since compiling them in each would take longer than its test.
+const CACHE: &str = env!("CARGO_TARGET_TMPDIR");
 pub const HEADER: &str = "Traceback (most recent call last):\n";
 pub const CAUSE: &str = "\nThe above exception was the direct cause of the following exception:\n\n";
 pub const CONTEXT: &str = "\nDuring handling of the above exception, another exception occurred:\n\n";
@@ -78,7 +80,7 @@ impl Sandbox {
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.path("")).env_clear().env("PATH", "/usr/bin:/bin").env("LC_ALL", "C.UTF-8");
-        command.env("HOME", self.path("home")).envs(self.variables.iter().cloned());
+        command.env("HOME", self.path("home")).env("XDG_CACHE_HOME", CACHE).envs(self.variables.iter().cloned());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -107,11 +109,16 @@ impl Sandbox {
         if !self.variables.iter().any(|(name, _)| name == "TBFMT_BINARY") {
             command.env("TBFMT_BINARY", BINARY);
         }
-        finish(
-            command.env("PYTHONPATH", project("python")).env("PYTHONDONTWRITEBYTECODE", "1").arg(self.path("app.py")),
-            b"",
-        )
+        finish(command.env("PYTHONPATH", package()).arg(self.path("app.py")), b"")
     }
+}
+
+/// The folder that has the package as the binary unpacks it, and may get its bytecode.
+pub fn package() -> &'static Path {
+    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
+        Path::new(Sandbox::new().tbfmt("run -- printenv PYTHONPATH", "").out.trim_end()).join("_tbfmt_carried")
+    });
+    &FOLDER
 }
 
 pub fn finish(command: &mut Command, input: &[u8]) -> Run {

@@ -161,7 +161,7 @@ fn carets_agree_at_every_instruction_of_real_modules() {
     for python in cpythons((3, 11)) {
         let sandbox = Sandbox::new();
         let mut command = sandbox.command(&python.path);
-        command.env("PYTHONPATH", project("python")).arg("-B").arg(project("tests/python/carets.py")).arg(BINARY);
+        command.env("PYTHONPATH", package()).arg(project("tests/python/carets.py")).arg(BINARY);
         let run = finish(command.arg(project("tests/python/awkward_source.py")).args(["fractions", "textwrap"]), b"");
         assert_eq!(run.status, 0, "{}{}", run.out, run.err);
     }

@@ -43,8 +43,8 @@ fn a_command_that_cannot_start_has_a_shells_status() {
 
 #[test]
 fn first_runs_at_once_and_a_damaged_cache_all_work() {
-    let sandbox = Sandbox::new();
-    sandbox.file("app.py", "raise KeyError(1)");
+    let mut sandbox = Sandbox::new();
+    sandbox.set("XDG_CACHE_HOME", "").file("app.py", "raise KeyError(1)");
     let is_hooked = || assert_eq!(sandbox.hooked(newest(), "--limit 0").err, "KeyError: 1\n");
     std::thread::scope(|scope| (0..6).for_each(|_| drop(scope.spawn(is_hooked))));
     let folder = sandbox.path("home/.cache/tbfmt").read_dir().unwrap().next().unwrap().unwrap().path();
@@ -61,6 +61,7 @@ fn a_home_that_is_unusable_or_open_to_others_is_not_used() {
     std::fs::set_permissions(open.path("home/.cache/tbfmt"), std::fs::Permissions::from_mode(0o777)).unwrap();
     for sandbox in [&mut unusable, &mut open] {
         let temporary = sandbox.file("app.py", "import os\nraise KeyError(os.environ['PYTHONPATH'])").path("temporary");
+        sandbox.set("XDG_CACHE_HOME", "");
         assert_has(&sandbox.set("TMPDIR", temporary).hooked(newest(), "").err, &["❯", "/temporary/tbfmt-"]);
     }
 }
