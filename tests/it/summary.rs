@@ -113,9 +113,12 @@ fn split_then_merge_equals_one_pass() {
 
 #[test]
 fn a_large_file_read_in_parts_gives_what_one_pass_does() {
-    let record = |at: usize| prefixed(&error("10:00:00", &format!("view{}", at % 7), &at.to_string()), "web | ");
+    let noise = format!("INFO {}\n", "x".repeat(500)).repeat(8);
+    let record =
+        |at: usize| prefixed(&(error("10:00:00", &format!("view{}", at % 7), &at.to_string()) + &noise), "web | ");
     let long = format!("{HEADER}{}ValueError\n", frame("a.py", 1, "f").repeat(80_000));
-    let half: String = (0..36_000).map(record).collect();
+    let half: String = (0..2_000).map(record).collect();
+    assert!(half.len() > 8 << 20, "a smaller file is not split");
     for log in [half.repeat(2), format!("{half}{long}{half}")] {
         let piped = Sandbox::new().tbfmt("summary --style json", &log).out;
         assert_eq!(output("summary --style json", &log).replace("\"file\":\"input\",", ""), piped);
