@@ -2,7 +2,7 @@
 
 use crate::model::hints::{self, split_suggestion};
 use crate::model::{Caret, Exception, Frame, HEADER, Printer, Relation, Unprintable, names};
-use crate::text::{indent, run_len};
+use crate::text::{indent, run_len, strip_colour};
 use crate::unwrap::log_record::is_level;
 use crate::unwrap::{Cursor, Grammar};
 
@@ -17,7 +17,7 @@ pub const QUOTES: &str = "\"\"\"";
 pub const POWERSHELL_BLANK: &str = "System.Management.Automation.RemoteException";
 
 pub fn is_header(text: &str) -> bool {
-    matches!(text.trim(), HEADER | GROUP_HEADER | WORKER_HEADER)
+    matches!(strip_colour(text).trim(), HEADER | GROUP_HEADER | WORKER_HEADER)
 }
 
 /// Whether any layout's header is in `text`. PowerShell quotes one in its own remarks.
@@ -85,6 +85,7 @@ pub fn is_unfinished(row: &str) -> bool {
 }
 
 pub fn link(text: &str) -> Option<Relation> {
+    let text = strip_colour(text);
     let text = text.trim();
     text.ends_with(':').then_some(())?;
     [Relation::Cause, Relation::Context]

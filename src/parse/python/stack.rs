@@ -232,8 +232,8 @@ impl<'a> Parser<'_, 'a> {
         if depth == 0 && at == 2 && !own.starts_with('F') && tree::starts_member(text) {
             return Some(Step::Member);
         }
-        if depth == 0 && at <= 2 && has_coloured_layout(text) {
-            self.cursor.split(&[strip_colour(text).into_owned()]);
+        if has_foreign_colour(text, is_deeper && at > 2) {
+            self.cursor.split(&[strip_colour(record.text).into_owned()]);
             return Some(Step::Mended);
         }
         if depth == 0 && self.join_wrapped(text, is_deeper) {
@@ -342,12 +342,16 @@ pub(super) fn make_last_frame_syntax(exception: &mut Exception) {
     }
 }
 
-/// Some tools colour a location or the error line but not the header. Colour in a message alone is the program's own.
-fn has_coloured_layout(text: &str) -> bool {
-    if memchr::memchr(0x1b, text.as_bytes()).is_none() {
-        return false;
-    }
+/// Some tools colour a few lines of a traceback but not its header, as `grep --color` does. Colour in a message
+/// alone is the program's own. So is colour in a string or a comment of its source, unless it is in grep's spelling.
+fn has_foreign_colour(text: &str, is_source: bool) -> bool {
+    let Some(first) = memchr::memchr(0x1b, text.as_bytes()) else { return false };
     let plain = strip_colour(text);
     let is_error = || lines::error_line(text).is_none() && lines::names_error(&plain);
-    plain.len() < text.len() && (lines::location(&plain).is_some() || is_error())
+    let is_foreign = match is_source {
+        true => !text[..first].contains(['"', '\'', '#']) || text.contains("\x1b[m\x1b[K"),
+        false => lines::location(&plain).is_some() || is_error(),
+    };
+    // With an escape left, the line would be mended once for each that is nested in another.
+    is_foreign && !plain.contains('\x1b')
 }

@@ -337,3 +337,31 @@ fn a_message_takes_two_thousand_later_lines_but_no_prompt() {
     assert_eq!([2000, 2001].map(|count| later_lines(&"and more\n".repeat(count))), [2000, 0]);
     assert_eq!(later_lines("\nC:\\shop>dir\n"), 0);
 }
+
+#[test]
+fn words_that_a_search_has_coloured_change_nothing() {
+    let stack = |name: &str| {
+        format!(
+            "{HEADER}  File \"shop.py\", line 3, in load\n    rows[key] = find(\"sku\")\n    ~~~~^^^^^\n{name}: 7\n"
+        )
+    };
+    let chain = format!("{}{CAUSE}{}{CONTEXT}{}", stack("KeyError"), stack("OSError"), stack("TypeError"));
+    let rules = "-".repeat(16);
+    let member: String = chain.lines().map(|line| format!("    | {line}\n")).collect();
+    let group =
+        format!("  | ExceptionGroup: all (1 sub-exception)\n  +-+{rules} 1 {rules}\n{member}    +{rules}{rules}----\n");
+    let (grep, ripgrep) = (("\x1b[01;31m\x1b[K", "\x1b[m\x1b[K"), ("\x1b[0m\x1b[1m\x1b[31m", "\x1b[0m"));
+    let words = ["direct cause", "During", "shop.py", "load", "rows", "key", "^^^", "OSError"];
+    for (word, (on, off)) in words.iter().flat_map(|word| [(word, grep), (word, ripgrep)]).chain([(&"sku", grep)]) {
+        for text in [&chain, &group] {
+            let marked = text.replace(word, &format!("{on}{word}{off}"));
+            assert_eq!(output("--style json", marked), output("--style json", text), "{word}");
+        }
+    }
+}
+
+#[test]
+fn colour_in_a_string_of_the_source_is_the_programs_own() {
+    let text = format!("{HEADER}  File \"a.py\", line 1, in f\n    say('\x1b[31mno\x1b[0m')\nKeyError: 7\n");
+    assert_eq!(output("--style python", output("--style json", &text)), text);
+}
