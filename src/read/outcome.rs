@@ -13,7 +13,7 @@ pub struct Outcome {
     pub before: Vec<u8>,
     pub after: Vec<u8>,
     pub problem: Option<Problem>,
-    pub summary_entry: Option<serde_json::Value>,
+    pub summary_entries: Vec<serde_json::Value>,
 }
 
 impl Outcome {

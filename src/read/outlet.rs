@@ -46,7 +46,7 @@ impl<'s> Outlet<'s> {
             allow_for_shown(&mut outcome, self.passed - start);
         }
         outcome.claims.iter().for_each(|(span, claim)| window.claims.add(span.clone(), *claim));
-        if !outcome.occurrences.is_empty() || outcome.problem.is_some() || outcome.summary_entry.is_some() {
+        if !outcome.occurrences.is_empty() || outcome.problem.is_some() || !outcome.summary_entries.is_empty() {
             self.pending.insert(start, outcome);
         }
     }
@@ -89,7 +89,7 @@ impl<'s> Outlet<'s> {
         if let Some(problem) = outcome.problem {
             self.sink.problem(line, problem)?;
         }
-        if let Some(entry) = outcome.summary_entry {
+        for entry in outcome.summary_entries {
             self.sink.summary_entry(line, entry)?;
         }
         if !outcome.before.is_empty() {

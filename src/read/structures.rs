@@ -8,6 +8,7 @@ use super::Occurrence;
 use super::examine::Examiner;
 use super::outcome::Outcome;
 use crate::decode::Charset;
+use crate::error::Problem;
 use crate::model::{Document, Origin};
 use crate::parse::json::{
     self,
@@ -76,20 +77,22 @@ impl Examiner<'_> {
         let head = without_bom(&text[..start]);
         let decoded = view.charset().decode(&text[start..]);
         let strict = json_text::without_lone_surrogates(&decoded);
+        let finite;
         let (mut value, tail) = match first_value(&strict) {
             Ok(parsed) => parsed,
             Err(error) => match stored::damage(&strict, &error).filter(|_| head.trim_ascii().is_empty()) {
                 Some(problem) => return Some(Outcome::problem(spans, problem)),
-                None => first_value(&json_text::with_finite_numbers(&strict)).ok()?,
+                None => {
+                    finite = json_text::with_finite_numbers(&strict);
+                    first_value(&finite).ok()?
+                }
             },
         };
-        match stored::read(&mut value) {
-            Some(Ok(Stored::Document(document))) => return Some(stored_document(*document, head, &tail, spans)),
-            Some(Ok(Stored::Summary(entry))) => {
-                return Some(Outcome { summary_entry: Some(entry), ..Outcome::text(spans) });
-            }
-            Some(Err(problem)) => return Some(Outcome::problem(spans, problem)),
-            None => {}
+        if let Some(first) = stored::read(&mut value) {
+            return Some(match first.and_then(|first| stored_in_a_row(first, tail)) {
+                Ok((row, tail)) => stored_outcome(row, head, tail, spans),
+                Err(problem) => Outcome::problem(spans, problem),
+            });
         }
         let problem = RefCell::new(None);
         let read_text = |text: &str| {
@@ -101,7 +104,7 @@ impl Examiner<'_> {
         let time = json::time(&value)
             .or_else(|| crate::time::find(&head).or_else(|| json_text::time_above(view, &spans[0])).map(str::to_owned));
         let inside = json::take_all(&mut value, &read_text)?;
-        let documents = [read_text(&head), inside, read_text(&tail)].into_iter().flatten();
+        let documents = [read_text(&head), inside, read_text(tail)].into_iter().flatten();
         let occurrence = |mut document: Document| {
             document.origin = Origin { timestamp: time.clone().or(document.origin.timestamp), ..Origin::default() };
             Occurrence::of(document, true)
@@ -125,16 +128,44 @@ impl Examiner<'_> {
 }
 
 /// With the text after it.
-fn first_value(json: &str) -> serde_json::Result<(Value, String)> {
+fn first_value(json: &str) -> serde_json::Result<(Value, &str)> {
     let mut values = serde_json::Deserializer::from_str(json).into_iter::<Value>();
     let value = values.next().transpose()?.unwrap_or_default();
-    Ok((value, json[values.byte_offset()..].trim().to_owned()))
+    Ok((value, json[values.byte_offset()..].trim()))
 }
 
-fn stored_document(document: Document, head: &[u8], tail: &str, spans: Vec<Span>) -> Outcome {
-    let is_stored = document.origin != Origin::default();
-    let mut occurrence = Occurrence { is_stored, cuts: spans.clone(), ..Occurrence::of(document, false) };
-    occurrence.footprint.margins.add(Margin { prefix: head, suffix: &[] }, 1);
+/// `first` and those that follow it, as `cat` joins files that lack a last newline; with the text after them.
+fn stored_in_a_row(first: Stored, mut tail: &str) -> Result<(Vec<Stored>, &str), Problem> {
+    let mut row = vec![first];
+    loop {
+        let next = tail.trim_start_matches('\u{feff}');
+        let (mut value, rest) = match first_value(next) {
+            Ok(parsed) => parsed,
+            Err(error) => return stored::damage(next, &error).map_or(Ok((row, tail)), Err),
+        };
+        let Some(stored) = stored::read(&mut value) else { return Ok((row, tail)) };
+        row.push(stored?);
+        tail = rest;
+    }
+}
+
+fn stored_outcome(row: Vec<Stored>, head: &[u8], tail: &str, spans: Vec<Span>) -> Outcome {
+    let (mut occurrences, mut summary_entries) = (Vec::new(), Vec::new());
+    for stored in row {
+        match stored {
+            Stored::Summary(entry) => summary_entries.push(entry),
+            Stored::Document(document) => {
+                let is_stored = document.origin != Origin::default();
+                let mut occurrence = Occurrence { is_stored, cuts: spans.clone(), ..Occurrence::of(*document, false) };
+                occurrence.footprint.margins.add(Margin { prefix: head, suffix: &[] }, 1);
+                occurrences.push(occurrence);
+            }
+        }
+    }
     let after = if tail.is_empty() { Vec::new() } else { format!("{tail}\n").into_bytes() };
-    Outcome { after, ..Outcome::found(spans, vec![occurrence]) }
+    let mut outcome = Outcome { after, summary_entries, ..Outcome::found(spans, occurrences) };
+    if !outcome.summary_entries.is_empty() {
+        outcome.keep();
+    }
+    outcome
 }

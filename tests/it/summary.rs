@@ -138,6 +138,26 @@ fn a_damaged_summary_line_is_an_error_and_not_a_smaller_count() {
 }
 
 #[test]
+fn stored_lines_that_lost_their_newlines_are_all_read() {
+    let log = [error("10:00:00", "one", "1"), error("10:00:01", "two", "2"), error("10:00:02", "two", "3")].concat();
+    let (entries, documents) = (output("summary --style json", &log), output("--style json", &log));
+    for gap in ["", "\r", " ", "\u{feff}"] {
+        for stored in [entries.clone(), documents.clone(), format!("{entries}{documents}")] {
+            assert_eq!(output("summary", stored.replace('\n', gap)), output("summary", &stored), "{gap:?}");
+        }
+        assert_eq!(
+            output("--style python", documents.trim_end().replace('\n', gap)),
+            output("--style python", &documents)
+        );
+        let mixed = format!("{documents}{entries}").replace('\n', gap) + "done\n";
+        assert_eq!(output("--style short", &mixed), mixed);
+    }
+    let cut = Sandbox::new().tbfmt("summary", &entries.replace('\n', "")[..entries.len() - 20]);
+    assert_eq!(cut.status, 2);
+    assert_has(&cut.err, &["not a valid tbfmt summary"]);
+}
+
+#[test]
 fn an_unreadable_file_is_named_and_the_rest_are_counted() {
     let run = Sandbox::new().file("a", PLAIN).tbfmt("summary missing a", "");
     assert_eq!(run.status, 2);
