@@ -7,6 +7,7 @@
 //! ```
 
 use super::Block;
+use crate::unwrap::quoting::field_around;
 use crate::unwrap::{Span, View, markup};
 
 pub const NEEDLES: &[&str] = &["<failure", "<error", "<system-"];
@@ -19,6 +20,7 @@ pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
         let name = ELEMENTS.into_iter().find(|name| rest.starts_with(name.as_bytes()))?;
         matches!(rest.get(name.len()), Some(b' ' | b'>' | b'\r' | b'\n')).then_some((line.start + at + open, name))
     })?;
+    (!is_quoted(view, line, start)).then_some(())?;
     // `<error>` is also a level in some logs.
     let mut before =
         std::iter::once(line.start..start).chain(view.lines_before(line.start).take(8)).map(|span| view.bytes(span));
@@ -39,6 +41,13 @@ pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
     let message = tag.split_once(" message=\"").and_then(|(_, rest)| rest.split('"').next());
     let texts = [Some(view.decode(view.bytes(tag_end..body_end))), message].into_iter().flatten();
     Some(Block { span: start..end, texts: texts.map(|xml| markup::character_data(xml).into()).collect(), time: None })
+}
+
+/// Whether the element at `start` is in a string of a record, whose own escapes must be undone first.
+fn is_quoted(view: &View, line: &Span, start: usize) -> bool {
+    let bytes = view.bytes(line.clone());
+    let is_in_report = bytes.trim_ascii_start().starts_with(b"<") || !view.is_free(line.start);
+    !is_in_report && [b'"', b'\''].into_iter().any(|quote| field_around(bytes, start - line.start, quote).is_some())
 }
 
 /// The end of the tag at `start`, whose attributes may hold `>` and newlines, and its line.

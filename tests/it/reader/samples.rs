@@ -365,3 +365,15 @@ fn colour_in_a_string_of_the_source_is_the_programs_own() {
     let text = format!("{HEADER}  File \"a.py\", line 1, in f\n    say('\x1b[31mno\x1b[0m')\nKeyError: 7\n");
     assert_eq!(output("--style python", output("--style json", &text)), text);
 }
+
+#[test]
+fn a_record_that_quotes_a_test_report_keeps_its_own_traceback_and_the_reports() {
+    let report = std::fs::read_to_string(project("fixtures/samples/junit-xml.xml")).unwrap();
+    let failures = output("--only --style short", &report);
+    assert_eq!(failures.lines().count(), 2);
+    let record = serde_json::json!({"report": report, "error": PLAIN}).to_string();
+    assert_eq!(output("--only --style short", &record), failures + PLAIN_SHORT);
+    let quoting = format!("{} <testcase><error>no</error>\n", PLAIN.trim_end());
+    let record = serde_json::json!({"error": quoting}).to_string();
+    assert_eq!(output("--only --style python", record), quoting);
+}
