@@ -25,6 +25,11 @@ pub fn field_around(line: &[u8], at: usize, quote: u8) -> Option<Span> {
     (opens && closes).then_some(open + 1..close)
 }
 
+/// The same, in either kind of quote.
+pub fn any_field_around(line: &[u8], at: usize) -> Option<Span> {
+    [b'"', b'\''].into_iter().find_map(|quote| field_around(line, at, quote))
+}
+
 /// Undoes backslash escapes. One that is not understood stays as it is.
 pub fn unescape(text: &[u8]) -> Vec<u8> {
     super::packings::Unpacked::new(text, |text| memchr::memchr(b'\\', text), escape_at).text

@@ -7,7 +7,7 @@
 //! ```
 
 use super::Block;
-use crate::unwrap::quoting::field_around;
+use crate::unwrap::quoting::any_field_around;
 use crate::unwrap::{Span, View, markup};
 
 pub const NEEDLES: &[&str] = &["<failure", "<error", "<system-"];
@@ -47,7 +47,7 @@ pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
 fn is_quoted(view: &View, line: &Span, start: usize) -> bool {
     let bytes = view.bytes(line.clone());
     let is_in_report = bytes.trim_ascii_start().starts_with(b"<") || !view.is_free(line.start);
-    !is_in_report && [b'"', b'\''].into_iter().any(|quote| field_around(bytes, start - line.start, quote).is_some())
+    !is_in_report && any_field_around(bytes, start - line.start).is_some()
 }
 
 /// The end of the tag at `start`, whose attributes may hold `>` and newlines, and its line.

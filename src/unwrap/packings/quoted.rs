@@ -2,9 +2,9 @@
 
 use super::Unpacked;
 use crate::unwrap::Span;
-use crate::unwrap::quoting::{escape_at, field_around};
+use crate::unwrap::quoting::{any_field_around, escape_at};
 
 pub fn unpack(line: &[u8], at: usize) -> Option<(Span, Unpacked)> {
-    let field = [b'"', b'\''].into_iter().find_map(|quote| field_around(line, at, quote))?;
+    let field = any_field_around(line, at)?;
     Some((field.clone(), Unpacked::new(&line[field], |text| memchr::memchr(b'\\', text), escape_at)))
 }
