@@ -358,6 +358,8 @@ fn words_that_a_search_has_coloured_change_nothing() {
             assert_eq!(output("--style json", marked), output("--style json", text), "{word}");
         }
     }
+    let later_header = chain.replace("\nTraceback", &format!("\n{}Traceback{}", grep.0, grep.1));
+    assert_eq!(output("--style json", later_header), output("--style json", &chain));
 }
 
 #[test]
