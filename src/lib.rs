@@ -37,6 +37,7 @@ mod render;
 mod secrets;
 mod settings;
 mod sign;
+mod source;
 mod summary;
 mod text;
 mod time;

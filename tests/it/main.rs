@@ -2,6 +2,7 @@
 
 mod common;
 mod compare;
+mod crashes;
 mod diff;
 mod exact;
 mod filter;
@@ -15,7 +16,11 @@ mod pipe;
 mod properties;
 mod reader;
 mod recorded;
+mod records;
 mod settings;
+mod source;
 mod styles;
 mod summary;
+mod triage;
 mod values;
+mod windows;

@@ -1,0 +1,1 @@
+//! The one lexer of Python source.

@@ -1,0 +1,3 @@
+//! Decides whose code each frame is, and supplies its lines.
+
+pub mod lexer;

@@ -1,0 +1,1 @@
+//! Dumps of threads, deaths without a stack, and saved crashes.

@@ -1,0 +1,1 @@
+//! Log records, their times, and damaged containers.

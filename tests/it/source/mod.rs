@@ -1,0 +1,1 @@
+//! Whose code a frame is, its lines, and which error a traceback is.
