@@ -208,7 +208,7 @@ impl Python {
 /// The Python that the README asks a developer to have.
 const REQUIRED: (u32, u32) = (3, 10);
 
-/// Each supported interpreter that is at least `since`.
+/// The oldest and the newest interpreter that is at least `since`; with `TBFMT_TEST_PYTHONS=all`, each one.
 ///
 /// A loop over none would pass, so finding none fails the test. Only a test for a Python newer than
 /// [`REQUIRED`] is let off: it is named as skipped, unless `TBFMT_SKIP_NOTHING` is set.
@@ -222,7 +222,10 @@ pub fn cpythons(since: (u32, u32)) -> impl Iterator<Item = &'static Python> {
 
 fn matching(since: (u32, u32), is_wanted: fn(&Python) -> bool) -> impl Iterator<Item = &'static Python> {
     static FOUND: LazyLock<Vec<Python>> = LazyLock::new(find_pythons);
-    let found: Vec<&Python> = FOUND.iter().filter(|python| python.version >= since && is_wanted(python)).collect();
+    let mut found: Vec<&Python> = FOUND.iter().filter(|python| python.version >= since && is_wanted(python)).collect();
+    if !uses_every_python() && found.len() > 2 {
+        found.drain(1..found.len() - 1);
+    }
     if found.is_empty() {
         let thread = std::thread::current();
         let lack = format!("{} needs Python {}.{} or later", thread.name().unwrap_or("a test"), since.0, since.1);
@@ -231,6 +234,10 @@ fn matching(since: (u32, u32), is_wanted: fn(&Python) -> bool) -> impl Iterator<
     }
     // A failing test shows what it printed, so this names the interpreter that failed.
     found.into_iter().inspect(|python| println!("on {python:?}"))
+}
+
+fn uses_every_python() -> bool {
+    std::env::var_os("TBFMT_TEST_PYTHONS").is_some_and(|choice| choice == "all")
 }
 
 /// Past the harness, which hides what a passing test prints.
@@ -253,12 +260,14 @@ fn installed(root: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// One interpreter of each X.Y under pyenv or on PATH, and all that `TBFMT_PYTHONS` lists.
+/// One interpreter of each X.Y under pyenv or on PATH, and all that `TBFMT_PYTHONS` lists. When every Python
+/// is to be used, PyPy and the folders in `TBFMT_TEST_PYTHON_ROOTS` are added.
 fn find_pythons() -> Vec<Python> {
     let pyenv =
         std::env::var_os("PYENV_ROOT").map(PathBuf::from).or(std::env::home_dir().map(|home| home.join(".pyenv")));
     let mut found: Vec<Python> = Vec::new();
-    let usual = pyenv.iter().flat_map(|root| installed(root)).chain(["python3", "python2", "pypy3"].map(PathBuf::from));
+    let names = ["python3", "python", "python2"].into_iter().chain(uses_every_python().then_some("pypy3"));
+    let usual = pyenv.iter().flat_map(|root| installed(root)).chain(names.map(PathBuf::from));
     let numbered = (6..20).map(|minor| (Some((3, minor)), PathBuf::from(format!("python3.{minor}"))));
     for (version, path) in usual.map(|path| (None, path)).chain(numbered) {
         let has = |version, is_pypy| found.iter().any(|known| (known.version, known.is_pypy) == (version, is_pypy));
@@ -267,11 +276,13 @@ fn find_pythons() -> Vec<Python> {
             found.extend(new);
         }
     }
-    let listed = std::env::var_os("TBFMT_PYTHONS").unwrap_or_default();
-    for entry in std::env::split_paths(&listed).filter(|entry| !entry.as_os_str().is_empty()) {
-        let (paths, count) = (if entry.is_dir() { installed(&entry) } else { vec![entry.clone()] }, found.len());
-        found.extend(paths.iter().filter_map(|path| Python::at(path)));
-        assert!(found.len() > count, "TBFMT_PYTHONS lists {}, which has no Python", entry.display());
+    for variable in ["TBFMT_PYTHONS"].into_iter().chain(uses_every_python().then_some("TBFMT_TEST_PYTHON_ROOTS")) {
+        let listed = std::env::var_os(variable).unwrap_or_default();
+        for entry in std::env::split_paths(&listed).filter(|entry| !entry.as_os_str().is_empty()) {
+            let (paths, count) = (if entry.is_dir() { installed(&entry) } else { vec![entry.clone()] }, found.len());
+            found.extend(paths.iter().filter_map(|path| Python::at(path)));
+            assert!(found.len() > count, "{variable} lists {}, which has no Python", entry.display());
+        }
     }
     found.sort_by_key(|python| (python.version, python.is_pypy, python.patch));
     found.dedup_by_key(|python| python.name());
