@@ -13,6 +13,7 @@ mod pace;
 mod packed;
 mod reader;
 mod structures;
+mod unread;
 
 use std::path::Path;
 
@@ -25,6 +26,7 @@ use reader::Reader;
 
 pub use collected::Collected;
 pub use occurrence::Occurrence;
+pub use unread::{Unread, UnreadKind};
 
 pub trait Sink {
     /// Bytes that are no part of a traceback.
@@ -39,6 +41,10 @@ pub trait Sink {
     }
     /// The input at `line` could not be interpreted; its bytes go to [`Self::text`].
     fn problem(&mut self, line: u64, problem: Problem) -> Result<()>;
+    /// Something that looks like a failure was not read as one; its bytes go to [`Self::text`].
+    fn unread(&mut self, _unread: Unread) -> Result<()> {
+        Ok(())
+    }
     /// A line that `summary` wrote; its bytes go to [`Self::text`].
     fn summary_entry(&mut self, _line: u64, _entry: serde_json::Value) -> Result<()> {
         Ok(())
