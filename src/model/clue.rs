@@ -44,11 +44,22 @@ pub struct Clue {
     /// The item that a comprehension had reached, such as `lines[88]`.
     #[serde(skip_serializing_if = "is_default")]
     pub at: Option<String>,
+    /// The whole sentence, for a clue that was read back from a log. Such a clue has no other field.
+    #[serde(skip_serializing_if = "is_default")]
+    pub text: Option<String>,
 }
 
 impl Clue {
+    /// A clue of which only the printed sentence is known.
+    pub fn from_text(sentence: &str) -> Self {
+        Self { text: Some(sentence.to_owned()), ..Self::default() }
+    }
+
     /// What is said after the expression; empty if the facts are all unknown to this release.
     pub fn predicate(&self) -> String {
+        if let Some(text) = &self.text {
+            return text.clone();
+        }
         let mut facts: Vec<String> = self.nature().into_iter().collect();
         facts.extend(self.shape.as_ref().map(|shape| format!("has shape {}", tuple(shape))));
         facts.extend(self.dtype.as_ref().map(|dtype| format!("has dtype {dtype}")));
