@@ -3,6 +3,8 @@
 //! These types are also the JSON format (`docs/format.md`), so fields are only ever added.
 
 mod clue;
+mod crash;
+mod dump;
 mod exception;
 mod frame;
 pub mod hints;
@@ -16,6 +18,8 @@ mod version;
 use serde::{Deserialize, Serialize};
 
 pub use clue::*;
+pub use crash::Crash;
+pub use dump::*;
 pub use exception::*;
 pub use frame::*;
 pub use hints::Wording;
@@ -34,6 +38,15 @@ pub struct Document {
     pub tbfmt: u32,
     /// Never empty. Index 0 was raised last.
     pub exceptions: Vec<Exception>,
+    /// Set if this is not a traceback, but a dump of threads, a logged stack or a death.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub dump: Option<Box<Dump>>,
+    /// The threads and tasks other than the one whose frames `exceptions[0]` has.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub threads: Vec<Thread>,
+    /// Set in a crash file.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub crash: Option<Box<Crash>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub producer: Producer,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -42,7 +55,15 @@ pub struct Document {
 
 impl Document {
     pub fn new(exceptions: Vec<Exception>) -> Self {
-        Self { tbfmt: FORMAT_VERSION, exceptions, producer: Producer::default(), origin: Origin::default() }
+        Self {
+            tbfmt: FORMAT_VERSION,
+            exceptions,
+            dump: None,
+            threads: Vec::new(),
+            crash: None,
+            producer: Producer::default(),
+            origin: Origin::default(),
+        }
     }
 
     /// Makes a document of exceptions in the order they were read, `root` being the one raised last.
