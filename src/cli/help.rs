@@ -6,26 +6,32 @@ use clap::error::{ContextKind, ContextValue};
 use clap::{Arg, Command};
 
 use crate::error::Fault;
+use crate::settings::Options;
 
-/// Every command accepts every formatting option. Its help lists only those that it uses.
+/// Every command accepts every setting. Its help lists only those that affect it.
 pub fn fitted(program: Command) -> Command {
+    let fit = |command: &str, option: Arg| {
+        let mut users = Options::COMMANDS.iter().filter(|(name, _)| option.get_id() == name);
+        let is_used = users.any(|(_, commands)| commands.contains(&command));
+        match (command, option.get_id().as_str()) {
+            ("diff", "style") => option.help("pretty or json [default: pretty]").hide_possible_values(true),
+            _ => option.hide(!is_used),
+        }
+    };
     let options: Vec<Arg> = program.get_arguments().filter(|option| option.is_global_set()).cloned().collect();
-    program.mut_subcommands(|command| {
+    let program = program.mut_subcommands(|command| {
         let name = command.get_name().to_owned();
-        command.args(options.iter().map(|option| match (name.as_str(), option.get_long().unwrap_or_default()) {
-            ("diff", "style") => option.clone().help("pretty or json [default: pretty]").hide_possible_values(true),
-            (command, long) => option.clone().hide(!uses(command, long)),
-        }))
-    })
+        command.args(options.iter().map(|option| fit(&name, option.clone())))
+    });
+    program.mut_args(|option| if option.is_global_set() { fit("filter", option) } else { option })
 }
 
-fn uses(command: &str, option: &str) -> bool {
-    match command {
-        "run" => !["only", "encoding"].contains(&option),
-        "summary" => !["only", "locals", "logged"].contains(&option),
-        "diff" => !["python", "printer", "all", "locals", "redact", "no-clues", "logged"].contains(&option),
-        _ => false,
-    }
+/// What to say to someone who gave the filter a Python program, and so probably left out `run`.
+pub fn missing_run(first: &Path) -> Option<String> {
+    let extension = first.extension()?.to_str()?.to_lowercase();
+    let name = first.display();
+    (["py", "pyw"].contains(&extension.as_str()) && first.is_file())
+        .then(|| format!("{name} was read as a log; to run it, use `tbfmt run {name}`"))
 }
 
 /// The complaint about a first argument that is no file, but a word close to a command's name.

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod examples;
 mod help;
 
 use std::ffi::OsString;
@@ -13,42 +14,38 @@ use crate::commands::{self, TROUBLE, diff, filter, hook, program, run, serve, su
 use crate::error::{Fault, Result};
 use crate::settings::{Environment, Options};
 
-const EXAMPLES: &str = "\
-Examples:
-  python app.py 2>&1 | tbfmt            reformat each traceback, copy the rest
-  tbfmt run app.py                      the same from inside, with why and --locals
-  tbfmt run -- uvicorn app:app          also what a server logs
-  tbfmt summary *.log                   distinct errors, most frequent first
-  tbfmt diff expected.txt actual.txt    compare by meaning
-
-Each option is also a TBFMT_* variable, and a key in tbfmt.toml or [tool.tbfmt].";
-
 /// Reformat each Python traceback in files or stdin, and copy all other bytes unchanged
 #[derive(Parser)]
-#[command(name = "tbfmt", version, after_help = EXAMPLES, max_term_width = 100, args_override_self = true)]
+#[command(name = "tbfmt", version, after_help = examples::FILTER, max_term_width = 100, args_override_self = true)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
     /// Files to read, plain or compressed; `-` or none is stdin
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    #[command(flatten, next_help_heading = "Formatting options")]
+    #[command(flatten, next_help_heading = "Settings")]
     options: Options,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Run a script or a command with the hook on in every Python it starts
+    #[command(after_help = examples::RUN)]
     Run(run::Arguments),
     /// Switch the hook on or off for a whole Python environment
+    #[command(after_help = examples::HOOK)]
     Hook(hook::Arguments),
     /// Compare two outputs by meaning
+    #[command(after_help = examples::DIFF)]
     Diff(diff::Arguments),
     /// List distinct errors with counts, most frequent first
+    #[command(after_help = examples::SUMMARY)]
     Summary(summary::Arguments),
     /// Print a completion script for a shell
+    #[command(after_help = examples::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
+    #[command(after_help = examples::MAN)]
     Man,
     /// The Python hook's private entry point
     #[command(name = "__serve", hide = true)]
@@ -111,11 +108,15 @@ fn dispatch(Arguments { command, files, options }: Arguments, python: Vec<OsStri
             ));
         }
         None if files.is_empty() && std::io::stdin().is_terminal() => {
-            write!(text, "{}", Arguments::command().render_help())
+            write!(text, "{}", help::fitted(Arguments::command()).render_help())
         }
         None => {
             let mistake = files.first().and_then(|first| help::mistyped_command(Arguments::command(), first));
-            return mistake.map_or_else(|| filter::run(files, options, &environment), Err);
+            let advice = files.first().and_then(|first| help::missing_run(first));
+            let status = mistake.map_or_else(|| filter::run(files, options, &environment), Err);
+            // It comes last, since the program's text may fill the screen.
+            advice.inspect(|advice| commands::complain(advice));
+            return status;
         }
         Some(Command::Run(arguments)) => return Ok(run::run(&arguments, python, options, &environment)),
         Some(Command::Hook(arguments)) => return hook::run(&arguments, python.first().map(Path::new), &environment),

@@ -7,6 +7,7 @@ use super::{DIFFERENT, complain};
 use crate::decode::{Input, display_name, is_stdin};
 use crate::diff::{Comparison, Match, Rules, Side, snapshot};
 use crate::error::{Fault, Result};
+use crate::policy::Policy;
 use crate::render::{Look, Style, json_line};
 use crate::settings::{Environment, Options, Settings};
 
@@ -41,8 +42,9 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
     let settings = Settings::load(vec![options.clone()], environment, super::destination())?;
     // Only flags decide what is compared: nobody's own settings may make a test pass.
     let flags = Settings::of(std::slice::from_ref(&options), environment, super::destination())?;
-    let (only, charset) = (options.only == Some(true), settings.charset);
-    let rules = Rules { level: arguments.level, only, masks: arguments.mask, policy: flags.policy, charset };
+    let (only, charset) = (options.only() == Some(true), settings.charset);
+    let policy = Policy { suppresses_notes: true, ..flags.policy };
+    let rules = Rules { level: arguments.level, only, masks: arguments.mask, policy, charset };
     let side = |path: &Path| {
         let input = Input::open(path).map_err(|error| Fault::file(display_name(path), error))?;
         Side::read(path, input.into_raw(), &rules)

@@ -42,8 +42,8 @@ pub fn run(arguments: &Arguments, python: Vec<OsString>, options: Options, envir
     })
 }
 
-fn variables(mut options: Options, environment: &Environment) -> Result<[(&'static str, OsString); 3]> {
-    options.theme = options.theme.map(|theme| theme.relative_to(&environment.folder));
+fn variables(options: Options, environment: &Environment) -> Result<[(&'static str, OsString); 3]> {
+    let options = options.relative_to(&environment.folder);
     let flags = serde_json::to_string(&options).map_err(|error| Fault::setting("options", error))?;
     Settings::load(vec![options], environment, Destination::default())?;
     let mut path = carried::unpacked(environment)?.into_os_string();

@@ -58,6 +58,9 @@ pub struct Exception {
     pub callee: Option<Box<Callee>>,
     #[serde(skip_serializing_if = "is_default")]
     pub quirks: Quirks,
+    /// What a rule's `format` made of it, which text styles print in its place, above its notes.
+    #[serde(skip)]
+    pub formatted: Option<String>,
 }
 
 impl Exception {

@@ -1,34 +1,21 @@
 //! What to leave out of a document. Every style and the hook go through this one step.
 
 mod pattern;
+mod rule;
 
 use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
 
 use crate::model::{Document, Exception, Frame, Printer, refold};
 
 pub use pattern::Pattern;
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Show {
-    Full,
-    Message,
-    Nothing,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Rule {
-    #[serde(rename = "type")]
-    pub pattern: Pattern,
-    pub show: Option<Show>,
-    pub limit: Option<i64>,
-}
+pub use rule::{Rule, Show};
 
 #[derive(Debug, Clone, Default)]
 pub struct Policy {
+    /// `--full`: the limits that come with a document do not hold either.
+    pub full: bool,
+    /// For `diff`: a suppressed live exception is compared without its notes.
+    pub suppresses_notes: bool,
     pub limit: Option<i64>,
     pub no_chain: bool,
     pub no_clues: bool,
@@ -53,12 +40,17 @@ impl Policy {
     pub fn apply(&self, document: &mut Document, printer: Printer, own: &OwnLimits) -> bool {
         let mut unlinked = false;
         let quoted = quoted(document);
+        let own = if self.full { &OwnLimits::default() } else { own };
         for (index, exception) in document.exceptions.iter_mut().enumerate() {
             let rules: Vec<&Rule> = self.rules.iter().filter(|rule| rule.pattern.matches_type(exception)).collect();
-            match rules.iter().find_map(|rule| rule.show) {
+            let deciding = rules.iter().find(|rule| rule.show.is_some());
+            match deciding.and_then(|rule| rule.show) {
                 Some(Show::Nothing) if index == 0 => return false,
                 Some(Show::Message | Show::Nothing) => {
-                    reduce_to_message(exception, document.producer.live);
+                    // In text, what passes for a note may be the program's next line of output.
+                    reduce_to_message(exception, !(self.suppresses_notes && document.producer.live));
+                    let format = deciding.and_then(|rule| rule.format.as_ref()).filter(|_| index == 0);
+                    exception.formatted = format.map(|format| format.text_for(exception));
                     unlinked = true;
                 }
                 Some(Show::Full) | None => {}
@@ -106,9 +98,8 @@ fn quoted(document: &Document) -> Vec<bool> {
     quoted
 }
 
-fn reduce_to_message(exception: &mut Exception, is_live: bool) {
-    // In text, what passes for a note may be the program's next line of output.
-    let notes = if is_live { Vec::new() } else { std::mem::take(&mut exception.notes) };
+fn reduce_to_message(exception: &mut Exception, keeps_notes: bool) {
+    let notes = if keeps_notes { std::mem::take(&mut exception.notes) } else { Vec::new() };
     let Exception { name, message, class, unprintable, quoted_by, max_group_depth, .. } = std::mem::take(exception);
     *exception =
         Exception { name, message, notes, class, unprintable, quoted_by, max_group_depth, ..Exception::default() };

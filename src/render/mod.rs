@@ -33,6 +33,8 @@ pub struct Look {
     pub python: Option<Version>,
     pub printer: Option<Printer>,
     pub colour: bool,
+    /// Locations are terminal hyperlinks.
+    pub links: bool,
     /// Unset for the default.
     pub theme: Option<Theme>,
     pub width: Option<usize>,

@@ -4,15 +4,9 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use etcetera::BaseStrategy;
-use serde_json::{Map, Value};
 
-use super::{Colour, Options};
+use super::{Options, When};
 use crate::error::Result;
-
-const TEXTS: [&str; 7] = ["logged", "style", "python", "printer", "color", "theme", "encoding"];
-const NUMBERS: [&str; 2] = ["limit", "width"];
-const SWITCHES: [&str; 5] = ["no_clues", "no_chain", "all", "only", "locals"];
-const LISTS: [&str; 3] = ["hide", "redact", "suppress"];
 
 #[derive(Debug, Clone, Default)]
 pub struct Environment {
@@ -33,7 +27,7 @@ impl Environment {
         self.variables.get(name).map(String::as_str).filter(|value| !value.is_empty())
     }
 
-    /// For the hook, which stands in for Python: `PYTHON_COLORS` then comes before the other two.
+    /// For the hook, which stands in for Python: `PYTHON_COLORS` then comes before the other variables.
     pub fn with_python_colours(mut self) -> Self {
         let (set, unset) = match self.get("PYTHON_COLORS") {
             Some("0") => ("NO_COLOR", "FORCE_COLOR"),
@@ -45,9 +39,10 @@ impl Environment {
         self
     }
 
-    pub fn colour(&self) -> Option<Colour> {
-        let forced = self.get("FORCE_COLOR").filter(|value| !matches!(*value, "0" | "false"));
-        self.get("NO_COLOR").map(|_| Colour::Never).or(forced.map(|_| Colour::Always))
+    pub fn colour(&self) -> Option<When> {
+        let is_on = |name| self.get(name).filter(|value| !matches!(*value, "0" | "false"));
+        let forced = is_on("FORCE_COLOR").or(is_on("CLICOLOR_FORCE"));
+        self.get("NO_COLOR").map(|_| When::Never).or(forced.map(|_| When::Always))
     }
 
     pub fn is_dumb(&self) -> bool {
@@ -69,21 +64,12 @@ impl Environment {
         base.filter(|base| base.is_absolute()).map(|base| base.join("tbfmt"))
     }
 
-    /// The `TBFMT_*` variables. A value of the wrong kind stays text, for the error to quote.
+    /// The settings that `TBFMT_*` variables make.
     pub fn options(&self) -> Result<Options> {
-        let variable = |key: &str| format!("TBFMT_{}", key.to_uppercase());
-        let mut fields = Map::new();
-        for key in [&TEXTS[..], &NUMBERS, &SWITCHES, &LISTS].concat() {
-            let Some(text) = self.get(&variable(key)).map(str::trim) else { continue };
-            let value = match text.to_lowercase().as_str() {
-                "1" | "true" | "yes" | "on" if SWITCHES.contains(&key) => Value::Bool(true),
-                "0" | "false" | "no" | "off" if SWITCHES.contains(&key) => Value::Bool(false),
-                _ if NUMBERS.contains(&key) => text.parse::<i64>().map_or(text.into(), Value::from),
-                _ if LISTS.contains(&key) => text.split(',').map(str::trim).filter(|item| !item.is_empty()).collect(),
-                _ => text.into(),
-            };
-            fields.insert(key.to_owned(), value);
+        // Usually there are none, and then the list of settings need not be built.
+        if !self.variables.keys().any(|name| name.starts_with("TBFMT_")) {
+            return Ok(Options::default());
         }
-        Options::from_json(fields, variable)
+        Options::from_variables(|name| self.get(name))
     }
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::Options;
-use super::options::reworded;
+use super::values::reworded;
 use crate::decode::read_text;
 use crate::error::{Fault, Result};
 
@@ -53,8 +53,9 @@ fn own_file(path: &Path) -> Result<Option<Options>> {
 }
 
 fn placed(options: Options, path: &Path) -> Options {
-    let theme = options.theme.map(|theme| theme.relative_to(path.parent().unwrap_or(path)));
-    Options { theme, from_file: true, ..options }
+    let mut options = options.relative_to(path.parent().unwrap_or(path));
+    options.from_file = true;
+    options
 }
 
 fn parse<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {

@@ -110,6 +110,7 @@ fn colour_follows_the_flag_then_the_conventional_variables() {
     };
     assert!(!is_coloured("", &[]));
     assert!(is_coloured("", &["FORCE_COLOR"]));
+    assert!(is_coloured("", &["CLICOLOR_FORCE"]));
     assert!(!is_coloured("", &["FORCE_COLOR", "NO_COLOR"]));
     assert!(is_coloured("--color always", &["NO_COLOR"]));
     assert!(!is_coloured("--color never", &["FORCE_COLOR"]));
@@ -122,4 +123,61 @@ fn a_users_theme_changes_the_roles_that_it_names() {
     let out = sandbox.tbfmt("--color always --theme mine.toml", PLAIN).out;
     assert_has(&out, &["\x1b[38;2;1;2;3mKeyError", "\x1b[35mreturn"]);
     assert_has(&sandbox.tbfmt("--theme bad.toml", "").err, &["bad.toml:2:", "unknown style `blink`"]);
+}
+
+#[test]
+fn each_switch_has_an_opposite_that_overrules_a_weaker_place() {
+    let log = format!("before\n{PLAIN}");
+    let mut sandbox = Sandbox::new();
+    sandbox.file("tbfmt.toml", "style = 'short'\nonly = true\nno-chain = true");
+    assert_eq!(sandbox.tbfmt("", &log).out, PLAIN_SHORT);
+    assert_eq!(sandbox.tbfmt("--no-only", &log).out, format!("before\n{PLAIN_SHORT}"));
+    assert_eq!(sandbox.tbfmt("--no-only --only", &log).out, PLAIN_SHORT);
+    assert_eq!(sandbox.tbfmt("--only --no-only", &log).out, format!("before\n{PLAIN_SHORT}"));
+    let chain = format!("{PLAIN}{CAUSE}{PLAIN}");
+    assert_eq!(sandbox.tbfmt("--style python", &chain).out, PLAIN);
+    assert_eq!(sandbox.tbfmt("--style python --chain", &chain).out, chain);
+    assert_eq!(sandbox.set("TBFMT_NO_ONLY", "yes").tbfmt("", &log).out, format!("before\n{PLAIN_SHORT}"));
+}
+
+#[test]
+fn a_variable_is_split_only_at_commas_outside_a_globs_brackets() {
+    for list in ["{Key,Value}Error", "OSError, {Value,Key}Error", "[,K]eyError,"] {
+        assert_eq!(Sandbox::new().set("TBFMT_SUPPRESS", list).tbfmt("", PLAIN).out, "KeyError: 'price'\n", "{list}");
+    }
+}
+
+#[test]
+fn full_undoes_limits_suppression_and_rules_from_every_place() {
+    let chain = format!("{PLAIN}{CAUSE}{PLAIN}");
+    let mut sandbox = Sandbox::new();
+    sandbox.file("tbfmt.toml", "no-chain = true\n[[rule]]\ntype = 'KeyError'\nshow = 'nothing'");
+    assert_eq!(sandbox.tbfmt("--style python", &chain).out, "");
+    sandbox.set("TBFMT_FULL", "1");
+    assert_eq!(sandbox.tbfmt("--style python --limit 0 --suppress KeyError", &chain).out, chain);
+    sandbox.file("app.py", "import sys\nsys.tracebacklimit = 0\ndef open_book():\n    1 / 0\nopen_book()\n");
+    assert_has(&sandbox.hooked(newest(), "").err, &["in open_book"]);
+}
+
+#[test]
+fn a_rules_format_is_checked_when_it_is_read() {
+    for (keys, complaint) in [("format = '{mesage}'", "{message}"), ("format = 'x'\nshow = 'full'", "whole output")] {
+        let run = Sandbox::new().file("tbfmt.toml", format!("[[rule]]\ntype = 'A'\n{keys}")).tbfmt("", "");
+        assert_eq!(run.status, 2);
+        assert_has(&run.err, &["tbfmt.toml:", complaint]);
+    }
+}
+
+#[test]
+fn a_program_given_to_the_filter_is_copied_with_advice() {
+    let run = Sandbox::new().file("app.py", "print(1 / 0)\n").tbfmt("app.py", "");
+    assert_eq!((run.status, run.out.as_str()), (0, "print(1 / 0)\n"));
+    assert_has(&run.err, &["`tbfmt run app.py`"]);
+}
+
+#[test]
+fn each_commands_help_has_examples() {
+    for command in ["", "run", "hook", "diff", "summary", "completions", "man"] {
+        assert_has(&Sandbox::new().tbfmt(&format!("{command} -h"), "").out, &["Examples:\n"]);
+    }
 }

@@ -24,7 +24,7 @@ const GATHERED: usize = 1 << 20;
 
 pub fn run(files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
     let may_copy = files.is_empty()
-        && options.only.is_none()
+        && options.only() != Some(true)
         && options.style.is_none_or(|style| matches!(style.traits().other_text, OtherText::Copied));
     let settings = match Settings::load(vec![options], environment, super::destination()) {
         // A pipe cannot be read again, and closing it would stop the program that writes to it.

@@ -14,7 +14,7 @@ use crate::model::Document;
 use crate::parse::json::own;
 use crate::policy::{OwnLimits, Policy};
 use crate::render::{Renderer, Style, facts_only, json_line};
-use crate::settings::{Colour, Destination, Environment, Logged, Options, Settings};
+use crate::settings::{Destination, Environment, Options, Settings, When};
 
 /// How long config files, themes and source files are trusted not to have changed.
 const FRESH: Duration = Duration::from_secs(1);
@@ -26,7 +26,7 @@ pub enum Reply {
     /// Let Python print it.
     Native,
     /// They were asked for, or the document was captured with others.
-    Settings(Logged, Wanted),
+    Settings(When, Wanted),
 }
 
 /// All of a request that its settings depend on.
@@ -101,7 +101,7 @@ impl Resolved {
             settings.look.style = Style::Python;
         }
         // Patch releases differ in what they colour, so where Python would use colour, it knows best.
-        let would_colour = settings.look.colour && (terminal || environment.colour() == Some(Colour::Always));
+        let would_colour = settings.look.colour && (terminal || environment.colour() == Some(When::Always));
         let (renderer, defers_to_python) = (Renderer::new(settings.look.clone()), is_unobtrusive || would_colour);
         Ok(Self { occasion, since: Instant::now(), settings, wanted, renderer, defers_to_python })
     }
