@@ -11,6 +11,8 @@ use serde_json::Value;
 pub const BINARY: &str = env!("CARGO_BIN_EXE_tbfmt");
 /// Sandboxes share the hook's files, since compiling them in each would take longer than its test.
 const CACHE: &str = env!("CARGO_TARGET_TMPDIR");
+/// How the hook reports a failure of its own under `TBFMT_DEBUG`. To cause one, set that variable to `yes`.
+const INTERNAL_ERROR: &str = "tbfmt: internal error";
 pub const HEADER: &str = "Traceback (most recent call last):\n";
 pub const CAUSE: &str = "\nThe above exception was the direct cause of the following exception:\n\n";
 pub const CONTEXT: &str = "\nDuring handling of the above exception, another exception occurred:\n\n";
@@ -80,7 +82,8 @@ impl Sandbox {
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.path("")).env_clear().env("PATH", "/usr/bin:/bin").env("LC_ALL", "C.UTF-8");
-        command.env("HOME", self.path("home")).env("XDG_CACHE_HOME", CACHE).envs(self.variables.iter().cloned());
+        command.env("HOME", self.path("home")).env("XDG_CACHE_HOME", CACHE).env("TBFMT_DEBUG", "1");
+        command.envs(self.variables.iter().cloned());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -132,7 +135,11 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Run {
     let signal = std::os::unix::process::ExitStatusExt::signal(&output.status);
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
     let status = output.status.code().unwrap_or_else(|| -signal.unwrap());
-    Run { out: text(&output.stdout), err: text(&output.stderr), status, bytes: output.stdout }
+    let run = Run { out: text(&output.stdout), err: text(&output.stderr), status, bytes: output.stdout };
+    if !command.get_envs().any(|(name, value)| name == "TBFMT_DEBUG" && value != Some("1".as_ref())) {
+        [&run.out, &run.err].into_iter().for_each(|text| assert_lacks(text, &[INTERNAL_ERROR]));
+    }
+    run
 }
 
 /// The output of a run that must succeed without a word. It reads a file, so timing plays no part.
