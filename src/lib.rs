@@ -18,7 +18,8 @@
 //! Nothing here reads settings or variables. For the facts in a traceback, render it as
 //! [`Style::Json`], whose format is stable.
 
-#![forbid(unsafe_code)]
+// `commands::system` alone is exempt, for the system calls that have no safe wrapper.
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 mod api;

@@ -95,6 +95,7 @@ impl Settings {
             links,
             all,
             ascii: destination.ascii,
+            ..Look::default()
         };
         Ok(Self {
             only: is_on(layers, Options::only) || matches!(look.style.traits().other_text, OtherText::Dropped),
