@@ -31,7 +31,7 @@ pub fn report(listing: Listing, look: &Look, policy: &Policy, with_examples: boo
         Report::Page => html::page(listing, look, examples, write),
         Report::Markdown => markdown::document(listing, examples, write),
         Report::Brief => terminal::short(listing, look, write),
-        Report::Full => terminal::long(listing, look, examples, write),
+        _ => terminal::long(listing, look, examples, write),
     }
 }
 
