@@ -39,6 +39,9 @@ pub struct Exception {
     /// The type of the exception whose message quoted this one and its chain.
     #[serde(skip_serializing_if = "is_default")]
     pub quoted_by: Option<String>,
+    /// The fingerprint of the error that `--once` printed this one-line repeat of.
+    #[serde(skip_serializing_if = "is_default")]
+    pub repeat_of: Option<String>,
     pub frames: Vec<Arc<Frame>>,
     /// Frames that a limit removed before, and after, those in `frames`.
     #[serde(skip_serializing_if = "is_default")]
@@ -228,4 +231,7 @@ pub struct Quirks {
     /// Blank lines that ended the input, and so may have ended the message.
     #[serde(skip_serializing_if = "is_default")]
     pub blank_lines: u16,
+    /// tbfmt printed this stack, and folded the frame of the launcher that it starts with.
+    #[serde(skip_serializing_if = "is_default")]
+    pub folded_launcher: bool,
 }

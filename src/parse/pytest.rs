@@ -279,7 +279,7 @@ impl Entries {
             let rows = texts[1..].iter().take_while(|text| text.starts_with(' ')).count();
             let excerpt = texts[1..=rows].first().map(|source| Excerpt::of(source.trim())).unwrap_or_default();
             let file = Some(location.file.to_owned());
-            exception.syntax = Some(Box::new(Syntax { file, line: location.line, excerpt, raw: None }));
+            exception.syntax = Some(Box::new(Syntax { file, line: location.line, excerpt, ..Syntax::default() }));
             texts.drain(..(rows + 1).min(texts.len() - 1));
         }
         let error = lines::error_line(texts[0]).filter(|error| error.likeness() > Likeness::Weak || named.is_some());
