@@ -47,6 +47,9 @@ pub struct Document {
     /// Set in a crash file.
     #[serde(default, skip_serializing_if = "is_default")]
     pub crash: Option<Box<Crash>>,
+    /// The names that `tbfmt.options` blocks around any of its errors gave to `redact`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub redact: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub producer: Producer,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -61,6 +64,7 @@ impl Document {
             dump: None,
             threads: Vec::new(),
             crash: None,
+            redact: Vec::new(),
             producer: Producer::default(),
             origin: Origin::default(),
         }
