@@ -123,7 +123,7 @@ impl Read for Sniffing<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         if let Some(Nesting { charset, depth }) = self.nesting.take() {
             let mut stream = std::mem::replace(&mut self.stream, Box::new(io::empty()));
-            let head = head_of(&mut stream)?;
+            let head = head_of(&mut stream);
             let (container, order) = (containers::recognise(&head), utf16_order(&head, charset));
             let stream = Box::new(io::Cursor::new(head).chain(stream));
             self.stream = match (container, order) {
@@ -147,11 +147,14 @@ impl Read for Sniffing<'_> {
 }
 
 /// The first bytes of a stream. It waits for more than the first read only while those bytes
-/// could still start something other than plain text.
-fn head_of(stream: &mut Stream) -> io::Result<Vec<u8>> {
+/// could still start something other than plain text. An error is left in the stream, to follow them.
+fn head_of(stream: &mut Stream) -> Vec<u8> {
     let (mut head, mut len) = (vec![0; SNIFFED_BYTES], 0);
     while len < SNIFFED_BYTES {
-        let count = feed::read_some(stream, &mut head[len..])?;
+        let count = feed::read_some(stream, &mut head[len..]).unwrap_or_else(|error| {
+            *stream = Box::new(Failed(error));
+            0
+        });
         len += count;
         let so_far = &head[..len];
         let may_be_utf16 = len < UTF16_BYTES && (len < 2 || so_far[..2].contains(&0) || so_far[0] == 0xff);
@@ -160,7 +163,16 @@ fn head_of(stream: &mut Stream) -> io::Result<Vec<u8>> {
         }
     }
     head.truncate(len);
-    Ok(head)
+    head
+}
+
+/// A stream that has only an error left.
+struct Failed(io::Error);
+
+impl Read for Failed {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(io::Error::new(self.0.kind(), self.0.to_string()))
+    }
 }
 
 /// Parses a TOML file's text. An error names the file and the line, and is worded by `reword`.

@@ -1,5 +1,6 @@
 //! From records to a document. Each layout has a parser, tried in the order of [`LAYOUTS`].
 
+mod announcement;
 mod draft;
 mod ipython;
 pub mod json;
@@ -44,6 +45,8 @@ pub struct Parsed {
     pub is_kept: bool,
     /// The exceptions whose message is sure only up to the end of its first line.
     pub doubtful_messages: Vec<usize>,
+    /// What the program wrote just before it, if that was asked for.
+    pub announcement: Option<String>,
 }
 
 /// What the reader knows about the place where a line is.
@@ -53,6 +56,7 @@ pub struct Setting {
     pub is_header_required: bool,
     /// The text is a field's, so it has no newline at its end.
     pub is_nested: bool,
+    pub wants_announcement: bool,
 }
 
 pub fn read(start: &Start, memory: &Memory, setting: Setting) -> Option<Attempt> {
@@ -64,15 +68,17 @@ pub fn read(start: &Start, memory: &Memory, setting: Setting) -> Option<Attempt>
             draft.cut_off();
         }
     }
-    Some(finish(cursor, draft))
+    let announcement = setting.wants_announcement.then(|| announcement::find(&cursor, draft.lead.as_deref())).flatten();
+    Some(finish(cursor, draft, announcement))
 }
 
-fn finish(cursor: Cursor, mut draft: Draft) -> Attempt {
+fn finish(cursor: Cursor, mut draft: Draft, announcement: Option<String>) -> Attempt {
     let footprint = cursor.finish();
     let (lead, is_kept) = (draft.lead.take(), draft.is_kept);
     match draft.into_document().filter(|_| !footprint.own.is_empty()) {
         Some((document, doubtful_messages)) => {
-            Attempt::Found(Box::new(Parsed { document, footprint, lead, is_kept, doubtful_messages }))
+            let announcement = announcement.filter(|_| document.dump.is_none());
+            Attempt::Found(Box::new(Parsed { document, footprint, lead, is_kept, doubtful_messages, announcement }))
         }
         None => Attempt::Text(footprint.own),
     }

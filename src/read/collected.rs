@@ -33,6 +33,10 @@ impl Collected {
 }
 
 impl Sink for Collected {
+    fn wants_records(&self) -> bool {
+        true
+    }
+
     fn text(&mut self, _: &[u8]) -> Result<()> {
         Ok(())
     }

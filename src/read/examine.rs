@@ -3,19 +3,20 @@
 use std::cell::RefCell;
 
 use super::outcome::Outcome;
-use super::{Collected, Occurrence, needles};
+use super::{Collected, LogRecord, Occurrence, Sink, needles};
 use crate::decode::Charset;
 use crate::error::Problem;
 use crate::limits::{self, Limit};
 use crate::parse::{self, Attempt, Memory, Parsed, Setting};
 use crate::text::{clip_bytes, has, strip_colour};
-use crate::unwrap::{Claim, JoinedLine, Span, Start, View, blocks, envelopes, json_text};
+use crate::unwrap::{Claim, JoinedLine, Span, Start, View, blocks, envelopes, json_records};
 
 pub struct Examiner<'m> {
     memory: &'m Memory,
     /// How many fields the input is inside of.
     pub(super) depth: usize,
     pub(super) compares_records: bool,
+    wants_records: bool,
     /// The last traceback was over a limit, so frames without a header are more of it.
     is_header_required: bool,
     /// The input is a document, whose strings must stay as they are.
@@ -25,11 +26,12 @@ pub struct Examiner<'m> {
 }
 
 impl<'m> Examiner<'m> {
-    pub fn new(memory: &'m Memory, depth: usize, compares_records: bool) -> Self {
+    pub fn new(memory: &'m Memory, depth: usize, sink: &dyn Sink) -> Self {
         Self {
             memory,
             depth,
-            compares_records,
+            compares_records: sink.compares_records(),
+            wants_records: sink.wants_records(),
             is_header_required: false,
             has_notebook: false,
             fruitless: RefCell::default(),
@@ -82,9 +84,9 @@ impl<'m> Examiner<'m> {
         if let Some((_, problem)) = inner.problem {
             return Some(Outcome::problem([block.span], problem));
         }
-        let occurrences = inner.occurrences.into_iter().map(|Occurrence { mut document, .. }| {
+        let occurrences = inner.occurrences.into_iter().map(|Occurrence { mut document, record, .. }| {
             document.origin.timestamp = block.time.clone().or(document.origin.timestamp);
-            Occurrence::of(document, true)
+            Occurrence { record, ..Occurrence::of(document, true) }
         });
         Some(Outcome::found([block.span.clone()], occurrences.collect()))
     }
@@ -99,7 +101,11 @@ impl<'m> Examiner<'m> {
 
     /// Reads the line as one of a traceback's, in each envelope that it may be in and then in none.
     fn text<'a>(&self, view: &'a View<'a>, line: &JoinedLine<'a>, hit: usize) -> Option<Outcome> {
-        let setting = Setting { is_header_required: self.is_header_required, is_nested: self.depth > 0 };
+        let setting = Setting {
+            is_header_required: self.is_header_required,
+            is_nested: self.depth > 0,
+            wants_announcement: self.wants_records,
+        };
         let mut rejected = None;
         for envelope in envelopes::around(view, line, hit).map(Some).chain([None]) {
             let has_needle = |text: &str| needles::find(text.as_bytes()).is_some();
@@ -133,12 +139,12 @@ fn whole_or(inside: Option<Outcome>, across: impl FnOnce() -> Option<Outcome>) -
 }
 
 fn found(view: &View, parsed: Parsed, start: &Start, line: &JoinedLine) -> Outcome {
-    let Parsed { mut document, footprint, lead, is_kept, doubtful_messages } = parsed;
+    let Parsed { mut document, footprint, lead, is_kept, doubtful_messages, announcement } = parsed;
     let head = view.charset().decode(lead.as_deref().unwrap_or(footprint.margins.first().prefix));
     let head = strip_colour(&head);
     let origin = &mut document.origin;
     if origin.timestamp.is_none() {
-        let time = start.time().or_else(|| json_text::time_above(view, &line.span));
+        let time = start.time().or_else(|| json_records::indented(view, &line.span)?.time);
         origin.timestamp = time.map(str::to_owned);
     }
     origin.prefix = Some(clip_bytes(&head, 4096)).filter(|head| !head.trim().is_empty()).map(str::to_owned);
@@ -156,7 +162,12 @@ fn found(view: &View, parsed: Parsed, start: &Start, line: &JoinedLine) -> Outco
     claims.sort_by_key(|(span, _)| span.start);
     let mut cuts = footprint.own.clone();
     cuts[0].start = (cuts[0].start + lead.as_ref().map_or(0, Vec::len)).min(cuts[0].end);
-    let occurrence = Occurrence { footprint, lead, doubtful_messages, cuts, ..Occurrence::of(document, is_kept) };
-    let before = if is_kept { Vec::new() } else { start.empty_envelope() };
+    let envelope = start.empty_envelope();
+    let mut record = LogRecord::default();
+    record.wrap(announcement.as_ref().map_or(&[], String::as_bytes));
+    record.wrap(&envelope);
+    let occurrence =
+        Occurrence { footprint, lead, doubtful_messages, cuts, record, ..Occurrence::of(document, is_kept) };
+    let before = if is_kept { Vec::new() } else { envelope };
     Outcome { claims, before, occurrences: vec![occurrence], ..Outcome::default() }
 }

@@ -4,7 +4,9 @@
 //! What a parser uses is claimed; every other byte reaches the sink as it came.
 
 mod collected;
+mod copies;
 mod examine;
+mod log_record;
 mod needles;
 mod occurrence;
 mod outcome;
@@ -25,6 +27,7 @@ use outlet::Outlet;
 use reader::Reader;
 
 pub use collected::Collected;
+pub use log_record::LogRecord;
 pub use occurrence::Occurrence;
 pub use unread::{Unread, UnreadKind};
 
@@ -55,6 +58,10 @@ pub trait Sink {
     }
     /// Whether somebody may be watching the text, so that even half a line (a prompt, say) should not wait.
     fn is_watched(&self) -> bool {
+        false
+    }
+    /// Whether to look above a traceback for its [`Occurrence::record`].
+    fn wants_records(&self) -> bool {
         false
     }
     /// Whether to fill in [`Occurrence::rest_of_record`].

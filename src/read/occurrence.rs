@@ -1,5 +1,6 @@
 //! A traceback at its place in a log.
 
+use super::LogRecord;
 use crate::model::Document;
 use crate::unwrap::{Footprint, Span};
 
@@ -17,6 +18,8 @@ pub struct Occurrence {
     pub is_kept: bool,
     /// It was a document that already had its origin.
     pub is_stored: bool,
+    /// The log record that announced it or held it.
+    pub record: LogRecord,
     /// The record that held it as a JSON structure, without that structure.
     pub rest_of_record: Option<String>,
     /// Set by the sink: bytes to be handed back when the input has been passed on up to a position.
@@ -38,6 +41,7 @@ impl Occurrence {
             shown: 0,
             is_kept,
             is_stored: false,
+            record: LogRecord::default(),
             rest_of_record: None,
             later: Vec::new(),
             are_messages_written: false,

@@ -3,15 +3,24 @@
 //! The text is unescaped and read like any input. The tracebacks are then cut out of the record,
 //! whose other bytes stay as they are, above the rendering.
 
+use super::copies::{self, COMPARED_FIELDS};
 use super::examine::Examiner;
+use super::log_record::RECORD_BYTES;
 use super::outcome::Outcome;
 use super::{Occurrence, needles};
 use crate::decode::Charset;
 use crate::text::visible;
-use crate::unwrap::{JoinedLine, Place, Span, View, json_text, log_record, packings};
+use crate::unwrap::json_records::{self, Enclosing};
+use crate::unwrap::{JoinedLine, Place, Span, View, json_text, log_record, packings, unescape};
 
 /// Needles outside any packed text that are looked past in a row.
 const STRAY_NEEDLES: usize = 16;
+
+/// The tracebacks in one packed text of a line.
+struct Field {
+    span: Span,
+    occurrences: Vec<Occurrence>,
+}
 
 impl Examiner<'_> {
     pub(super) fn packed(&self, view: &View, joined: &JoinedLine, first_hit: usize) -> Option<Outcome> {
@@ -19,7 +28,7 @@ impl Examiner<'_> {
         memchr::memchr3(b'\\', b'#', b'\r', line)?;
         // JSON is UTF-8 whatever the rest of the log is.
         let charset = if str::from_utf8(line).is_ok() { Charset::default() } else { view.charset() };
-        let mut occurrences: Vec<Occurrence> = Vec::new();
+        let mut fields: Vec<Field> = Vec::new();
         let (mut at, mut done, mut strays) = (first_hit.min(line.len()), 0, 0);
         while let Some(hit) = needles::find(&line[at..]).map(|hit| at + hit).filter(|_| strays < STRAY_NEEDLES) {
             at = hit + 1;
@@ -42,24 +51,50 @@ impl Examiner<'_> {
                 cuts.for_each(|cut| {
                     *cut = field.start + unpacked.original(cut.start)..field.start + unpacked.original(cut.end)
                 });
-                occurrences.append(&mut inner.occurrences);
                 done = field.end;
+                fields.push(Field { span: field, occurrences: inner.occurrences });
             }
         }
-        (!occurrences.is_empty()).then_some(())?;
-        let record = without(line, occurrences.iter().flat_map(|occurrence| occurrence.cuts.iter().cloned()).collect());
-        let time = json_text::time(&record).map(str::to_owned);
-        let time = time.or_else(|| {
-            log_record::time(&String::from_utf8_lossy(&record))
-                .or_else(|| json_text::time_above(view, &joined.span))
-                .map(str::to_owned)
-        });
-        for occurrence in &mut occurrences {
-            occurrence.document.origin.timestamp = time.clone().or(occurrence.document.origin.timestamp.take());
-            occurrence
-                .cuts
-                .iter_mut()
-                .for_each(|cut| *cut = joined.span.start + cut.start..joined.span.start + cut.end);
+        let first = fields.first()?;
+        let indented = json_records::indented(view, &joined.span).filter(|_| joined.more_spans.is_empty());
+        if indented.as_ref().is_some_and(|record| fields.len() == 1 && self.is_copy_in(view, record, joined, first)) {
+            return Some(Outcome::text(joined.spans()));
+        }
+        let starts: Vec<usize> = fields.iter().map(|field| field.span.start).collect();
+        let records = json_records::enclosing(line, &starts);
+        drop_copies(line, &mut fields, &records);
+
+        let mut cuts: Vec<Span> =
+            fields.iter().flat_map(|field| &field.occurrences).flat_map(|found| found.cuts.clone()).collect();
+        cuts.sort_by_key(|cut| cut.start);
+        let record = without(line, 0..line.len(), &cuts);
+        let plain = String::from_utf8_lossy(&record);
+        let line_time = log_record::time(&plain).or_else(|| indented.as_ref()?.time);
+        let is_logfmt = records.iter().any(|own| own.time.is_none() && !own.is_item);
+        let field_time = is_logfmt.then(|| json_text::time(&record)).flatten();
+        let mut occurrences = Vec::new();
+        for (field, own) in fields.into_iter().zip(records) {
+            let time = own.time.or(field_time.filter(|_| !own.is_item)).or(line_time);
+            let rest = match &indented {
+                // Many tracebacks in one huge item would each copy it.
+                _ if own.is_item => {
+                    without(line, own.span.start..own.span.end.min(own.span.start + 4 * RECORD_BYTES), &cuts)
+                }
+                Some(around) if around.span.start < joined.span.start && joined.span.end <= around.span.end => {
+                    let (above, below) = (around.span.start..joined.span.start, joined.span.end..around.span.end);
+                    [view.bytes(above), &record, view.bytes(below)].concat()
+                }
+                _ => record[..record.len().min(RECORD_BYTES)].to_vec(),
+            };
+            for mut occurrence in field.occurrences {
+                let origin = &mut occurrence.document.origin;
+                origin.timestamp = time.map(str::to_owned).or(origin.timestamp.take());
+                occurrence.record.wrap(&rest);
+                for cut in &mut occurrence.cuts {
+                    *cut = joined.span.start + cut.start..joined.span.start + cut.end;
+                }
+                occurrences.push(occurrence);
+            }
         }
         let is_kept = occurrences.iter().all(|occurrence| occurrence.is_kept);
         let before = if is_kept || record.is_empty() { Vec::new() } else { [&record[..], b"\n"].concat() };
@@ -69,6 +104,41 @@ impl Examiner<'_> {
             outcome.keep();
         }
         Some(outcome)
+    }
+
+    /// Whether `field` only repeats what a field on an earlier line of an indented record holds.
+    fn is_copy_in(&self, view: &View, record: &Enclosing, line: &JoinedLine, field: &Field) -> bool {
+        let above = view.bytes(record.span.start.min(line.span.start)..line.span.start);
+        let key = copies::key_before(line.bytes, field.span.start);
+        let earlier = json_text::fields(above).filter(|earlier| {
+            copies::may_be_copies(record, [earlier.key, key]) && needles::find(&above[earlier.value.clone()]).is_some()
+        });
+        let mut earlier = earlier.take(COMPARED_FIELDS);
+        earlier.any(|earlier| {
+            are_all_in(
+                &field.occurrences,
+                &self.nested(unescape(&above[earlier.value]), Charset::default()).0.occurrences,
+            )
+        })
+    }
+}
+
+fn are_all_in(later: &[Occurrence], earlier: &[Occurrence]) -> bool {
+    later.len() == earlier.len() && later.iter().zip(earlier).all(|(a, b)| copies::are_alike(&a.document, &b.document))
+}
+
+/// Empties each field that only repeats an earlier one of its record. Its text then stays in the record.
+fn drop_copies(line: &[u8], fields: &mut [Field], records: &[Enclosing]) {
+    for at in 1..fields.len() {
+        let key = |field: &Field| copies::key_before(line, field.span.start);
+        let is_original = |earlier: usize| {
+            records[earlier].span == records[at].span
+                && copies::may_be_copies(&records[at], [key(&fields[earlier]), key(&fields[at])])
+                && are_all_in(&fields[at].occurrences, &fields[earlier].occurrences)
+        };
+        if (at.saturating_sub(COMPARED_FIELDS)..at).any(is_original) {
+            fields[at].occurrences.clear();
+        }
     }
 }
 
@@ -113,14 +183,15 @@ fn is_in_key(rest: &[u8]) -> bool {
     rest[name..].starts_with(b"\":")
 }
 
-fn without(line: &[u8], mut cuts: Vec<Span>) -> Vec<u8> {
-    cuts.sort_by_key(|cut| cut.start);
-    let (mut rest, mut at) = (Vec::new(), 0);
-    for cut in cuts {
+/// The part of `line` at `span`, but for `cuts`, which are in order.
+pub(super) fn without(line: &[u8], span: Span, cuts: &[Span]) -> Vec<u8> {
+    let (mut rest, mut at) = (Vec::new(), span.start);
+    let inside = &cuts[cuts.partition_point(|cut| cut.start < span.start)..];
+    for cut in inside.iter().take_while(|cut| cut.end <= span.end) {
         rest.extend_from_slice(&line[at..cut.start.max(at)]);
         at = at.max(cut.end);
     }
-    rest.extend_from_slice(&line[at..]);
+    rest.extend_from_slice(&line[at..span.end]);
     rest.truncate(rest.trim_ascii_end().len());
     rest
 }

@@ -43,7 +43,7 @@ impl<'a, 's> Reader<'a, 's> {
     /// `depth` is how many fields the input is inside of.
     pub fn new(window: Window<'a>, outlet: Outlet<'s>, memory: &'s Memory, depth: usize) -> Self {
         Self {
-            examiner: Examiner::new(memory, depth, outlet.sink.compares_records()),
+            examiner: Examiner::new(memory, depth, &*outlet.sink),
             arena: Bump::new(),
             pace: if outlet.sink.is_watched() { pace::WATCHED } else { pace::UNWATCHED },
             searched: outlet.passed,

@@ -1,21 +1,23 @@
 //! Finds the JSON value that a line is part of, on one line or indented over many.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::Occurrence;
+use super::copies::{self, COMPARED_FIELDS};
 use super::examine::Examiner;
 use super::outcome::Outcome;
+use super::{Occurrence, packed};
 use crate::decode::Charset;
 use crate::error::Problem;
 use crate::model::{Document, Origin};
 use crate::parse::json::{
-    self,
+    self, Taken,
     stored::{self, Stored},
 };
 use crate::text::without_bom;
-use crate::unwrap::{JoinedLine, Margin, Span, View, json_text};
+use crate::unwrap::{JoinedLine, Margin, Span, View, json_records, json_text};
 
 /// Places on a line that are tried as the start of a value.
 const OPENINGS: usize = 8;
@@ -101,30 +103,67 @@ impl Examiner<'_> {
             inner.occurrences.into_iter().map(|occurrence| occurrence.document).collect::<Vec<_>>()
         };
         let head = String::from_utf8_lossy(head);
-        let time = json::time(&value)
-            .or_else(|| crate::time::find(&head).or_else(|| json_text::time_above(view, &spans[0])).map(str::to_owned));
-        let inside = json::take_all(&mut value, &read_text)?;
-        let documents = [read_text(&head), inside, read_text(tail)].into_iter().flatten();
-        let occurrence = |mut document: Document| {
-            document.origin = Origin { timestamp: time.clone().or(document.origin.timestamp), ..Origin::default() };
-            Occurrence::of(document, true)
+        let mut inside = json::take_all(&mut value, &read_text)?;
+        let rest = value.to_string();
+        let own_time = json::time(&rest);
+        drop_copies(&mut inside, own_time.is_some());
+        let indented = own_time.is_none().then(|| json_records::indented(view, &spans[0])).flatten();
+        let time = own_time.or_else(|| crate::time::find(&head)).or_else(|| indented?.time);
+        let in_text =
+            |text| read_text(text).into_iter().map(|document| Taken { document, record: None, is_text: true });
+        let occurrence = |Taken { mut document, record, is_text }| {
+            let time = record.as_deref().and_then(json::time).or(time).map(str::to_owned);
+            // A structure's own time is that of one of the records that it was made of.
+            let own = document.origin.timestamp.take();
+            let timestamp = if is_text { time.or(own) } else { own.or(time) };
+            document.origin = Origin { timestamp, ..Origin::default() };
+            let mut occurrence = Occurrence::of(document, true);
+            occurrence.record.wrap(record.as_deref().unwrap_or(&rest).as_bytes());
+            occurrence
         };
-        let mut occurrences: Vec<Occurrence> = documents.map(occurrence).collect();
+        let mut occurrences: Vec<Occurrence> =
+            in_text(&head).chain(inside).chain(in_text(tail)).map(occurrence).collect();
         if let Some((_, problem)) = problem.take() {
             return Some(Outcome::problem(spans, problem));
         }
         if let Some(first) = occurrences.first_mut().filter(|_| self.compares_records) {
             let is_empty = value.is_null() || value.as_object().is_some_and(|fields| fields.is_empty());
-            let rest = format!(
-                "{}{}{}",
-                head.trim_start(),
-                if is_empty { String::new() } else { value.to_string() },
-                tail.trim_end_matches(',')
-            );
+            let rest =
+                format!("{}{}{}", head.trim_start(), if is_empty { "" } else { &rest }, tail.trim_end_matches(','));
             first.rest_of_record = Some(rest).filter(|rest| !rest.trim().is_empty());
         }
-        Some(Outcome::found(spans, occurrences))
+        let is_one_line = spans.len() == 1 && !text.trim_ascii_end().contains(&b'\n');
+        let documents = if is_one_line { stored::spans(text) } else { Vec::new() };
+        if documents.len() != occurrences.len() || documents.is_empty() {
+            return Some(Outcome::found(spans, occurrences));
+        }
+        // A document in a field is written out under its record, as text in a field is.
+        let record = packed::without(
+            text,
+            0..text.len(),
+            &documents.iter().map(|span| span.start + 1..span.end - 1).collect::<Vec<_>>(),
+        );
+        for (occurrence, cut) in occurrences.iter_mut().zip(documents) {
+            occurrence.is_kept = false;
+            occurrence.cuts.push(spans[0].start + cut.start + 1..spans[0].start + cut.end - 1);
+        }
+        Some(Outcome { before: [&record[..], b"\n"].concat(), ..Outcome::found(spans, occurrences) })
     }
+}
+
+/// Drops the text of a traceback that its log record holds as a structure too. The structures come first in `found`.
+fn drop_copies(found: &mut Vec<Taken>, is_one_record: bool) {
+    let mut texts = found.split_off(found.partition_point(|taken| !taken.is_text));
+    let time = |taken: &Taken| taken.record.as_deref().and_then(json::time).map(str::to_owned);
+    let mut by_time: HashMap<Option<String>, Vec<&Document>> = HashMap::new();
+    for structure in found.iter().filter(|structure| structure.record.is_some() || is_one_record) {
+        by_time.entry(time(structure)).or_default().push(&structure.document);
+    }
+    texts.retain(|text| {
+        let mut structures = by_time.get(&time(text)).into_iter().flatten().take(COMPARED_FIELDS);
+        !structures.any(|structure| copies::are_alike(structure, &text.document))
+    });
+    found.append(&mut texts);
 }
 
 /// With the text after it.

@@ -9,7 +9,7 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{Offset, TimeZone};
 use jiff::{Span, Timestamp, ZonedDateTime};
 
-use super::{MONTHS, find, has_shape, zones};
+use super::{MONTHS, find, has_shape, spot, zones};
 
 static NOW: LazyLock<ZonedDateTime> = LazyLock::new(ZonedDateTime::now);
 
@@ -41,19 +41,27 @@ fn given_at(text: &str, now: &ZonedDateTime) -> Option<Timestamp> {
     };
     let in_named_zone = || {
         let (time, zone) = text.split_at(text.rfind(' ')?);
-        match zones::at_start(zone.as_bytes()).filter(|&(length, _)| length == zone.len()) {
-            Some((_, seconds)) => Offset::from_seconds(seconds).ok()?.to_timestamp(civil(time)?).ok(),
-            // A report names the local zone, also by a name that others share.
-            None => local(time)
-                .filter(|time| time.to_zoned_datetime(now.time_zone().clone()).strftime(" %Z").to_string() == zone),
-        }
+        let in_known_zone = || {
+            let (_, seconds) = zones::at_start(zone.as_bytes()).filter(|&(length, _)| length == zone.len())?;
+            Offset::from_seconds(seconds).ok()?.to_timestamp(civil(time)?).ok()
+        };
+        local(time).filter(|&time| is_local_zone(zone.as_bytes(), time, now)).or_else(in_known_zone)
     };
     let back = || now.checked_sub(text.parse::<Span>().ok()?.abs()).ok().map(|time| time.timestamp());
     text.parse().ok().or_else(|| local(text)).or_else(in_named_zone).or_else(back)
 }
 
+/// Whether `zone`, with its space, is what the local zone is called at `time`. That meaning of a name comes
+/// first, since reports print it and zones share names: `PST` is also Manila's.
+fn is_local_zone(zone: &[u8], time: Timestamp, now: &ZonedDateTime) -> bool {
+    zone.strip_prefix(b" ") == Some(now.time_zone().to_offset_info(time).abbreviation().as_bytes())
+}
+
 fn instant_seen_from(text: &str, now: &ZonedDateTime) -> Option<Timestamp> {
     let bytes = text.as_bytes();
+    if has_shape(bytes, spot::COMPACT) {
+        return instant_seen_from(&format!("{}:{}:{}", &text[..11], &text[11..13], &text[13..]), now);
+    }
     let is_clock = |&at: &usize| has_shape(&bytes[at..], "99:99:99") && (at == 0 || !bytes[at - 1].is_ascii_digit());
     let colons = bytes.iter().enumerate().filter(|(_, byte)| **byte == b':');
     let Some(clock) = colons.filter_map(|(at, _)| at.checked_sub(2)).find(is_clock) else { return since_1970(bytes) };
@@ -65,9 +73,13 @@ fn instant_seen_from(text: &str, now: &ZonedDateTime) -> Option<Timestamp> {
     let (year, month, day) = date(&bytes[..clock])?;
     let in_year = |year: i16| {
         let time = Date::new(year, month, day).ok()?.to_datetime(time);
-        match ending.offset {
-            Some(offset) => offset.to_timestamp(time).ok(),
-            None => TimeZone::to_timestamp(now.time_zone(), time).ok(),
+        let local = || TimeZone::to_timestamp(now.time_zone(), time).ok();
+        match (ending.offset, ending.zone) {
+            (None, _) => local(),
+            (Some(offset), zone @ [b' ', b'A'..=b'Z', ..]) => {
+                local().filter(|&time| is_local_zone(zone, time, now)).or(offset.to_timestamp(time).ok())
+            }
+            (Some(offset), _) => offset.to_timestamp(time).ok(),
         }
     };
     match year.or(ending.year) {
@@ -143,23 +155,25 @@ fn date(mut bytes: &[u8]) -> Option<(Option<i16>, i8, i8)> {
 }
 
 /// What may follow the time of day.
-struct Ending {
+struct Ending<'a> {
     is_afternoon: Option<bool>,
+    zone: &'a [u8],
     offset: Option<Offset>,
     year: Option<i16>,
 }
 
-impl Ending {
-    fn of(bytes: &[u8]) -> Self {
+impl<'a> Ending<'a> {
+    fn of(bytes: &'a [u8]) -> Self {
         let (is_afternoon, rest) = match bytes {
             [b' ', half @ (b'A' | b'P'), b'M', rest @ ..] => (Some(*half == b'P'), rest),
             _ => (None, bytes),
         };
-        let zone = zones::at_start(rest);
-        let rest = &rest[zone.map_or(0, |(length, _)| length)..];
+        let known = zones::at_start(rest);
+        let (zone, rest) = rest.split_at(known.map_or(0, |(length, _)| length));
         Self {
             is_afternoon,
-            offset: zone.and_then(|(_, seconds)| Offset::from_seconds(seconds).ok()),
+            zone,
+            offset: known.and_then(|(_, seconds)| Offset::from_seconds(seconds).ok()),
             year: has_shape(rest, " 9999").then(|| number(&rest[1..5]) as i16),
         }
     }
@@ -199,6 +213,10 @@ mod tests {
             "E0314 10:00:00.000000",
             "20260314 10:00:00",
             "260314 10:00:00",
+            "20260314T090000Z",
+            "20260314T110000.000+0200",
+            "2026-03-14, 09:00:00 UTC",
+            "Mar 14, 2026 @ 10:00:00.000",
             "1773478800",
             "1773478800000",
             "1773478800000000000",
@@ -235,6 +253,15 @@ mod tests {
             "2026-03-14 09:00:00 pm",
         ] {
             assert_eq!(given(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn the_local_zones_name_means_the_local_zone() {
+        let manila = TimeZone::posix("PST-8").unwrap();
+        let now = "2026-07-01T00:00:00Z".parse::<Timestamp>().unwrap().to_zoned_datetime(manila);
+        for time in [given_at("2026-03-14 17:00 PST", &now), instant_seen_from("2026-03-14 17:00:00 PST", &now)] {
+            assert_eq!(time.unwrap().to_string(), "2026-03-14T09:00:00Z");
         }
     }
 

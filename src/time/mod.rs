@@ -4,7 +4,7 @@ pub mod instant;
 mod spot;
 mod zones;
 
-pub use spot::{DAYS, MONTHS, find, find_timestamp, has_shape};
+pub use spot::{DAYS, MONTHS, find, find_timestamp, has_shape, leading};
 
 /// The seconds from one timestamp of a log to another. Where they name no instant, their times of
 /// day are taken to be less than half a day apart.

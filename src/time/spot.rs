@@ -6,15 +6,30 @@ pub const MONTHS: [&[u8]; 12] =
     [b"Jan", b"Feb", b"Mar", b"Apr", b"May", b"Jun", b"Jul", b"Aug", b"Sep", b"Oct", b"Nov", b"Dec"];
 pub const DAYS: [&[u8]; 7] = [b"Mon", b"Tue", b"Wed", b"Thu", b"Fri", b"Sat", b"Sun"];
 
-/// The first time of day in `text` with the date around it, or a number since 1970 that starts it.
+/// The first time of day in `text` with the date around it, or a time without colons that starts it.
 pub fn find(text: &str) -> Option<&str> {
     let text = clip_bytes(text, 4096);
-    since_1970(text).or_else(|| find_timestamp(text).map(|(start, end)| &text[start..end]))
+    leading(text).or_else(|| find_timestamp(text).map(|(start, end)| &text[start..end]))
 }
 
-/// Its length says whether it counts seconds or smaller units, from 2001 to 2065.
-fn since_1970(text: &str) -> Option<&str> {
+/// A time without colons at the start of `text`. Further in, such digits are as likely an id or a file's name.
+pub fn leading(text: &str) -> Option<&str> {
     let text = text.strip_prefix('[').unwrap_or(text);
+    since_1970(text).or_else(|| compact(text))
+}
+
+/// ISO 8601's basic form: `20260301T100000Z`.
+pub(super) const COMPACT: &str = "99999999T999999";
+
+fn compact(text: &str) -> Option<&str> {
+    let bytes = text.as_bytes();
+    has_shape(bytes, COMPACT).then_some(())?;
+    let end = clock_end(bytes, COMPACT.len());
+    bytes.get(end).is_none_or(|next| b" \t]|:,\"".contains(next)).then(|| &text[..end])
+}
+
+/// A number since 1970. Its length says whether it counts seconds or smaller units, from 2001 to 2065.
+fn since_1970(text: &str) -> Option<&str> {
     let digits = |from: usize| from + text.as_bytes()[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let whole = text.starts_with(['1', '2']).then(|| digits(0)).filter(|whole| matches!(whole, 10 | 13 | 16 | 19))?;
     let end = if has_shape(&text.as_bytes()[whole..], ".9") { digits(whole + 1) } else { whole };
@@ -41,8 +56,15 @@ pub(super) fn clock(bytes: &[u8]) -> Option<usize> {
 }
 
 /// The shapes of a date before a time of day, with where each has its month's name.
-const DATES: [(&str, Option<usize>); 10] = [
+const DATES: [(&str, Option<usize>); 15] = [
     ("9999?99?99?", None),
+    // Airflow's.
+    ("9999-99-99, ", None),
+    // Kibana's two.
+    ("??? 99, 9999 @ ", Some(0)),
+    ("??? 9, 9999 @ ", Some(0)),
+    ("??? 9, 9999 ", Some(0)),
+    ("99999999T", None),
     ("99?99?9999?", None),
     ("99?????9999?", Some(3)),
     ("??? ?9, 9999 ", Some(0)),
@@ -61,7 +83,7 @@ fn date_start(bytes: &[u8], clock: usize) -> Option<usize> {
         let is_date = match month {
             Some(at) => MONTHS.contains(&&bytes[from + at..][..3]),
             // A bare number is a date only after the letter of a level.
-            None if !shape.contains('?') => {
+            None if shape.trim_end().bytes().all(|byte| byte == b'9') => {
                 matches!(bytes[..from].trim_ascii_end(), [.., b'D' | b'I' | b'W' | b'E' | b'F' | b'C'])
             }
             None => true,
@@ -82,16 +104,20 @@ pub fn find_timestamp(text: &str) -> Option<(usize, usize)> {
     });
     start = weekday.unwrap_or(start);
 
-    let mut end = clock + 8;
-    if has_shape(&bytes[end..], ".9") || has_shape(&bytes[end..], ",9") {
-        end += 1 + bytes[end + 1..].iter().take_while(|b| b.is_ascii_digit()).count();
-    }
-    end += [" AM", " PM"].iter().find(|half| has_shape(&bytes[end..], half)).map_or(0, |half| half.len());
-    end += super::zones::at_start(&bytes[end..]).map_or(0, |(length, _)| length);
+    let mut end = clock_end(bytes, clock + 8);
     if weekday.is_some() && has_shape(&bytes[end..], " 9999") {
         end += 5;
     }
     Some((start, end))
+}
+
+/// The end of the fraction and the zone that may follow a time's seconds, which end at `end`.
+fn clock_end(bytes: &[u8], mut end: usize) -> usize {
+    if has_shape(&bytes[end..], ".9") || has_shape(&bytes[end..], ",9") {
+        end += 1 + bytes[end + 1..].iter().take_while(|b| b.is_ascii_digit()).count();
+    }
+    end += [" AM", " PM"].iter().find(|half| has_shape(&bytes[end..], half)).map_or(0, |half| half.len());
+    end + super::zones::at_start(&bytes[end..]).map_or(0, |(length, _)| length)
 }
 
 #[cfg(test)]
@@ -119,6 +145,10 @@ mod tests {
             ("2026-03-01 10:00:00,123-1234-ERROR", "2026-03-01 10:00:00,123"),
             ("2026-03-01 10:00:00,123-12001-ERROR", "2026-03-01 10:00:00,123"),
             ("2026-03-01 10:00:00,123-12-ERROR", "2026-03-01 10:00:00,123"),
+            ("[2026-03-01, 10:00:00 UTC] {taskinstance.py:1}", "2026-03-01, 10:00:00 UTC"),
+            ("\"Mar 1, 2026 @ 10:00:00.000\",web", "Mar 1, 2026 @ 10:00:00.000"),
+            ("20260301T100000.5Z ERROR due 11:00:00", "20260301T100000.5Z"),
+            ("20260301T100000.log 11:00:00", "11:00:00"),
             ("pid 4711 10:00:00", "10:00:00"),
             ("1772359200.25 web", "1772359200.25"),
         ] {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use twox_hash::XxHash3_64;
 
+use super::event_time::Stamp;
 use super::quoting::closing_quote;
 use super::{Span, View};
 use crate::limits::{self, Limit};
@@ -12,7 +13,7 @@ use crate::text::{has, without_bom};
 /// Lines that are looked back on for the start of a value.
 const BEHIND_LINES: usize = 300;
 
-pub(super) struct Field<'a> {
+pub struct Field<'a> {
     pub key: &'a [u8],
     /// Without its quotes.
     pub value: Span,
@@ -21,7 +22,7 @@ pub(super) struct Field<'a> {
 }
 
 /// Each `"key": value` or `key=value` in `line` whose value is a string or a word, at any depth.
-pub(super) fn fields(line: &[u8]) -> impl Iterator<Item = Field<'_>> {
+pub fn fields(line: &[u8]) -> impl Iterator<Item = Field<'_>> {
     let (mut at, mut depth) = (0, 0);
     let skip_spaces = |at: usize| at + line[at..].iter().take_while(|&&b| b == b' ').count();
     std::iter::from_fn(move || {
@@ -51,33 +52,19 @@ pub(super) fn fields(line: &[u8]) -> impl Iterator<Item = Field<'_>> {
     })
 }
 
-fn has_word(key: &[u8], words: &[&str]) -> bool {
+pub(super) fn has_word(key: &[u8], words: &[&str]) -> bool {
     words.iter().any(|word| key.windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes())))
 }
 
-pub fn is_time_key(key: &[u8]) -> bool {
-    matches!(
-        key,
-        b"ts"
-            | b"t"
-            | b"@t"
-            | b"date"
-            | b"created"
-            | b"dateCreated"
-            | b"asctime"
-            | b"datetime"
-            | b"created_at"
-            | b"_time"
-    ) || key.eq_ignore_ascii_case(b"time")
-        || (has_word(key, &["timestamp"]) && !has_word(key, &["monotonic"]))
+/// The time in the field of a record that best means the event's time. It may be a number since 1970.
+pub fn time(line: &[u8]) -> Option<&str> {
+    let stamps = fields(line).filter_map(|field| Stamp::of(field.key, &line[field.value], field.depth));
+    stamps.min_by_key(Stamp::rank).map(|stamp| stamp.time)
 }
 
-/// The time in a record's outermost field for it, which may be a number of seconds or smaller units.
-pub fn time(line: &[u8]) -> Option<&str> {
-    let values = fields(line).filter(|field| is_time_key(field.key));
-    let times =
-        values.filter_map(|field| Some((field.depth, crate::time::find(str::from_utf8(&line[field.value]).ok()?)?)));
-    times.min_by_key(|(depth, _)| *depth).map(|(_, time)| time)
+/// Whether a log shipper keeps a copy of the message under this key, as Logstash and Splunk do.
+pub fn is_copy_key(key: &[u8]) -> bool {
+    matches!(key, b"original" | b"event.original" | b"log.original" | b"_raw")
 }
 
 /// A number for who wrote a record, from its fields in any order, but for the one at `text`.
@@ -103,25 +90,19 @@ pub(super) fn writer(line: &[u8], text: &Span) -> u64 {
         "source",
     ];
     const CHANGING: [&str; 8] = ["time", "level", "severity", "priority", "cursor", "insertid", "ptr", "partial"];
+    // A copy of the text differs from line to line, as the text does.
+    let is_text = |field: &Field| line[field.value.clone()] == line[text.clone()] || is_copy_key(field.key);
     let says_who = |field: &Field| {
         let is_counted = line[field.value.clone()].iter().any(u8::is_ascii_digit);
-        field.value != *text && (!is_counted || has_word(field.key, &WRITERS)) && !has_word(field.key, &CHANGING)
+        !is_text(field) && (!is_counted || has_word(field.key, &WRITERS)) && !has_word(field.key, &CHANGING)
     };
     let hash = |field: Field| XxHash3_64::oneshot(&line[field.value]).wrapping_mul(XxHash3_64::oneshot(field.key) | 1);
     fields(line).filter(says_who).map(hash).fold(0, u64::wrapping_add)
 }
 
-fn inset(line: &[u8]) -> usize {
+pub(super) fn inset(line: &[u8]) -> usize {
     let line = without_bom(line);
     line.len() - line.trim_ascii_start().len()
-}
-
-/// The time among the fields just above `line`, in an indented object.
-pub fn time_above<'a>(view: &View<'a>, line: &Span) -> Option<&'a str> {
-    let own = view.bytes(line.clone());
-    own.trim_ascii_start().starts_with(b"\"").then_some(())?;
-    let above = view.lines_before(line.start).take(16).map(|span| view.bytes(span));
-    above.take_while(|text| inset(text) >= inset(own)).find_map(time)
 }
 
 /// The first line of the indented value that is `levels` out from `line`; at 0, the one that it opens.

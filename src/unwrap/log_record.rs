@@ -6,6 +6,10 @@ use crate::time::{find_timestamp, has_shape};
 
 const RECORDS: &[Sign] = &[
     sign("an early time", "1.2.3.4 - - [01/Mar/2026:10:00:00]", has_early_time),
+    sign("a time without colons", "1772359200.000123 host shop[7]: started", |line| {
+        // A bare number of ten digits is as likely an id.
+        crate::time::leading(line).is_some_and(|time| time.contains(['.', 'T']) && time.len() + 2 < line.len())
+    }),
     sign("a level", "[ERROR] no disk", |line| {
         let opening = line.trim_start_matches(['[', '(', '<']);
         is_level(&opening[..opening.bytes().take_while(u8::is_ascii_alphabetic).count()])
@@ -42,6 +46,11 @@ pub fn is_level(word: &str) -> bool {
 /// Whether a logger began this line.
 pub fn starts_record(line: &str) -> bool {
     !line.starts_with(' ') && !line.is_empty() && sign::any(RECORDS, &strip_colour(line))
+}
+
+/// The time of any line of a log: plain, JSON or logfmt.
+pub fn time_of(line: &str) -> Option<&str> {
+    time(line).or_else(|| super::json_text::time(line.as_bytes()))
 }
 
 /// The time that a logger put on `line`, as opposed to one that its message mentions.

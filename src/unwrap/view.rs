@@ -121,6 +121,12 @@ impl<'a> View<'a> {
         })
     }
 
+    /// The lines from `at` on, claimed or not, for something that is unfinished without them.
+    pub(super) fn lines_after(&self, at: usize) -> impl Iterator<Item = Span> {
+        let mut next = at;
+        std::iter::from_fn(move || self.line_at(next, Wait::Patiently).inspect(|line| next = line.end))
+    }
+
     /// The lines before the one at `at`, nearest first. Which they are depends on the input alone.
     pub fn lines_before(&self, at: usize) -> impl Iterator<Item = Span> + use<'a> {
         let (bytes, start) = (self.bytes, self.start);

@@ -14,7 +14,14 @@ pub trait Archive: Read + Send {
 
 pub fn concatenated<'a>(archive: impl Archive + 'a, nesting: Nesting) -> Stream<'a> {
     let archive = Shared(Arc::new(Mutex::new(archive)));
-    Box::new(Files { archive, nesting, file: Box::new(io::empty()), ends_line: true, left_out: None })
+    Box::new(Files {
+        archive,
+        nesting,
+        file: Box::new(io::empty()),
+        name: String::new(),
+        ends_line: true,
+        left_out: None,
+    })
 }
 
 pub fn skip(source: &mut impl Read, bytes: u64) -> io::Result<()> {
@@ -58,44 +65,57 @@ struct Files<'a, A> {
     archive: Shared<A>,
     nesting: Nesting,
     file: Stream<'a>,
+    name: String,
     ends_line: bool,
-    /// Reported at the end, so that the other files are still read.
+    /// The first file that could not be read to its end. It is reported last, so that the others are still read.
     left_out: Option<io::Error>,
 }
 
 impl<'a, A: Archive + 'a> Files<'a, A> {
-    fn open(&mut self, name: &str) -> io::Result<Stream<'a>> {
+    fn open(&mut self) -> Stream<'a> {
         let mut file = nested(Box::new(Shared(Arc::clone(&self.archive.0))), self.nesting);
         let mut head = Vec::new();
-        let named = |error| io::Error::other(format!("{}: {error}", crate::text::visible(name)));
-        (&mut file).take(SNIFFED_BYTES as u64).read_to_end(&mut head).map_err(|error| named(error.to_string()))?;
+        if let Err(error) = (&mut file).take(SNIFFED_BYTES as u64).read_to_end(&mut head) {
+            self.leave_out(error);
+            file = Box::new(io::empty());
+        }
         // macOS adds a file of attributes for each real one.
-        if crate::model::location::file_name(name).starts_with("._") {
-            return Ok(Box::new(io::empty()));
+        if self.name.rsplit('/').next().is_some_and(|name| name.starts_with("._")) {
+            return Box::new(io::empty());
         }
         if let Some(kind) = unreadable(&head) {
-            self.left_out.get_or_insert_with(|| named(format!("{kind}, which tbfmt cannot read")));
-            return Ok(Box::new(io::empty()));
+            self.leave_out(format!("{kind}, which tbfmt cannot read"));
+            return Box::new(io::empty());
         }
-        Ok(Box::new(io::Cursor::new(head).chain(file)))
+        Box::new(io::Cursor::new(head).chain(file))
+    }
+
+    fn leave_out(&mut self, reason: impl std::fmt::Display) {
+        self.left_out
+            .get_or_insert_with(|| io::Error::other(format!("{}: {reason}", crate::text::visible(&self.name))));
     }
 }
 
 impl<'a, A: Archive + 'a> Read for Files<'a, A> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         while !into.is_empty() {
-            let count = self.file.read(into)?;
+            let count = self.file.read(into).unwrap_or_else(|error| {
+                self.leave_out(error);
+                0
+            });
             if count > 0 {
                 self.ends_line = into[count - 1] == b'\n';
                 return Ok(count);
             }
+            self.file = Box::new(io::empty());
             if !std::mem::replace(&mut self.ends_line, true) {
                 into[0] = b'\n';
                 return Ok(1);
             }
-            io::copy(&mut self.archive, &mut io::sink())?;
-            let Some(name) = self.archive.get().next_file()? else { break };
-            self.file = self.open(&name)?;
+            let next = io::copy(&mut self.archive, &mut io::sink()).and_then(|_| self.archive.get().next_file());
+            let Some(name) = next.map_err(|error| self.left_out.take().unwrap_or(error))? else { break };
+            self.name = name;
+            self.file = self.open();
         }
         self.left_out.take().map_or(Ok(0), Err)
     }

@@ -1,10 +1,10 @@
 //! gzip, whose members may have zeros after them: `tar` fills its last block so.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufReader, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::{Container, Stream};
+use super::{Container, Stream, skip_zeros};
 
 pub const CONTAINER: Container = Container {
     offset: 0,
@@ -26,16 +26,5 @@ impl Read for Members<'_> {
             self.0 = self.0.take().filter(|_| has_more).map(|member| GzDecoder::new(member.into_inner()));
         }
         Ok(0)
-    }
-}
-
-/// False if nothing follows them.
-fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
-    loop {
-        let bytes = source.fill_buf()?;
-        match bytes.iter().take_while(|&&byte| byte == 0).count() {
-            0 => return Ok(!bytes.is_empty()),
-            zeros => source.consume(zeros),
-        }
     }
 }

@@ -3,10 +3,11 @@
 mod archive;
 mod gzip;
 mod tar;
+mod xz;
 mod zip;
 mod zstd;
 
-use std::io::BufReader;
+use std::io::{self, BufRead, BufReader};
 
 use super::{Charset, Stream};
 use crate::limits;
@@ -25,22 +26,14 @@ pub struct Nesting {
     pub depth: usize,
 }
 
-const CONTAINERS: [Container; 6] = [gzip::CONTAINER, BZIP2, XZ, zstd::CONTAINER, zip::CONTAINER, tar::CONTAINER];
+const CONTAINERS: [Container; 6] =
+    [gzip::CONTAINER, BZIP2, xz::CONTAINER, zstd::CONTAINER, zip::CONTAINER, tar::CONTAINER];
 
 /// `BZh` alone could be text, so this is the mark of the first block, or of the end, after it.
 const BZIP2: Container = Container {
     offset: 4,
     signatures: &[b"1AY&SY", b"\x17\x72\x45\x38\x50\x90"],
     open: |stream, _| Box::new(bzip2::bufread::MultiBzDecoder::new(stream)),
-};
-
-const XZ: Container = Container {
-    offset: 0,
-    signatures: &[b"\xfd7zXZ\0"],
-    open: |stream, _| {
-        let kibibytes = (limits::DECOMPRESSOR_BYTES >> 10) as u32 + 1024;
-        Box::new(lzma_rust2::XzReader::new_mem_limit(stream, true, kibibytes))
-    },
 };
 
 pub fn recognise(head: &[u8]) -> Option<&'static Container> {
@@ -56,4 +49,19 @@ pub fn is_undecided(head: &[u8]) -> bool {
     at_start.flat_map(|container| container.signatures).any(|mark| mark.len() > head.len() && mark.starts_with(head))
         || (head.len() < 10 && head.iter().zip(b"BZh").all(|(a, b)| a == b))
         || crate::text::has(head, [0; 3])
+}
+
+/// Skips a run of zeros. False if nothing follows it.
+fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let bytes = source.fill_buf()?;
+        match bytes.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!bytes.is_empty()),
+            zeros => source.consume(zeros),
+        }
+    }
+}
+
+fn too_much_history() -> io::Error {
+    io::Error::other(format!("decompressing it needs over {} MiB of memory", limits::DECOMPRESSOR_BYTES >> 20))
 }

@@ -1,52 +1,97 @@
-//! tar: for each entry a block that describes it, then its bytes, padded to a whole block.
+//! tar: for each file some blocks that describe it, then its bytes, padded to a whole block.
+//!
+//! The `tar` crate reads the descriptions. Its entries borrow their archive and cannot go to another
+//! thread, so an archive is opened for each of them, and the bytes are then read from the source.
+//! A sparse file is read without its holes, which hold no text.
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use super::archive::{self, Archive};
-use super::{Container, Stream};
+use tar::EntryType;
 
-const BLOCK: usize = 512;
+use super::archive::{self, Archive};
+use super::{Container, Stream, skip_zeros};
+
+const BLOCK: u64 = 512;
+/// The most that is read of one file's description, whose long name and attributes are held in memory.
+const DESCRIPTION_BYTES: u64 = 16 << 20;
 
 pub const CONTAINER: Container = Container {
     offset: 257,
     signatures: &[b"ustar\0", b"ustar  \0"],
-    open: |source, nesting| archive::concatenated(Tar { source, left: 0, padding: 0 }, nesting),
+    open: |source, nesting| archive::concatenated(Tar { source, left: 0 }, nesting),
 };
 
 struct Tar<'a> {
     source: BufReader<Stream<'a>>,
+    /// Bytes of the current file.
     left: u64,
-    padding: u64,
+}
+
+struct Member {
+    name: String,
+    stored_size: u64,
+    is_file: bool,
+    /// Its bytes start with a list of its holes, as in GNU's sparse format 1.0.
+    starts_with_map: bool,
+}
+
+fn describe(source: impl Read) -> io::Result<Member> {
+    let mut archive = tar::Archive::new(source);
+    let mut entry = archive.entries()?.next().ok_or(io::ErrorKind::InvalidData)??;
+    let kind = entry.header().entry_type();
+    let is_file = matches!(kind, EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse);
+    let mut attributes = if is_file { entry.pax_extensions()? } else { None }.into_iter().flatten().flatten();
+    let starts_with_map = attributes.any(|attribute| attribute.key_bytes() == b"GNU.sparse.major");
+    Ok(Member {
+        name: String::from_utf8_lossy(&entry.path_bytes()).into_owned(),
+        stored_size: if kind == EntryType::GNUSparse { entry.header().entry_size()? } else { entry.size() },
+        is_file,
+        starts_with_map,
+    })
+}
+
+impl Tar<'_> {
+    /// Skips a count of stretches and two numbers for each, one to a line and padded to a block.
+    fn skip_map(&mut self) -> io::Result<()> {
+        let mut map = (&mut self.source).take(self.left);
+        let mut number = || {
+            let mut line = String::new();
+            (&mut map).take(32).read_line(&mut line)?;
+            line.trim_end().parse::<u64>().map_err(|_| damaged())
+        };
+        for _ in 0..number()?.saturating_mul(2) {
+            number()?;
+        }
+        let padding = ((self.left - map.limit()).wrapping_neg() % BLOCK).min(map.limit());
+        archive::skip(&mut map, padding)?;
+        self.left = map.limit();
+        Ok(())
+    }
+}
+
+fn damaged() -> io::Error {
+    io::Error::other("a tar header is damaged")
 }
 
 impl Archive for Tar<'_> {
     fn next_file(&mut self) -> io::Result<Option<String>> {
         loop {
             archive::skip(&mut self.source, std::mem::take(&mut self.left))?;
-            archive::skip(&mut self.source, std::mem::take(&mut self.padding))?;
-            if self.source.fill_buf()?.is_empty() {
+            // Zeros pad each file and end the archive, which `cat` may have joined to another.
+            if !skip_zeros(&mut self.source)? {
                 return Ok(None);
             }
-            let mut header = [0; BLOCK];
-            archive::fill(&mut self.source, &mut header)?;
-            if header == [0; BLOCK] {
-                continue;
+            let Ok(member) = describe((&mut self.source).take(DESCRIPTION_BYTES)) else {
+                return Err(if self.source.fill_buf()?.is_empty() { archive::cut_off() } else { damaged() });
+            };
+            self.left = member.stored_size;
+            if member.starts_with_map {
+                self.skip_map()?;
             }
-            self.left = size(&header[124..136]).ok_or_else(|| io::Error::other("a tar header is damaged"))?;
-            self.padding = self.left.wrapping_neg() % BLOCK as u64;
-            let is_regular = matches!(header[156], 0 | b'0' | b'7');
-            if is_regular {
-                return Ok(Some(String::from_utf8_lossy(&header[..100]).trim_end_matches('\0').to_owned()));
+            if member.is_file {
+                return Ok(Some(member.name));
             }
         }
-    }
-}
-
-/// Octal, or from 8 GiB on, base 256.
-fn size(field: &[u8]) -> Option<u64> {
-    match field {
-        [0x80, 0, 0, 0, bytes @ ..] => Some(u64::from_be_bytes(bytes.try_into().ok()?)),
-        _ => u64::from_str_radix(str::from_utf8(field).ok()?.trim_matches([' ', '\0']), 8).ok(),
     }
 }
 

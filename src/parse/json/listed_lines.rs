@@ -24,9 +24,21 @@ fn read(list: &Value, read_text: ReadText) -> Option<Vec<Document>> {
         }
         _ => is_header(item).then_some((None, None)),
     })?;
-    let lines = items
-        .iter()
-        .filter_map(|item| key.map(|key| &item[key]).or(index.map(|at| &item[at])).unwrap_or(item).as_str());
-    let text: String = lines.flat_map(|line| [line.strip_suffix('\n').unwrap_or(line), "\n"]).collect();
-    Some(read_text(&text)).filter(|documents| !documents.is_empty())
+    let (mut text, mut item_of_line) = (String::new(), Vec::new());
+    for item in items {
+        let Some(lines) = key.map(|key| &item[key]).or(index.map(|at| &item[at])).unwrap_or(item).as_str() else {
+            continue;
+        };
+        let lines = lines.strip_suffix('\n').unwrap_or(lines);
+        text.extend([lines, "\n"]);
+        item_of_line.extend(lines.split('\n').map(|_| item));
+    }
+    let mut documents = read_text(&text);
+    for Document { origin, .. } in &mut documents {
+        let item = origin.line.and_then(|line| item_of_line.get((line as usize).checked_sub(1)?));
+        let time =
+            item.filter(|item| !item.is_string()).and_then(|item| super::time(&item.to_string()).map(str::to_owned));
+        origin.timestamp = time.or(origin.timestamp.take());
+    }
+    Some(documents).filter(|documents| !documents.is_empty())
 }

@@ -11,15 +11,19 @@ pub mod stored;
 mod structlog;
 mod structure;
 
+use std::rc::Rc;
+
 use serde_json::Value;
 
 use crate::model::Document;
 use crate::text::has;
+use crate::unwrap::json_records;
 use structure::{Mark, ReadText, Structure};
 
 pub use notebook::{is_notebook, opens_notebook};
 
-const STRUCTURES: [Structure; 8] = [
+const STRUCTURES: [Structure; 9] = [
+    stored::IN_A_FIELD,
     sentry::STRUCTURE,
     structlog::STRUCTURE,
     lambda::STRUCTURE,
@@ -44,22 +48,40 @@ pub fn levels_around(line: &[u8]) -> Option<&'static [usize]> {
     marks().find(|mark| has(line, mark.text)).map(|mark| mark.levels)
 }
 
-/// The time in one of the record's own fields.
-pub fn time(record: &Value) -> Option<String> {
-    let fields = record.as_object()?.iter().filter(|(key, _)| crate::unwrap::json_text::is_time_key(key.as_bytes()));
-    fields.into_iter().find_map(|(_, field)| match field {
-        Value::String(text) => crate::time::find(text).map(str::to_owned),
-        other => crate::time::find(&other.to_string()).map(str::to_owned),
-    })
+/// An exception that a value held.
+pub struct Taken {
+    pub document: Document,
+    /// The item of a list that it was in, without it, if that item has a time of its own.
+    pub record: Option<Rc<str>>,
+    /// It was a string's text, and no structure.
+    pub is_text: bool,
 }
 
 /// Takes every exception out of `value`, those that its strings hold as text too. `None` if there
 /// is no structure among them, since text alone can be cut out of its record.
-pub fn take_all(value: &mut Value, read_text: ReadText) -> Option<Vec<Document>> {
+pub fn take_all(value: &mut Value, read_text: ReadText) -> Option<Vec<Taken>> {
     let mut found = Vec::new();
     take_structures(value, read_text, &mut found).then_some(())?;
     take_texts(value, read_text, &mut found);
     Some(found)
+}
+
+/// Calls `take` on each child of `value`, and gives what it finds in an item of a list that item as its record.
+fn take_from_children(value: &mut Value, found: &mut Vec<Taken>, mut take: impl FnMut(&mut Value, &mut Vec<Taken>)) {
+    let is_list = value.is_array();
+    for child in children(value) {
+        let before = found.len();
+        take(child, found);
+        if is_list && found[before..].iter().any(|taken| taken.record.is_none()) {
+            let record = Some(Rc::from(child.to_string())).filter(|record: &Rc<str>| time(record).is_some());
+            found[before..].iter_mut().for_each(|taken| taken.record = taken.record.take().or(record.clone()));
+        }
+    }
+}
+
+/// The time in the fields of the record that `json` starts with.
+pub fn time(json: &str) -> Option<&str> {
+    json_records::enclosing(json.as_bytes(), &[1]).pop()?.time
 }
 
 fn children(value: &mut Value) -> impl Iterator<Item = &mut Value> {
@@ -72,28 +94,29 @@ fn children(value: &mut Value) -> impl Iterator<Item = &mut Value> {
 }
 
 /// False if there was none.
-fn take_structures(value: &mut Value, read_text: ReadText, found: &mut Vec<Document>) -> bool {
+fn take_structures(value: &mut Value, read_text: ReadText, found: &mut Vec<Taken>) -> bool {
     if !value.is_array() && !value.is_object() {
         return false;
     }
     let mut has_any = false;
     for structure in &STRUCTURES {
         let Some(documents) = (structure.read)(value, read_text) else { continue };
-        found.extend(documents);
+        found.extend(documents.into_iter().map(|document| Taken { document, record: None, is_text: false }));
         has_any = true;
         match value {
             Value::Object(fields) => fields.retain(|key, _| !structure.keys.contains(&key.as_str())),
             _ => *value = Value::Null,
         }
     }
-    children(value).fold(has_any, |has_any, child| take_structures(child, read_text, found) | has_any)
+    take_from_children(value, found, |child, found| has_any |= take_structures(child, read_text, found));
+    has_any
 }
 
-fn take_texts(value: &mut Value, read_text: ReadText, found: &mut Vec<Document>) {
+fn take_texts(value: &mut Value, read_text: ReadText, found: &mut Vec<Taken>) {
     let documents = value.as_str().map(read_text).unwrap_or_default();
     if !documents.is_empty() {
-        found.extend(documents);
+        found.extend(documents.into_iter().map(|document| Taken { document, record: None, is_text: true }));
         *value = Value::Null;
     }
-    children(value).for_each(|child| take_texts(child, read_text, found));
+    take_from_children(value, found, |child, found| take_texts(child, read_text, found));
 }

@@ -33,18 +33,31 @@ fn chain(stacks: &Value, exceptions: &mut Vec<Exception>) -> Option<usize> {
 
 fn exception(stack: &Value) -> Option<Exception> {
     let name = Some(string(&stack["exc_type"])?);
-    let frames = stack["frames"].as_array()?.iter();
-    let frames = frames.filter_map(|entry| frame(&entry["filename"], &entry["lineno"], &entry["name"], &entry["line"]));
+    let (mut frames, mut ellipses) = (Vec::new(), Vec::new());
+    for entry in stack["frames"].as_array()? {
+        // The middle of a long stack is replaced by an entry that is named `Skipped frames: N`.
+        if number(&entry["lineno"]) == Some(-1) && entry["filename"] == "" {
+            ellipses.push(frames.len());
+        } else {
+            frames.extend(frame(&entry["filename"], &entry["lineno"], &entry["name"], &entry["line"]));
+        }
+    }
     let error = &stack["syntax_error"];
     let syntax = error.is_object().then(|| {
         let excerpt = error["line"].as_str().map(|line| Excerpt::of(line.trim())).unwrap_or_default();
-        Box::new(Syntax { file: string(&error["filename"]), line: number(&error["lineno"]), excerpt, raw: None })
+        Box::new(Syntax {
+            file: string(&error["filename"]),
+            line: number(&error["lineno"]),
+            excerpt,
+            ..Syntax::default()
+        })
     });
     Some(Exception {
         name,
         message: string(&error["msg"]).or(string(&stack["exc_value"])),
         notes: items(&stack["exc_notes"]).iter().filter_map(string).map(Note::Text).collect(),
-        frames: frames.collect(),
+        frames,
+        ellipses,
         syntax,
         ..Exception::default()
     })
