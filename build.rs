@@ -1,7 +1,7 @@
-//! Lists the files of the Python package, which the binary carries, and hashes them.
+//! Lists and hashes the files of the Python package, which the binary carries, and compiles the rules among them.
 
 use std::hash::{DefaultHasher, Hasher};
-use std::path::Path;
+use std::path::PathBuf;
 use std::{env, fs, io};
 
 const PACKAGE: &str = "python/tbfmt/";
@@ -20,7 +20,25 @@ fn main() -> io::Result<()> {
     let entry =
         |name| format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/{PACKAGE}\", {name:?}))),");
     let list: String = names.iter().map(entry).collect();
-    fs::write(Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("package.rs"), format!("&[{list}]"))
+    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
+    fs::write(out.join("package.rs"), format!("&[{list}]"))?;
+    let modules = ["ownership", "secrets"].map(rules_module);
+    fs::write(out.join("rules.rs"), modules.into_iter().collect::<io::Result<String>>()?)
+}
+
+/// A module with a constant for each `[heading]` of a file of rules, which lists the words below that heading.
+fn rules_module(name: &str) -> io::Result<String> {
+    let text = fs::read_to_string(format!("{PACKAGE}_rules/{name}.txt"))?;
+    let mut lists: Vec<(String, Vec<&str>)> = Vec::new();
+    for line in text.lines().filter(|line| !line.starts_with('#')) {
+        if let Some(heading) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+            lists.push((heading.to_uppercase().replace('-', "_"), Vec::new()));
+        } else if let Some((_, words)) = lists.last_mut() {
+            words.extend(line.split_whitespace());
+        }
+    }
+    let constants = lists.iter().map(|(name, words)| format!("pub const {name}: &[&str] = &{words:?};\n"));
+    Ok(format!("pub mod {name} {{\n{}}}\n", constants.collect::<String>()))
 }
 
 fn add_files(folder: &str, names: &mut Vec<String>) -> io::Result<()> {
@@ -29,7 +47,7 @@ fn add_files(folder: &str, names: &mut Vec<String>) -> io::Result<()> {
         let name = format!("{folder}{}", entry.file_name().to_string_lossy());
         if entry.file_type()?.is_dir() {
             add_files(&format!("{name}/"), names)?;
-        } else if name.ends_with(".py") {
+        } else if name.ends_with(".py") || name.ends_with(".txt") {
             names.push(name);
         }
     }

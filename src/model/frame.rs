@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Code, Excerpt, Failure, is_default};
+use super::{Code, Excerpt, Failure, Local, is_default};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -25,6 +25,28 @@ pub struct Frame {
     /// Matched by `--hide`, or marked with `__tracebackhide__`.
     #[serde(skip_serializing_if = "is_default")]
     pub hidden: bool,
+    /// The lines above this frame's, and then its own, as the file has them.
+    #[serde(skip_serializing_if = "is_default")]
+    pub context: Vec<String>,
+    /// The line of a Django template that this frame was rendering. Python prints no frame for it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub template: Option<Box<Frame>>,
+    /// The hook saw a launcher start this frame's package, though the traceback does not reach back that far.
+    #[serde(skip_serializing_if = "is_default")]
+    pub launched: bool,
+    #[serde(skip)]
+    pub claims: Claims,
+    #[serde(skip)]
+    pub local: Option<Box<Local>>,
+}
+
+/// The reasons to take a frame for the user's, although its path says otherwise.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Claims {
+    /// The traceback itself says so, or `--own` does. It holds on any machine and in any folder.
+    pub portable: bool,
+    /// All that is known here says so, the project and the checkout included.
+    pub here: bool,
 }
 
 impl Frame {

@@ -1,5 +1,7 @@
 //! The source shown for a frame or a syntax error.
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 
 use super::is_default;
@@ -98,6 +100,18 @@ pub enum Doubt {
     Changed,
     /// It is from another file than the code was compiled from.
     Elsewhere,
+}
+
+/// Where a frame's line is on this machine.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Local {
+    /// The path to show, which opens the file from the current folder.
+    pub path: String,
+    pub absolute: PathBuf,
+    /// The path from the top of the checkout, with slashes. Unset for a file outside it.
+    pub in_checkout: Option<String>,
+    /// The line's number today. Unset if the file no longer has the line.
+    pub line: Option<i64>,
 }
 
 /// Where a `SyntaxError` points.

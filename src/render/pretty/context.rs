@@ -74,14 +74,8 @@ fn starts_midway(lines: &[String]) -> bool {
 /// be the ones that put a password in a log.
 fn harmless(lines: &[String], own: &str, redact: &[Pattern]) -> usize {
     let source = lines[lines.len().saturating_sub(BEFORE + LEAD)..].join("\n");
-    let mut ends: Vec<usize> = secrets::in_source(&source, redact).iter().map(|secret| secret.range.end).collect();
-    // These lines may start inside a string, where what looks like code is text.
-    for quotes in ["\"\"\"", "'''"] {
-        let text = source.rfind(quotes).map_or("", |end| &source[..end]);
-        let text = if own.contains(quotes) { &source } else { text };
-        ends.extend(secrets::in_text(text, redact).iter().map(|range| range.end));
-    }
-    ends.into_iter().max().map_or(BEFORE, |end| source[end..].matches('\n').count())
+    let _ = own;
+    secrets::in_source(&source, redact).pop().map_or(BEFORE, |secret| source[secret.range.end..].matches('\n').count())
 }
 
 fn read(path: &str) -> Option<Vec<String>> {

@@ -1,4 +1,4 @@
-"""The one place that decides what is secret. Every value and every clue passes through it.
+"""Masks the secrets in values and clues, by the rules in `secrets`.
 
 It gathers the secrets of the whole chain before anything is shown, so that a copy is masked
 wherever it turns up: in another frame, in `args`, in an attribute, inside a longer string.
@@ -23,6 +23,7 @@ from tbfmt._capture.objects import (
     type_name,
 )
 from tbfmt._compat import Unicode, text
+from tbfmt._rules.globs import matches_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -86,7 +87,7 @@ class Redactor(object):
 
         It is called when the first string is to be shown. At most `budget` values are looked at.
         """
-        self._globs = [text(glob).lower() for glob in globs]
+        self._globs = [text(glob) for glob in globs]
         self._roots, self._budget = roots, budget
         self._known = None  # type: set[str] | None
         self._withheld = {}  # type: dict[int, list[str]]
@@ -98,10 +99,7 @@ class Redactor(object):
         if not containers.is_text(name) or containers.stored_size(name) > 100:
             return secrets.ALL if name is True else secrets.NOTHING
         name = content(name)
-        if any(
-            secrets.matches(glob, name.lower().lstrip("-_")) or secrets.matches(glob, name.lower())
-            for glob in self._globs
-        ):
+        if any(matches_name(glob, name) for glob in self._globs):
             return secrets.ALL
         return secrets.secrecy(name)
 
@@ -189,7 +187,8 @@ class Redactor(object):
             while at >= 0:
                 end = at + len(secret) if len(secret) < SEARCHED else len(shown)
                 is_word = not shown[at - 1 : at].isalnum() and not shown[end : end + 1].isalnum()
-                found += [(at, end)] * (len(secret) >= _DISTINCT or is_word)
+                if len(secret) >= _DISTINCT or is_word:
+                    found.append((at, end))
                 at = shown.find(start, at + 1)
         return found
 
@@ -263,7 +262,7 @@ class Redactor(object):
 
     def _is_about(self, name):
         # type: (str) -> bool
-        is_ours = secrets.secrecy(name) and not any(secrets.matches(glob, name.lower()) for glob in self._globs)
+        is_ours = secrets.secrecy(name) and not any(matches_name(glob, name) for glob in self._globs)
         return bool(is_ours) and secrets.words_of(name)[-1] in _ABOUT
 
     def _inner(self, value, reach, depth):

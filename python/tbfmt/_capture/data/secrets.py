@@ -1,6 +1,9 @@
-"""Recognises secrets by name and by shape, erring towards redacting. `re` is too slow to import."""
+"""Recognises secrets by name and by shape, erring towards redacting. `re` is too slow to import.
 
-from tbfmt._capture.data import vocabulary
+`src/source/secrets/` goes by the same lists, and both are tested against `fixtures/rules/secrets.json`.
+"""
+
+from tbfmt import _rules
 from tbfmt._compat import Unicode
 
 TYPE_CHECKING = False
@@ -12,13 +15,12 @@ MASK = "<redacted>"
 NOTHING, TEXT, ALL = 0, 1, 2
 _REMEMBERED, _SHORTEST_TOKEN = 4096, 20
 _secrecies = {}  # type: dict[str, int]
-_PREFIXES, _ENDINGS = tuple(vocabulary.PREFIXES), tuple(vocabulary.ENDINGS)
+_RULES = _rules.lists("secrets")
+_PREFIXES, _ENDINGS = _RULES["prefixes"], _RULES["endings"]
 #: How a name ends that is secret if its value looks random.
-DOUBTFUL_ENDINGS = tuple(form for word in vocabulary.DOUBTFUL for form in (word, word.title(), word.upper()))
+DOUBTFUL_ENDINGS = tuple(form for word in _RULES["doubtful"] for form in (word, word.title(), word.upper()))
 _BETWEEN_WORDS = {code: Unicode(" ") for code in range(128) if not chr(code).isalnum() and chr(code) not in "_-."}
 _VALUE_ENDS = " \t\r\n&;,\"')]}"
-#: They stand before a person's address, not before a password.
-_ADDRESS_SCHEMES = ("mailto", "sip", "sips", "acct", "xmpp", "serviceAccount")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -34,12 +36,11 @@ def secrecy(name):
     if found is None:
         words = words_of(name[:100])
         joined = "".join(words)
-        is_secret = any(fragment in joined for fragment in vocabulary.FRAGMENTS) or any(
-            word in vocabulary.WORDS or word.endswith(_ENDINGS) for word in words
+        is_secret = any(fragment in joined for fragment in _RULES["fragments"]) or any(
+            word in _RULES["words"] or word.endswith(_ENDINGS) for word in words
         )
-        # A lexer has plain `tokens`, and the shell's `PWD` is a folder.
-        is_secret = is_secret and name not in ("tokens", "PWD")
-        found = NOTHING if not is_secret else TEXT if any(word in vocabulary.MEASURES for word in words) else ALL
+        is_secret = is_secret and name not in _RULES["innocent"]
+        found = NOTHING if not is_secret else TEXT if any(word in _RULES["measures"] for word in words) else ALL
         if len(_secrecies) >= _REMEMBERED:
             _secrecies.clear()
         # Anything else may be data, which is not ours to keep.
@@ -50,39 +51,14 @@ def secrecy(name):
 
 def is_random_key(name, value):
     # type: (str, str) -> bool
-    """`STRIPE_KEY` and `sort_key` differ only by what they hold. `src/secrets.rs` judges randomness the same way."""
+    """`STRIPE_KEY` and `sort_key` differ only by what they hold."""
     if len(value) < _SHORTEST_TOKEN or " " in value or ":" in value:
         return False
-    if not any(word in vocabulary.DOUBTFUL for word in words_of(name)[-1:]):
+    if not any(word in _RULES["doubtful"] for word in words_of(name)[-1:]):
         return False
     pairs = [(a, b) for a, b in zip(value, value[1:]) if a.isalnum() and b.isalnum()]
     changes = sum((a.islower() and b.isupper()) or a.isdigit() != b.isdigit() for a, b in pairs)
     return changes * 5 >= len(value) and any(c.isdigit() for c in value)
-
-
-def matches(glob, name):
-    # type: (str, str) -> bool
-    """`*`, `?`, `[a-z]` and `{one,two}`, as the binary reads them."""
-    while glob:
-        mark, glob = glob[0], glob[1:]
-        if mark == "*":
-            return any(matches(glob.lstrip("*"), name[at:]) for at in range(len(name) + 1))
-        if mark == "{":
-            choices, _, glob = glob.partition("}")
-            return any(matches(choice + glob, name) for choice in choices.split(","))
-        if not name:
-            return False
-        if mark == "[":
-            is_negated = glob[:1] in ("!", "^")
-            end = glob.find("]", 1 + is_negated)
-            members, glob = glob[is_negated:end], glob[end + 1 :]
-            ranges = [(low, high) for low, dash, high in zip(members, members[1:], members[2:]) if dash == "-"]
-            if (name[0] in members or any(low <= name[0] <= high for low, high in ranges)) == is_negated:
-                return False
-        elif mark not in ("?", name[0]):
-            return False
-        name = name[1:]
-    return not name
 
 
 def spans(shown, most, secrecy_of):
@@ -118,7 +94,7 @@ def in_urls(shown):
         elif end - start >= _SHORTEST_TOKEN and "/" not in shown[start:end]:
             found.append((start, end))
         at = shown.find("://", start)
-    for address in vocabulary.WEBHOOKS if "/" in shown else ():
+    for address in _RULES["webhooks"] if "/" in shown else ():
         at = shown.find(address)
         while at >= 0:
             found.append((at + len(address), _end_of(shown, at, _VALUE_ENDS)))
@@ -134,7 +110,7 @@ def _in_authority(shown):
     is_user = all(c.isalnum() or c in "_-.%+@" for c in user[:100])
     if not colon or not is_user or "://" in login or len(shown.split()) != 1:
         return []
-    return [] if user in _ADDRESS_SCHEMES or host.startswith("sha256:") else [(len(user) + 1, len(login))]
+    return [] if user in _RULES["address-schemes"] or host.startswith("sha256:") else [(len(user) + 1, len(login))]
 
 
 def _quoted(shown, start):
@@ -189,7 +165,7 @@ def _after_words(shown, most, secrecy_of):
         after_name = rest.lstrip("\"'\\] ")
         if len(word) >= _SHORTEST_TOKEN and word.startswith(_PREFIXES):
             found.append((start, end))
-        elif word in vocabulary.SCHEMES and rest.startswith(" "):
+        elif word in _RULES["schemes"] and rest.startswith(" "):
             found.append(_value(shown, end + len(rest) - len(rest.lstrip()), False))
         elif (after_name.startswith((":", "=")) or (word.startswith("--") and rest.startswith(" "))) and secrecy_of(
             word
@@ -198,11 +174,12 @@ def _after_words(shown, most, secrecy_of):
             is_header = rest.startswith(": ") and word.lower().endswith(("authorization", "cookie"))
             first, last = _value(shown, end + len(rest) - len(value), is_header)
             is_count = secrecy_of(word) == TEXT and shown[first:last].replace(".", "").isdigit()
-            if not is_count and shown[first:last] not in ("true", "false", "null", "True", "False", "None"):
+            if not is_count and shown[first:last] not in _RULES["constants"]:
                 found.append((first, last))
         elif rest.startswith("=") and word.endswith(DOUBTFUL_ENDINGS):
             first, last = _value(shown, end + 1, False)
-            found += [(first, last)] * is_random_key(word, shown[first:last])
+            if is_random_key(word, shown[first:last]):
+                found.append((first, last))
         elif rest.startswith((">", " ")) and shown[start - 1 : start] in ("<", ":") and secrecy_of(word):
             found.append(_in_element(shown, start, end))
         start = end + 1

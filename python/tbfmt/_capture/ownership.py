@@ -1,0 +1,201 @@
+"""Whose code a file is. `src/source/` draws the same line, and both are tested against `fixtures/rules/ownership.json`.
+
+Code that is not installed is the user's. So is the package that a launcher started, and whatever `--own` names or
+the project builds.
+"""
+
+import sys
+
+from tbfmt import _rules
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Sequence  # noqa: F401
+
+    Json = dict[str, Any]
+
+#: Where code lives. Loose code is nowhere that code is installed.
+LOOSE, INSTALLED, STANDARD, LAUNCHER, GENERATED = "loose", "installed", "standard", "launcher", "generated"
+_RULES = _rules.lists("ownership")
+_REMEMBERED = 4096
+#: An installer's script imports the program within this many lines.
+_LAUNCHER_IMPORT_LINES = 6
+
+
+class _Claims(object):
+    """What makes installed code the user's in this process, and the answers that follow from it."""
+
+    def __init__(self, globs=(), launcher=None, package=None):
+        # type: (Sequence[str], str | None, str | None) -> None
+        self.globs, self.launcher, self.package = tuple(globs), launcher, package
+        self.answers = {}  # type: dict[str, bool]
+
+
+# It is replaced whole, so threads and signal handlers need no lock.
+_claims = _Claims()
+_homes = {}  # type: dict[str, tuple[str, str]]
+
+
+def is_own_file(file):
+    # type: (str) -> bool
+    claims = _claims
+    answer = claims.answers.get(file)
+    if answer is None:
+        kind, path = home(file)
+        answer = file != claims.launcher and (
+            (kind == LOOSE and not file.endswith(_RULES["cython-endings"]))
+            or (kind == INSTALLED and _top_level(path) == claims.package)
+            or any(names_file(glob, file) for glob in claims.globs)
+        )
+        if len(claims.answers) < _REMEMBERED:
+            claims.answers[file] = answer
+    return answer
+
+
+def is_own_frame(entry):
+    # type: (Json) -> bool
+    """`entry` is a frame of a document."""
+    return not entry.get("hidden") and is_own_file(entry["file"]) and not _is_launcher(entry)
+
+
+def is_launched(file):
+    # type: (str) -> bool
+    """Whether the file is in the installed package that this process was launched to run."""
+    kind, path = home(file)
+    return kind == INSTALLED and _top_level(path) == _claims.package
+
+
+def set_globs(globs):
+    # type: (Sequence[str]) -> None
+    """Takes what `--own` names, and the packages that the project builds."""
+    global _claims
+    if tuple(globs) != _claims.globs:
+        _claims = _Claims(globs, _claims.launcher, _claims.package)
+
+
+def may_be_launcher(function, file):
+    # type: (str, str) -> bool
+    """Whether a program's first frame is worth giving to `note_stack`. It needs no source."""
+    return function == "_run_module_as_main" or (function == "<module>" and _is_launcher_path(file))
+
+
+def note_stack(entries):
+    # type: (Sequence[Json]) -> None
+    """Learns the launched package from a stack that starts with the program's first frame."""
+    global _claims
+    if not entries or not (entries[0]["function"] == "_run_module_as_main" or _is_launcher(entries[0])):
+        return
+    launcher, is_alone = entries[0]["file"], not any(home(each["file"])[0] == LOOSE for each in entries[1:])
+    is_named = any(names_file(glob, each["file"]) for glob in _claims.globs for each in entries[1:])
+    package = _program(entries) if is_alone and not is_named else None
+    if (launcher, package) != (_claims.launcher, _claims.package):
+        _claims = _Claims(_claims.globs, launcher, package)
+
+
+def _program(entries):
+    # type: (Sequence[Json]) -> str | None
+    """The package that the command is named after, or else the one that it calls. Below a runner, the one it runs."""
+    packages = [_top_level(path) for kind, path in (home(each["file"]) for each in entries) if kind == INSTALLED]
+    parts = [part for part in entries[0]["file"].replace("\\", "/").split("/") if part != "__main__.py"]
+    command = parts[-1].replace(".exe", "").replace("-script.py", "").replace("-", "_")
+    others = [package for package in packages if package not in _RULES["runners"]]
+    if command in others:
+        return str(command)
+    if packages and packages[0] in _RULES["runners"]:
+        packages = [package for package in others if package not in _RULES["runners-libraries"]] or packages
+    return packages[0] if packages else None
+
+
+def home(file):
+    # type: (str) -> tuple[str, str]
+    """Where the file lives as far as its path can tell, and for a library's, the path below that place."""
+    found = _homes.get(file)
+    if found is None:
+        found = _home(file)
+        if len(_homes) < _REMEMBERED:
+            _homes[file] = found
+    return found
+
+
+def _home(file):
+    # type: (str) -> tuple[str, str]
+    if file.startswith("<frozen "):
+        return STANDARD, file[len("<frozen ") :].rstrip(">")
+    if not file or file.startswith("<") or file == "stringsource":
+        return LOOSE if file.startswith(_RULES["prompts"]) else GENERATED, ""
+    hosted = [file[len(folder) :] for folder in _RULES["host-folders"] if file.startswith(folder)]
+    found = (INSTALLED, hosted[0]) if hosted else (LOOSE, "")
+    parts = file.replace("\\", "/").split("/")
+    for at, folder in enumerate(parts[:-1]):
+        below = "/".join(parts[at + 1 :])
+        if folder in _RULES["install-folders"] or folder.endswith(_RULES["install-endings"]):
+            found = INSTALLED, below
+        elif found[0] == LOOSE and _holds_standard_library(parts[at - 1] if at else "", folder, below, file):
+            found = STANDARD, below
+    return found
+
+
+def _holds_standard_library(parent, folder, below, file):
+    # type: (str, str, str, str) -> bool
+    if folder in ("Lib", "lib"):
+        # On Windows it is directly below the installation, whatever that is called. Up to 3.10 it is in lower case.
+        has_standard_name = "".join(below.partition("/")[:2]) in _RULES["standard-names"]
+        if folder == "Lib":
+            return has_standard_name or _is_versioned(parent.lower())
+        return has_standard_name and ("\\" in file or ":/" in file)
+    if parent in _RULES["lib-folders"] or folder.endswith(".zip"):
+        return _is_versioned(folder.replace(".zip", "")) or folder in _RULES["standard-folders"]
+    return parent == "lib-python" or folder in _RULES["standard-folders"]
+
+
+def _is_versioned(folder):
+    # type: (str) -> bool
+    versions = [folder[len(name) :].rstrip("tdm") for name in _RULES["interpreters"] if folder.startswith(name)]
+    return any(version.replace(".", "").isdigit() for version in versions)
+
+
+def _top_level(path):
+    # type: (str) -> str
+    return path.partition("/")[0].partition(".")[0]
+
+
+def _is_launcher_path(file):
+    # type: (str) -> bool
+    folder, name = ([""] + file.replace("\\", "/").split("/"))[-2:]
+    if name == "__main__.py":
+        return folder.lower().endswith(".exe")
+    return folder in ("bin", "Scripts", "") and (".py" not in name.lstrip(".") or name.endswith("-script.py"))
+
+
+def _is_launcher(entry):
+    # type: (Json) -> bool
+    file, statement = entry["file"], entry.get("source", "")
+    if entry["function"] != "<module>" or home(file)[0] != LOOSE or not _is_launcher_path(file):
+        return False
+    if file.endswith("__main__.py") or statement.startswith(_RULES["launcher-calls"]):
+        return not file.startswith("<")
+    is_import = statement.startswith("from ") and (entry.get("line") or sys.maxsize) <= _LAUNCHER_IMPORT_LINES
+    return ("/" in file or "\\" in file) and (is_import or not statement)
+
+
+def names_file(glob, file):
+    # type: (str, str) -> bool
+    """A glob names a file by its whole path, by any end of it, or by a package that holds it."""
+    from tbfmt._rules import globs
+
+    path, glob = file.replace("\\", "/"), glob.replace("\\", "/")
+    parts = path.split("/")
+    ends = ["/" + path] + ["/".join(parts[at:]) for at in range(len(parts))]
+    is_plain = not any(mark in glob for mark in "*?[{")
+    if glob in ends if is_plain else any(globs.matches(glob, end) for end in ends):
+        return True
+    kind, inside = home(file)
+    folder = "/" + glob.strip("/").replace(".", "/") + "/"
+    if kind in (INSTALLED, STANDARD):
+        return globs.matches(glob, _top_level(inside)) or _as_folder(inside).startswith(folder)
+    return glob == parts[-1].partition(".")[0] != "__init__" or folder in _as_folder(path)
+
+
+def _as_folder(path):
+    # type: (str) -> str
+    return "/" + (path[: -len(".py")] if path.endswith(".py") else path) + "/"

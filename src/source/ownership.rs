@@ -1,0 +1,76 @@
+//! Whose code a frame is.
+//!
+//! Code that is not installed is the user's. Installed code is a library's, unless something claims it:
+//! the launcher that started it, `--own`, the project that builds it, or the checkout that has its file.
+
+use std::sync::Arc;
+
+use super::paths::{Home, SEPARATORS, file_name, is_cython};
+use super::rules::ownership as rules;
+use crate::model::{Document, Frame};
+
+/// Whether the frame is shown as the user's own code.
+pub fn is_own(frame: &Frame) -> bool {
+    !frame.hidden && (frame.claims.here || Home::of(frame) == Home::Loose)
+}
+
+/// Whether the frame is the user's on any machine, in any folder, and whatever is hidden.
+pub fn is_own_anywhere(frame: &Frame) -> bool {
+    frame.claims.portable || Home::of(frame) == Home::Loose
+}
+
+/// Whose frame this is, for the line that stands for folded frames.
+pub fn owner_name(frame: &Frame) -> &str {
+    match Home::of(frame) {
+        Home::Installed { package, .. } | Home::Standard { package, .. } => package,
+        Home::Launcher => "the launcher",
+        Home::Generated => "generated code",
+        Home::Loose => file_name(&frame.file),
+    }
+}
+
+pub(super) fn installed_package(frame: &Frame) -> Option<&str> {
+    if let Home::Installed { package, .. } = Home::of(frame) { Some(package) } else { None }
+}
+
+/// The installed package that a launcher in the traceback started.
+pub(super) fn launched_package(document: &Document) -> Option<&str> {
+    let folded = document.exceptions.iter().find(|exception| exception.quirks.folded_launcher);
+    let launched = || document.stacks().find(|frames| frames.first().is_some_and(|first| starts_program(first)));
+    program(folded.map(|exception| &exception.frames).or_else(launched)?)
+}
+
+fn starts_program(frame: &Frame) -> bool {
+    match frame.function_name() {
+        "_run_module_as_main" => true,
+        "<module>" => Home::of(frame) == Home::Launcher,
+        _ => false,
+    }
+}
+
+/// The package that the command is named after, or else the one that it calls. Below a runner, the one that is run.
+fn program(frames: &[Arc<Frame>]) -> Option<&str> {
+    let packages = || frames.iter().filter_map(|frame| installed_package(frame));
+    let is_runner = |package: &&str| rules::RUNNERS.contains(package);
+    let command = file_name(frames.first()?.file.trim_end_matches("__main__.py").trim_end_matches(SEPARATORS));
+    let command = command.trim_end_matches(".exe").trim_end_matches("-script.py").replace('-', "_");
+    let called = packages().next()?;
+    let named = packages().find(|package| *package == command).filter(|package| !is_runner(package));
+    let run = || packages().find(|package| !is_runner(package) && !rules::RUNNERS_LIBRARIES.contains(package));
+    Some(named.or_else(|| if is_runner(&called) { run() } else { None }).unwrap_or(called))
+}
+
+/// The packages whose Cython frames are the user's, because a frame of the user's is in a folder of that name.
+pub(super) fn own_cython_packages(document: &Document) -> Vec<String> {
+    const MOST: usize = 8;
+    let frames = || document.stacks().flatten();
+    let mut packages = Vec::new();
+    for package in frames().filter(|frame| is_cython(&frame.file)).filter_map(|frame| installed_package(frame)) {
+        if packages.len() < MOST && !packages.contains(&package) {
+            packages.push(package);
+        }
+    }
+    let is_in = |frame: &Frame, package: &str| frame.file.split(SEPARATORS).any(|folder| folder == package);
+    packages.retain(|package| frames().any(|frame| is_in(frame, package) && Home::of(frame) == Home::Loose));
+    packages.into_iter().map(str::to_owned).collect()
+}
