@@ -124,6 +124,8 @@ pub struct Syntax {
     pub excerpt: Excerpt,
     #[serde(skip_serializing_if = "is_default")]
     pub raw: Option<SyntaxText>,
+    #[serde(skip)]
+    pub local: Option<Box<Local>>,
 }
 
 /// The attributes of a live `SyntaxError` that have these names.

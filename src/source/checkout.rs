@@ -12,7 +12,7 @@ use super::files::{Files, Text};
 use super::paths::{Home, SEPARATORS, is_cython};
 use super::rules::ownership::INSTALL_FOLDERS;
 use super::statement;
-use crate::model::{Frame, Local, names};
+use crate::model::{Frame, names};
 use crate::text::{indent, is_blank};
 
 /// Files and folders that are listed before the rest are passed over.
@@ -40,7 +40,7 @@ impl Checkout {
     }
 
     /// The file that shares the longest end with the frame's path, and where the frame's line is in it now.
-    pub fn find(&self, frame: &Frame, files: &mut Files) -> Option<Local> {
+    pub fn find(&self, frame: &Frame, files: &mut Files) -> Option<(PathBuf, Option<i64>)> {
         let parts: Vec<&str> = frame.file.rsplit(SEPARATORS).filter(|part| !["", "."].contains(part)).collect();
         // Windows ignores case, and some versions of Python print paths in lower case there.
         let ignores_case = frame.file.contains('\\');
@@ -69,7 +69,7 @@ impl Checkout {
             || !paths[0].contains('/')
             || paths.len() == 1 && self.defines(paths[0], frame, files);
         let (path, line) = found.or(is_sure.then_some((paths[0], None)))?;
-        Some(self.local(path, line))
+        Some((self.root.join(path).components().collect(), line))
     }
 
     /// Whether the last `count` parts of `path` are inside a package, and so are not what is installed by that name.
@@ -82,14 +82,6 @@ impl Checkout {
     fn defines(&self, path: &str, frame: &Frame, files: &mut Files) -> bool {
         let text = files.read(&self.root.join(path));
         text.zip(function_of(frame)).is_some_and(|(text, function)| has_function(&text, function))
-    }
-
-    fn local(&self, path: &str, line: Option<i64>) -> Local {
-        let joined: PathBuf = self.root.join(path).components().collect();
-        let absolute = std::path::absolute(&joined).unwrap_or_else(|_| joined.clone());
-        let here = std::env::current_dir().unwrap_or_default();
-        let shown = absolute.strip_prefix(&here).ok().filter(|_| here.parent().is_some()).unwrap_or(&joined);
-        Local { path: shown.display().to_string(), in_checkout: Some(path.to_owned()), absolute, line }
     }
 }
 

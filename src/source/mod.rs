@@ -26,7 +26,7 @@ use crate::model::Frame;
 pub use ownership::{is_own, is_own_anywhere, owner_name};
 pub use paths::{Home, SEPARATORS, file_name, package, portable_name};
 pub use pattern::Pattern;
-pub use place::{marked, origin, overflowed, place};
+pub use place::{marked, origin, overflowed, place, syntax_frame};
 pub use stage::{Config, Needs, Stage};
 
 /// The function of a frame that stands for a line of a Django template.

@@ -61,10 +61,10 @@ pub fn place(document: &Document) -> Option<Frame> {
 }
 
 /// Where a syntax error points, as a frame.
-pub(super) fn syntax_frame(exception: &Exception) -> Option<Frame> {
+pub fn syntax_frame(exception: &Exception) -> Option<Frame> {
     let syntax = exception.syntax.as_ref()?;
     let (file, excerpt) = (syntax.file.clone()?, syntax.excerpt.clone());
-    Some(Frame { file, line: syntax.line, excerpt, ..Frame::default() })
+    Some(Frame { file, line: syntax.line, excerpt, local: syntax.local.clone(), ..Frame::default() })
 }
 
 /// Whether the stack ran out, so that its last frames are wherever that happened to be.

@@ -22,6 +22,8 @@ pub struct Config {
     pub root: Option<PathBuf>,
     /// Where the search for a project starts, if there is no `root`. Unset to look for none.
     pub folder: Option<PathBuf>,
+    /// Where a CI service has checked the repository out, perhaps without its `.git`.
+    pub workspace: Option<PathBuf>,
 }
 
 /// What a style shows besides the facts that the document came with.
@@ -50,7 +52,7 @@ struct Disk {
     files: Files,
     project: OnceCell<Project>,
     checkout: OnceCell<Checkout>,
-    /// The top of the repository that tbfmt runs in.
+    /// The top of the repository that holds the root, or else the current folder.
     top: OnceCell<PathBuf>,
 }
 
@@ -107,7 +109,7 @@ impl Stage {
         }
         for exception in document.exceptions.iter_mut().filter(|_| !is_plain) {
             let local = syntax_frame(exception).and_then(|frame| disk.in_checkout(&frame));
-            drop(local);
+            exception.syntax.iter_mut().for_each(|syntax| syntax.local = local.clone());
         }
     }
 
@@ -160,7 +162,7 @@ impl Stage {
         }
         for exception in &mut document.exceptions {
             let local = syntax_frame(exception).and_then(|frame| disk.as_logged(&frame));
-            drop(local);
+            exception.syntax.iter_mut().for_each(|syntax| syntax.local = local.clone());
         }
     }
 
@@ -222,18 +224,26 @@ impl Disk {
 
     fn in_checkout(&mut self, frame: &Frame) -> Option<Box<Local>> {
         let root = self.config.root.as_ref()?;
-        self.checkout.get_or_init(|| Checkout::list(root)).find(frame, &mut self.files).map(Box::new)
+        let (path, line) = self.checkout.get_or_init(|| Checkout::list(root)).find(frame, &mut self.files)?;
+        let absolute = std::path::absolute(path).ok()?;
+        let here = self.config.folder.as_deref().filter(|here| here.parent().is_some());
+        let path = here.and_then(|here| absolute.strip_prefix(here).ok()).unwrap_or(&absolute).display().to_string();
+        Some(Box::new(Local { path, in_checkout: path_from(self.top(), &absolute), absolute, line }))
+    }
+
+    fn top(&self) -> &Path {
+        self.top.get_or_init(|| {
+            let start = std::path::absolute(self.config.root.as_deref().unwrap_or(Path::new("."))).unwrap_or_default();
+            let workspace = self.config.workspace.as_deref().filter(|workspace| start.starts_with(workspace));
+            start.ancestors().find(|folder| folder.join(".git").exists()).or(workspace).unwrap_or(&start).to_owned()
+        })
     }
 
     /// The file at the frame's own path.
     fn as_logged(&self, frame: &Frame) -> Option<Box<Local>> {
         files::ordinary(Path::new(&frame.file))?;
         let absolute = std::path::absolute(&frame.file).ok()?;
-        let top = self.top.get_or_init(|| {
-            let here = std::env::current_dir().unwrap_or_default();
-            here.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(&here).to_owned()
-        });
-        let in_checkout = path_from(top, &absolute).filter(|_| Home::at(&frame.file) == Home::Loose);
+        let in_checkout = path_from(self.top(), &absolute).filter(|_| Home::at(&frame.file) == Home::Loose);
         Some(Box::new(Local { path: frame.file.clone(), absolute, in_checkout, line: frame.line }))
     }
 
