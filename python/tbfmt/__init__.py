@@ -26,7 +26,10 @@ __all__ = ["Formatter", "capture", "catch", "format", "install", "on", "options"
 
 def install(**options):
     # type: (**Any) -> None
-    """Print uncaught exceptions through tbfmt. Calling it again replaces the options."""
+    """Print uncaught exceptions through tbfmt. Calling it again replaces the options.
+
+    With `config=False`, no config file is read.
+    """
     from tbfmt import _hooks
     from tbfmt._api.options import checked
 
@@ -69,7 +72,10 @@ def catch(*types, **options):
 
 def on(*types):
     # type: (*type[BaseException]) -> Callable[[_Callback], _Callback]
-    """Decorate a function to be called with an uncaught exception of `types` before it is printed."""
+    """Decorate a function to be called with an uncaught exception of `types` before it is printed.
+
+    If the function calls `sys.exit`, the program ends with that status and no traceback is printed.
+    """
     from tbfmt import _hooks
     from tbfmt._api.options import exception_types
 
@@ -79,6 +85,7 @@ def on(*types):
         # type: (_Callback) -> _Callback
         _hooks.callbacks.append((wanted, callback))
         _hooks.attach()
+        _hooks.attach_to("multiprocessing.process")
         return callback
 
     return register
@@ -86,12 +93,13 @@ def on(*types):
 
 def format(error, **options):
     # type: (BaseException | tuple[Any, Any, Any], **Any) -> str
-    """The traceback of an exception or an `exc_info` tuple. If the binary cannot be run, it is Python's own."""
-    from tbfmt import _hooks
-    from tbfmt._api.options import checked
-    from tbfmt._binary import render
+    """The traceback of an exception or an `exc_info` tuple, in characters that stdout can print.
 
-    return render.format_error(_hooks, error, checked(options))
+    If the binary cannot be run, it is Python's own.
+    """
+    from tbfmt import _hooks
+
+    return _hooks.load("_api.text").formatted(error, options)  # type: ignore[no-any-return]
 
 
 def capture(error, locals=False):
@@ -119,6 +127,22 @@ def unload_ipython_extension(shell):
     from tbfmt._attach import for_ipython
 
     for_ipython.detach(_hooks, shell)
+
+
+def _after_fork():
+    # type: () -> None
+    """In a child: if another thread of the parent was importing, the child must not wait for that thread."""
+    if getattr(_sys.modules.get("_frozen_importlib"), "_module_locks", None) or type(_sys.path) is not list:
+        try:
+            # Only a child with a single thread ever imports this, so it cannot be locked itself.
+            from tbfmt._forks import forget_unfinished_imports
+        except (ImportError, EnvironmentError):
+            return
+        forget_unfinished_imports()
+
+
+if "register_at_fork" in _unpatched.get("os", ()):
+    _unpatched["os"]["register_at_fork"](after_in_child=_after_fork)
 
 
 def _lazily(name):

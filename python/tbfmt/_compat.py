@@ -42,7 +42,24 @@ def is_string(value):
 
 
 class _LibraryFirst(list):  # type: ignore[type-arg]
-    """`sys.path` while we import."""
+    """`sys.path` while tbfmt imports from the standard library."""
+
+    def __init__(self, first, path):
+        # type: (list[str], list[str]) -> None
+        list.__init__(self, first + path)
+        self._first, self._path, self._before = first, path, list(path)
+
+    def put_back(self):
+        # type: () -> None
+        """Restore the program's own list, with any change that another thread has made to this one."""
+        if self != self._first + self._before:
+            changed = list(self)
+            for entry in self._first:
+                if entry in changed:
+                    changed.remove(entry)
+            self._path[:] = changed
+        if sys.path is self:
+            sys.path = self._path
 
 
 def standard(name):
@@ -55,21 +72,9 @@ def standard(name):
     library = os.path.dirname(os.path.dirname(os.path.realpath(os.__file__)))
     roots = (library, getattr(sys, "base_prefix", sys.prefix), getattr(sys, "base_exec_prefix", sys.exec_prefix))
     first = [entry for entry in path[1:] if is_string(entry) and os.path.realpath(entry).startswith(roots)]
-    sys.path = _LibraryFirst(first + path)
+    temporary = _LibraryFirst(first, path)
     try:
+        sys.path = temporary
         return __import__(name)
     finally:
-        sys.path = path
-
-
-def _forget_unfinished_imports():
-    # type: () -> None
-    """The thread that was importing for us is not in a forked child, which would wait for it for ever."""
-    locks = getattr(sys.modules.get("_frozen_importlib"), "_module_locks", {})
-    for name in [name for name in list(locks) if name.startswith("tbfmt.") or name in ("_socket", "_json", "_ast")]:
-        if getattr(locks.pop(name, type(None))(), "owner", None) is not None:
-            sys.modules.pop(name, None)
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_unfinished_imports)
+        temporary.put_back()

@@ -26,6 +26,10 @@ _HAS_VARARGS = 0x04
 _EXHAUSTED = (12, 23, 24)
 
 
+class Circumstance(Exception):
+    """A failure that is no bug of tbfmt's, such as a closed stream. The guard swallows it without a report."""
+
+
 class _Guard(object):
     def __init__(self, reports):
         # type: (bool) -> None
@@ -67,13 +71,27 @@ def interrupts(error, traceback):
     if traceback is None:
         return False
     while traceback.tb_next is not None:
-        if is_signal_handler(traceback.tb_next.tb_frame, traceback.tb_frame):
+        if _is_signal_handler(traceback.tb_next.tb_frame, traceback.tb_frame):
             return True
         traceback = traceback.tb_next
     return _was_injected(error, traceback)
 
 
-def is_signal_handler(frame, caller):
+def cut_own_calls(traceback):
+    # type: (Any) -> None
+    """Keep the first frame and the signal handler's, so that Ctrl-C does not show what tbfmt was doing.
+
+    This removes what `interrupts` goes by, so it is for the place where an exception leaves tbfmt.
+    """
+    caller, below = traceback, traceback.tb_next
+    while below is not None and not _is_signal_handler(below.tb_frame, caller.tb_frame):
+        caller, below = below, below.tb_next
+    # Before 3.7 a traceback cannot be changed.
+    if sys.version_info >= (3, 7):
+        traceback.tb_next = below
+
+
+def _is_signal_handler(frame, caller):
     # type: (Any, Any) -> bool
     """Whether Python called `frame` in the middle of `caller`. A debugger's trace function counts too."""
     code = frame.f_code
@@ -169,7 +187,9 @@ def _message(error):
 def _is_circumstance(error):
     # type: (Any) -> bool
     """Whether it is no bug: the stack, memory or descriptors ran out, a thread changed a value, or Python is ending."""
-    if isinstance(error, MemoryError) or (isinstance(error, EnvironmentError) and error.errno in _EXHAUSTED):
+    if isinstance(error, (Circumstance, MemoryError)):
+        return True
+    if isinstance(error, EnvironmentError) and error.errno in _EXHAUSTED:
         return True
     if isinstance(error, RuntimeError):
         return any(words in _message(error) for words in ("recursion depth", "Stack overflow", "during iteration"))

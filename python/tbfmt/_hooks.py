@@ -1,7 +1,7 @@
-"""Puts our hooks in place and takes them out. This is all that runs when Python starts.
+"""Puts tbfmt's hooks in place and takes them out. This is all that runs when Python starts.
 
-A hook does no work itself. It asks `_report`, and if anything at all goes wrong there, even the
-import, it calls the hook that it replaced.
+A hook does no work itself. It asks `_report`, and if tbfmt fails there, even at the import, it calls
+the hook that it replaced.
 """
 
 import os
@@ -11,18 +11,21 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable  # noqa: F401
 
-#: A module of the program's, and the file in `_attach` that is told when it has been imported.
+#: For each module of the program's: the file in `_attach` that is called once it has been imported,
+#: and a name that tells the real module from a user's file of the same name.
 LIBRARIES = {
-    "_pytest.config": "for_pytest",
-    "code": "for_consoles",
-    "concurrent.futures.process": "for_pools",
-    "logging": "for_logging",
-    "multiprocessing.pool": "for_pools",
-    "multiprocessing.process": "for_multiprocessing",
-    "threading": "for_threading",
-    "traceback": "for_traceback",
-    "unittest.runner": "for_unittest",
-    "werkzeug.debug.tbtools": "for_werkzeug",
+    "_pytest.config": ("for_pytest", "get_config"),
+    "code": ("for_consoles", "InteractiveInterpreter"),
+    "concurrent.futures.process": ("for_pools", "_ExceptionWithTraceback"),
+    "joblib.externals.loky.process_executor": ("for_pools", "_ExceptionWithTraceback"),
+    "logging": ("for_logging", "StreamHandler"),
+    "loky.process_executor": ("for_pools", "_ExceptionWithTraceback"),
+    "multiprocessing.pool": ("for_pools", "ExceptionWithTraceback"),
+    "multiprocessing.process": ("for_multiprocessing", "current_process"),
+    "threading": ("for_threading", "Thread"),
+    "traceback": ("for_traceback", "print_exception"),
+    "unittest.runner": ("for_unittest", "TextTestResult"),
+    "werkzeug.debug.tbtools": ("for_werkzeug", "DebugTraceback"),
 }
 #: These set `sys.excepthook` as they are imported, if they like what they find. They find what they
 #: would have without us, and we attach again afterwards.
@@ -30,26 +33,31 @@ _RIVALS = ("exceptiongroup", "trio")
 
 #: The options of `install`; None while only `tbfmt.on` and `tbfmt.options` need the hooks.
 installed = None  # type: dict[str, Any] | None
-#: Nobody asked for tbfmt in this program, so a log must not change.
-unobtrusive = False
+#: `tbfmt hook install` started the hook. This program never asked for it, so a log must not change.
+started_by_pth_file = unobtrusive = False
 under_run = False
 #: What `tbfmt run` told us, which holds even if the program clears its environment.
 run_variables = {}  # type: dict[str, str]
 #: Where the search for settings starts, even if the program moves on.
 folder = None  # type: str | None
 callbacks = []  # type: list[tuple[tuple[type[BaseException], ...], Callable[[Any], object]]]
+#: The `SystemExit` with which a callback asked to end the program.
+requested_exit = None  # type: BaseException | None
 #: (owner, name, what was there, ours)
 patches = []  # type: list[tuple[Any, str, Any, Any]]
 stock_excepthook = sys.__excepthook__  # type: Any
 _this = sys.modules[__name__]  # type: Any
+_loaded = {}  # type: dict[str, Any]
+#: The process that last imported for tbfmt, where Python does not announce a fork.
+_importing_process = None if hasattr(os, "register_at_fork") else os.getpid()
 
 
 def start_for_environment():
     # type: () -> None
-    global unobtrusive
+    global started_by_pth_file, unobtrusive
     if installed is None:
         _start({})
-        unobtrusive = True
+        started_by_pth_file = unobtrusive = True
 
 
 def start_for_run():
@@ -69,9 +77,9 @@ def _after_importing_all(previous):
         # type: (*int) -> Any
         try:
             load("_unpacked").import_all()
-        except Exception:
-            # Python's text is the worst that follows.
-            pass
+        except BaseException:
+            if not _is_swallowed():
+                raise
         return previous(*arguments)
 
     return change_user
@@ -93,8 +101,8 @@ def _in_ipython(action):
 
 def _start(options):
     # type: (dict[str, Any]) -> None
-    global installed, unobtrusive, folder
-    installed, unobtrusive = options, False
+    global installed, started_by_pth_file, unobtrusive, folder
+    installed, started_by_pth_file, unobtrusive = options, False, False
     try:
         folder = os.getcwd()
     except OSError:
@@ -109,7 +117,7 @@ def attach():
     if _watcher not in sys.meta_path:
         sys.meta_path.insert(0, _watcher)
         for name in LIBRARIES:
-            _imported(name)
+            attach_to(name)
 
 
 def uninstall():
@@ -132,6 +140,9 @@ def patch(owner, name, replace):
         for fact in ("__module__", "__name__", "__qualname__", "__doc__") if type(ours) is type(patch) else ():
             if hasattr(previous, fact):
                 setattr(ours, fact, getattr(previous, fact))
+        if type(ours) is type(previous) is type(patch):
+            # `inspect.signature`, and so a mock's `autospec`, follows this.
+            vars(ours)["__wrapped__"] = previous
         patches.append((owner, name, previous, ours))
         setattr(owner, name, ours)
 
@@ -158,37 +169,74 @@ def guarded(handler, previous):
     # type: (str, Any) -> Callable[..., Any]
     """A hook that calls whatever `_report.uncaught.handler` says is left to do."""
     # Globals and builtins may be gone at shutdown.
-    anything, lookup = BaseException, getattr
+    anything, lookup, this = BaseException, getattr, _this
 
     def hook(*arguments):
         # type: (*Any) -> Any
         try:
-            finish = lookup(load("_report.uncaught"), handler)(_this, previous, *arguments)
-        except anything:
+            try:
+                finish = lookup(load("_report.uncaught"), handler)(this, previous, *arguments)
+            except anything:
+                if not _is_swallowed():
+                    raise
+                finish = previous
+        except anything as error:
+            if error is lookup(this, "requested_exit", None):
+                raise
+            # Python's own printers drop what interrupts them too, and the error must still be shown.
             finish = previous
         return finish(*arguments)
 
     return hook
 
 
+def attempt(module, function, *arguments):
+    # type: (str, str, *Any) -> Any
+    """Call `function(hooks, *arguments)` in a module of tbfmt's, behind the guard. None if that fails."""
+    try:
+        return getattr(_loaded.get(module) or load(module), function)(_this, *arguments)
+    except BaseException:
+        if not _is_swallowed():
+            raise
+    return None
+
+
+def _is_swallowed():
+    # type: () -> bool
+    """Ask the guard about the exception that is being handled. Only a failure needs the guard to be loaded."""
+    kind, error, traceback = sys.exc_info()
+    try:
+        guard = load("_guard")
+        if guard.guard.__exit__(kind, error, traceback):
+            return True
+        guard.cut_own_calls(traceback)
+        return False
+    except (ImportError, EnvironmentError, RuntimeError, MemoryError):
+        # There are no descriptors or no stack left for the guard itself.
+        return isinstance(error, Exception)
+
+
 def load(name):
     # type: (str) -> Any
-    """Import a module of ours."""
-    if "tbfmt." + name not in sys.modules and sys.dont_write_bytecode and "_tbfmt_carried" in __file__:
-        __import__("tbfmt._unpacked", fromlist=["_"]).keep_bytecode(name)
-    return __import__("tbfmt." + name, fromlist=["_"])
+    """Import a module of tbfmt's."""
+    global _importing_process
+    if name not in _loaded:
+        if _importing_process is not None and _importing_process != os.getpid():
+            _importing_process = os.getpid()
+            sys.modules["tbfmt"]._after_fork()
+        if "tbfmt." + name not in sys.modules and sys.dont_write_bytecode and "_tbfmt_carried" in __file__:
+            __import__("tbfmt._unpacked", fromlist=["_"]).keep_bytecode(name)
+        _loaded[name] = __import__("tbfmt." + name, fromlist=["_"])
+    return _loaded[name]
 
 
-def _imported(name):
+def attach_to(name):
     # type: (str) -> None
-    try:
-        if name in _RIVALS:
-            attach()
-        elif sys.modules.get(name) is not None:
-            load("_attach." + LIBRARIES[name]).attach(_this, sys.modules[name])
-    except Exception:
-        # It may be the user's own module of that name. Python's text is the worst that follows.
-        pass
+    """Attach to one of `LIBRARIES`, if the program has imported it."""
+    if name in _RIVALS:
+        attach()
+    elif name in sys.modules and hasattr(sys.modules[name], LIBRARIES[name][1]):
+        attempt("_attach." + LIBRARIES[name][0], "attach", sys.modules[name])
 
 
 class _Watcher(object):
@@ -214,7 +262,7 @@ class _Watcher(object):
                 try:
                     loader.exec_module(module)
                 finally:
-                    _imported(module.__name__)
+                    attach_to(module.__name__)
 
             loader.exec_module = exec_module
         return spec
@@ -231,7 +279,7 @@ class _Watcher(object):
             __import__(name)
         finally:
             self.loading.discard(name)
-        _imported(name)
+        attach_to(name)
         return sys.modules[name]
 
 

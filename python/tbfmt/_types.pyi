@@ -1,14 +1,16 @@
-"""For the type checker. The rooms below `_hooks` are handed that module, and never import it."""
+"""For the type checker. The modules below `_hooks` are handed that module, and never import it."""
 
 from typing import Any, Callable, Protocol
 
 class Hooks(Protocol):
     installed: dict[str, Any] | None
+    started_by_pth_file: bool
     unobtrusive: bool
     under_run: bool
     run_variables: dict[str, str]
     folder: str | None
     callbacks: list[tuple[tuple[type[BaseException], ...], Callable[[Any], object]]]
+    requested_exit: BaseException | None
     patches: list[tuple[Any, str, Any, Any]]
     stock_excepthook: Any
 
@@ -16,4 +18,5 @@ class Hooks(Protocol):
     def patch(self, owner: Any, name: str, replace: Callable[[Any], Any]) -> None: ...
     def take_hook(self, owner: Any, name: str, handler: str) -> None: ...
     def guarded(self, handler: str, previous: Any) -> Callable[..., Any]: ...
+    def attempt(self, module: str, function: str, *arguments: Any) -> Any: ...
     def load(self, name: str) -> Any: ...

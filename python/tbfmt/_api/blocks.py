@@ -108,7 +108,8 @@ class Catch(Block):
         # Closing a generator is no error, and must not be swallowed.
         if kind is None or kind is GeneratorExit or not issubclass(kind, self._types):
             return False
-        # If we fail, the interpreter's printer needs no import.
-        stock = _hooks.stock_excepthook
-        _hooks.guarded("caught", lambda *arguments: stock(*arguments[:3]))(kind, error, traceback, self._options)
+        # If tbfmt fails, the interpreter's printer needs no import.
+        stock = lambda *arguments: _hooks.stock_excepthook(*arguments[:3])  # noqa: E731
+        arguments = kind, error, traceback, self._options
+        (_hooks.attempt("_report.uncaught", "caught", stock, *arguments) or stock)(*arguments)
         return not self._reraise

@@ -1,13 +1,15 @@
 """`tbfmt.Formatter`"""
 
 import logging
+import sys
 
 from tbfmt import _hooks
 from tbfmt._api.options import checked
 from tbfmt._binary import render
 from tbfmt._binary.locate import Unavailable
 from tbfmt._compat import native
-from tbfmt._report import records, streams
+from tbfmt._guard import guard
+from tbfmt._report import logged, records, replaced, streams
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +24,9 @@ class Formatter(logging.Formatter):
 
     def __init__(self, fmt=None, datefmt=None, *arguments, **options):
         # type: (str | None, str | None, *Any, **Any) -> None
-        own = ["validate", "defaults"] + ["style"] * (options.get("style") in ("%", "{", "$"))
+        own = ["validate", "defaults"]
+        if options.get("style") in ("%", "{", "$"):
+            own.append("style")
         keywords = {name: options.pop(name) for name in own if name in options}
         logging.Formatter.__init__(self, fmt, datefmt, *arguments, **keywords)
         self._tbfmt = checked(options)
@@ -32,28 +36,54 @@ class Formatter(logging.Formatter):
         if not record.exc_info:
             return logging.Formatter.format(self, record)
         # A record caches its traceback's text for every handler, and the others want Python's.
-        cached, record.exc_text = record.exc_text, None
-        try:
+        cached = record.exc_text
+        if cached and not records.is_stock_text(cached, record):
             return logging.Formatter.format(self, record)
+        record.exc_text = None
+        try:
+            text = logging.Formatter.format(self, record)
         finally:
-            # A handler that sends the record itself, as `SocketHandler` does, formats only to have that text.
-            is_sent = not cached and hasattr(records.emitting_handler(), "makePickle")
-            record.exc_text = logging.Formatter.formatException(self, record.exc_info) if is_sent else cached
+            record.exc_text = cached
+        if not cached and not records.is_read_by_nobody_else(sys._getframe().f_back):
+            record.exc_text = logging.Formatter.formatException(self, record.exc_info)
+            if not _is_scrubbed():
+                records.remember_as_stock(record.exc_text)
+        return text
 
     def formatException(self, ei):
         # type: (Any) -> str
         note = ""
-        try:
-            if ei[1] is not None:
-                stream = getattr(records.emitting_handler(), "stream", None)
-                # Only this formatter's own option puts colour into a file.
-                layers = [self._tbfmt] + ([] if streams.is_console(stream) else [{"color": "never"}])
-                destination = streams.destination(stream)
-                rendered = native(render.render(_hooks, ei[1], ei[2], layers, "traceback", destination=destination))
-                return rendered[:-1] if rendered.endswith("\n") else rendered
-        except (Unavailable, render.BadSetting) as failure:
-            note = "tbfmt: %s; the traceback is Python's own\n" % failure
-        except Exception:
-            # The record must still be written.
-            pass
+        with guard:
+            try:
+                if ei[1] is not None and not _is_scrubbed():
+                    return self._traceback(ei[1], ei[2], records.emitting_handler(sys._getframe()))
+            except (Unavailable, render.BadSetting) as failure:
+                note = logged.COMPLAINT % failure
         return note + logging.Formatter.formatException(self, ei)
+
+    def _traceback(self, error, traceback, handler):
+        # type: (Any, Any, Any) -> str
+        stream = getattr(handler, "stream", None)
+        kind = streams.kind(stream)
+        # Through a queue, the text may reach any handler.
+        possible = [stream] if stream is not None else _every_handlers_stream()
+        encodings = [name for other in possible for name in streams.narrow_encodings(other)]
+        # Only this formatter's own option puts colour into a file.
+        layers = [self._tbfmt] if kind >= streams.STDOUT else [self._tbfmt, streams.NO_ESCAPES]
+        destination = streams.destination_of(stream, kind, encodings)
+        rendered = render.render(_hooks, error, traceback, layers, "traceback", destination=destination) or ""
+        rendered = native(streams.encodable(rendered, encodings))
+        return rendered[:-1] if rendered.endswith("\n") else rendered
+
+
+def _is_scrubbed():
+    # type: () -> bool
+    """Whether the program has changed how every formatter makes a traceback."""
+    return replaced.formatter_method(logging.Formatter.formatException)
+
+
+def _every_handlers_stream():
+    # type: () -> list[Any]
+    """A file handler that has not opened its file yet has the `encoding` itself."""
+    handlers = [reference() for reference in list(getattr(logging, "_handlerList", ()))]
+    return [handler.stream or handler for handler in handlers if isinstance(handler, logging.StreamHandler)]

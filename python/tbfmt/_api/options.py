@@ -2,11 +2,15 @@
 
 import os
 
+from tbfmt._settings import KINDS
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-_NAMES = "style python printer limit no_chain hide all suppress only locals redact no_clues logged color theme width encoding rule"
+#: `config` says whether config files are read, so it is no setting that they could hold.
+_KINDS = dict(KINDS, config="switch")
+_LARGEST = 2**62
 
 
 def checked(options):
@@ -14,8 +18,8 @@ def checked(options):
     """`options` as plain data that JSON and pickle can carry."""
     plain = {}
     for name, value in options.items():
-        if name not in _NAMES.split():
-            raise TypeError("unknown option %r; expected one of %s" % (name, ", ".join(_NAMES.split())))
+        if name not in _KINDS:
+            raise TypeError("unknown option %r; expected one of %s" % (name, ", ".join(sorted(_KINDS))))
         if value is not None:
             plain[name] = _plain(name, value)
     return plain
@@ -23,21 +27,39 @@ def checked(options):
 
 def _plain(name, value):
     # type: (str, Any) -> Any
-    if name in ("hide", "suppress", "redact", "rule"):
+    kind = _KINDS[name]
+    if kind == "list":
         items = value if isinstance(value, (list, tuple, set, frozenset)) else [value]
-        if name == "rule":
-            return [{key: _pattern(item) if key == "type" else item for key, item in rule.items()} for rule in items]
-        return [_pattern(item) for item in items]
-    if name == "color" and isinstance(value, bool):
+        return [_rule(item) if name == "rule" else _pattern(item) for item in items]
+    if kind == "when" and isinstance(value, bool):
         return "always" if value else "never"
-    if name == "theme":
-        value = _pattern(value)
-        return os.path.abspath(value) if os.path.isfile(value) else value
-    if name in ("limit", "width") and (isinstance(value, bool) or not hasattr(value, "__index__")):
-        raise TypeError("%s must be a whole number, not %r" % (name, value))
-    if name == "limit":
-        return max(0, min(value.__index__(), 2**62))
+    if kind == "path":
+        return _path(name, _pattern(value))
+    if kind == "number":
+        if isinstance(value, bool) or not hasattr(value, "__index__"):
+            raise TypeError("%s must be a whole number, not %r" % (name, value))
+        # A negative limit shows no frames, as `sys.tracebacklimit` does.
+        return max(0, min(value.__index__(), _LARGEST)) if name == "limit" else value.__index__()
+    if name == "config" and not isinstance(value, bool):
+        raise TypeError("config must be True or False, not %r" % (value,))
     return value
+
+
+def _rule(rule):
+    # type: (Any) -> dict[str, Any]
+    if not hasattr(rule, "items"):
+        raise TypeError("a rule must be a dict, such as {'type': KeyError, 'limit': 0}, not %r" % (rule,))
+    return {key: _pattern(item) if key == "type" else item for key, item in rule.items()}
+
+
+def _path(name, value):
+    # type: (str, Any) -> Any
+    """A path is made absolute now, since the program may change its folder. A theme may also be a name."""
+    if not isinstance(value, (str, bytes, type(b"".decode()))):
+        raise TypeError("%s must be a path, not %r" % (name, value))
+    if not value or (name == "theme" and not os.path.isfile(value)):
+        return value
+    return os.path.abspath(getattr(os, "fsdecode", lambda path: path)(value))
 
 
 def _pattern(item):
@@ -55,6 +77,7 @@ def exception_types(types):
     # type: (tuple[Any, ...]) -> tuple[type[BaseException], ...]
     flat = tuple(kind for item in types for kind in (item if isinstance(item, (tuple, list)) else [item]))
     if not flat or not all(isinstance(kind, type) and issubclass(kind, BaseException) for kind in flat):
-        advice = "; to decorate a class, write @tbfmt.catch()" * (len(flat) == 1 and isinstance(flat[0], type))
+        is_a_class = len(flat) == 1 and isinstance(flat[0], type)
+        advice = "; to decorate a class, write @tbfmt.catch()" if is_a_class else ""
         raise TypeError("expected one or more exception classes, not %r%s" % (types, advice))
     return flat

@@ -23,7 +23,7 @@ def attach(hooks, code):
             # type: (Any, *Any, **Any) -> Any
             posing = sys.__excepthook__
             is_plain = getattr(self.write, "__func__", None) is stock_write and sys.stderr is sys.__stderr__
-            if is_plain and hooks.installed is not None and (not hooks.unobtrusive or sys.stderr.isatty()):
+            if is_plain and hooks.installed is not None and (not hooks.started_by_pth_file or sys.stderr.isatty()):
                 vars(sys)["__excepthook__"] = hooks.stock_excepthook
             try:
                 return previous(self, *arguments, **keywords)

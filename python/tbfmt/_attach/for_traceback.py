@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
     from tbfmt._types import Hooks  # noqa: F401
 
+#: Callers that are left to Python: `logging`, which only fills a buffer, and the interpreter's own printer.
+_NOT_FOR_A_STREAM = ("formatException", "_print_exception_bltin")
+
 
 def attach(hooks, traceback):
     # type: (Hooks, Any) -> None
@@ -15,18 +18,11 @@ def attach(hooks, traceback):
         # type: (Any) -> Callable[..., Any]
         def print_exception(*arguments, **keywords):
             # type: (*Any, **Any) -> Any
-            try:
-                caller = sys._getframe(1)
-                # Most calls only fill a buffer, for `logging`.
-                if caller.f_code.co_name != "formatException":
-                    if hooks.load("_report.logged").print_exception(hooks, caller, arguments, keywords):
-                        return None
-            except Exception:
-                # Python prints it, or says what is wrong with the arguments.
-                pass
-            return previous(*arguments, **keywords)
+            caller, write = sys._getframe().f_back, None
+            if caller is not None and caller.f_code.co_name not in _NOT_FOR_A_STREAM:
+                write = hooks.attempt("_report.printing", "prepare", previous, caller, arguments, keywords)
+            return previous(*arguments, **keywords) if write is None else write()
 
-        vars(print_exception)["__wrapped__"] = previous
         return print_exception
 
     hooks.patch(traceback, "print_exception", replace)

@@ -4,7 +4,9 @@ from tbfmt._capture.frames import Stacks
 from tbfmt._capture.links import Link, scoped_options, under
 from tbfmt._capture.objects import all_fields, is_a, type_name
 from tbfmt._capture.printed import Printed, producer
+from tbfmt._capture.workers import facts_behind
 from tbfmt._compat import PY2
+from tbfmt._guard import guard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,6 +52,9 @@ class Capture(object):
         _explain(links, wanted, stacks.sources)
         entries = [link.entry for link in links]
         self.document = {"tbfmt": 1, "exceptions": entries, "producer": producer(printer)}  # type: Json
+        #: What pool workers captured, each with the index of the exception that quotes its text.
+        behind = enumerate(map(facts_behind, self.errors))
+        self.workers = [dict(facts, index=index) for index, facts in behind if facts and index]
         #: The document cannot hold all that Python would print.
         self.is_inexact = printed.is_inexact or stacks.sources.is_inexact
 
@@ -88,13 +93,10 @@ def _inquire(link, links, sources):
     # What a pool raises is a copy. The expression that failed was the worker's.
     if type_name(vars(BaseException)["__cause__"].__get__(link.error) if not PY2 else None).endswith("RemoteTraceback"):
         return
-    try:
+    with guard:
         from tbfmt._capture.clues.inquiry import Inquiry
 
         link.inquiry = Inquiry(link.error, link.entry, link.calls, links[0].calls, sources)
-    except Exception:
-        # Another thread has changed a value, or the stack is nearly full. A clue is true or absent.
-        return
 
 
 def _has_data(link):

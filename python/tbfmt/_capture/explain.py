@@ -4,6 +4,7 @@ import sys
 
 from tbfmt._capture.objects import arguments, class_member, is_python_function, printed_name
 from tbfmt._compat import PY2, Unicode, text
+from tbfmt._guard import let_through
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def failure(subject, method, stacks):
     try:
         message = text(str(error))[:_LONGEST_MESSAGE]
     except BaseException:
+        let_through()
         message = "<unprintable %s object>" % kind.__name__
     if frames and frames[0]["function"] in ("__str__", "__repr__"):
         method = frames[0]["function"]
@@ -56,6 +58,7 @@ def unprintable(error, stacks):
             try:
                 repr(argument)
             except BaseException:
+                let_through()
                 why, culprit = failure(argument, "__repr__", stacks), index
                 break
     if culprit is not None:
@@ -66,5 +69,5 @@ def unprintable(error, stacks):
             facts["unicode"] = Unicode(error).encode("ascii", "backslashreplace")
         except BaseException:
             # Then the traceback module has nothing to print either.
-            pass
+            let_through()
     return facts

@@ -7,6 +7,7 @@ prints. Up to 3.12 the interpreter works a hint out in C, and its rules are foll
 import sys
 
 from tbfmt._compat import PYPY, VERSION, standard, text
+from tbfmt._guard import guard, tolerant
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,16 +23,13 @@ _STR_FAILED = "<exception str() failed>"
 
 
 def add(entry: "Json", error: "Any", traceback: "TracebackType | None") -> None:
-    try:
+    with guard:
         if "syntax" in entry:
             _add_for_syntax(entry, error)
         elif PYPY or VERSION >= (3, 13):
-            _add_wording(entry, error, _asked(error, traceback))
+            _add_by_module(entry, error, traceback)
         else:
             _add_for_two_printers(entry, error, traceback)
-    except Exception:
-        # Python too prints the error without one.
-        pass
 
 
 def _summary(error: "Any", traceback: "TracebackType | None") -> "Any":
@@ -45,8 +43,10 @@ def _summary(error: "Any", traceback: "TracebackType | None") -> "Any":
         return make(type(error), error, traceback, limit=0)
 
 
-def _asked(error: "Any", traceback: "TracebackType | None") -> str:
-    return text(str(_summary(error, traceback)))
+def _add_by_module(entry: "Json", error: "Any", traceback: "TracebackType | None") -> None:
+    # The module runs the program's `__dir__` and `__getattr__`. If they fail, there is no hint.
+    with tolerant:
+        _add_wording(entry, error, text(str(_summary(error, traceback))))
 
 
 def _add_wording(entry: "Json", error: "Any", printed: str) -> None:
@@ -63,10 +63,14 @@ def _add_wording(entry: "Json", error: "Any", printed: str) -> None:
 
 def _add_for_syntax(entry: "Json", error: "Any") -> None:
     """From 3.14 the printer looks for a mistyped keyword, and points at that instead."""
-    summary = _summary(error, None)
-    summary.__notes__ = summary.exceptions = None
-    list(summary.format_exception_only())
-    if summary.msg is not error.msg:
+    is_reworded = False
+    # The program can put anything in the error's fields.
+    with tolerant:
+        summary = _summary(error, None)
+        summary.__notes__ = summary.exceptions = None
+        list(summary.format_exception_only())
+        is_reworded = summary.msg is not error.msg
+    if is_reworded:
         _add_wording(entry, error, text(summary.msg))
         moved = {"text": text(summary.text), "offset": summary.offset, "end_offset": summary.end_offset}
         is_one_line = summary.lineno == summary.end_lineno
@@ -80,7 +84,7 @@ def _add_for_two_printers(entry: "Json", error: "Any", traceback: "TracebackType
         return
     similar = by_module = None
     if AttributeError in kinds or (ImportError in kinds and error.name in sys.modules):
-        names = dir(error.obj if AttributeError in kinds else sys.modules[error.name])
+        names = _attributes(error.obj if AttributeError in kinds else sys.modules[error.name])
         similar = _closest(name, names)
         by_module = _closest_by_module(name, names)
     elif NameError in kinds and traceback is not None:
@@ -97,6 +101,18 @@ def _add_for_two_printers(entry: "Json", error: "Any", traceback: "TracebackType
         entry["wording"] = {"by_module": text(_sentences(by_module, forgotten))}
 
 
+def _attributes(owner: object) -> "list[str]":
+    with tolerant:
+        return dir(owner)
+    return []
+
+
+def _has_attribute(owner: object, name: str) -> bool:
+    with tolerant:
+        return hasattr(owner, name)
+    return False
+
+
 def _sentences(similar: "str | None", forgotten: "str | None") -> str:
     question = "Did you mean: {!r}?".format(similar) if similar else ""
     if forgotten:
@@ -108,7 +124,7 @@ def _in_frame(name: str, frame: "FrameType") -> "tuple[str | None, str | None]":
     """The interpreter takes the first scope that has a similar name, and the module the best of all."""
     own = frame.f_code.co_varnames
     scope = frame.f_locals if VERSION >= (3, 12) else {}
-    member = "self." + name if "self" in scope and hasattr(scope["self"], name) else None
+    member = "self." + name if "self" in scope and _has_attribute(scope["self"], name) else None
     similar = member if "self" in own else None
     similar = similar or _closest(name, own) or _closest(name, frame.f_globals) or _closest(name, frame.f_builtins)
     return similar, member or _closest_by_module(name, [*scope, *frame.f_globals, *frame.f_builtins])
@@ -116,15 +132,20 @@ def _in_frame(name: str, frame: "FrameType") -> "tuple[str | None, str | None]":
 
 def _closest(name: str, among: "Iterable[str]") -> "str | None":
     """The interpreter compares bytes."""
-    candidates = [candidate.encode() for candidate in among]
-    best = _nearest(name.encode(), candidates, sys.maxsize) if len(candidates) < _CANDIDATES else None
+    try:
+        wrong, candidates = name.encode(), [str.encode(candidate) for candidate in among]
+    except (TypeError, UnicodeError):
+        # The interpreter gives up on a name that is no string, or no valid Unicode.
+        return None
+    best = _nearest(wrong, candidates, sys.maxsize) if len(candidates) < _CANDIDATES else None
     return best.decode() if best else None
 
 
 def _closest_by_module(name: str, candidates: "list[str]") -> "str | None":
     if VERSION < (3, 12) or len(candidates) > _CANDIDATES or len(name) > _LONGEST:
         return None
-    return _nearest(name, candidates, len(name))  # type: ignore[no-any-return]
+    names = [candidate for candidate in candidates if isinstance(candidate, str)]
+    return _nearest(name, names, len(name))  # type: ignore[no-any-return]
 
 
 def _nearest(wrong: "Any", candidates: "list[Any]", least: int) -> "Any":

@@ -4,6 +4,7 @@ import sys
 
 from tbfmt._capture.objects import class_field, class_member, names, printed_name
 from tbfmt._compat import PY2, PYPY, VERSION, is_string, standard, text
+from tbfmt._guard import let_through, tolerant
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -73,6 +74,7 @@ class Printed(object):
         try:
             entry["message"] = self._text(str(subject))
         except BaseException:
+            let_through()
             from tbfmt._capture import explain
 
             entry["unprintable"] = explain.unprintable(error, self._stacks)
@@ -118,6 +120,7 @@ class Printed(object):
         try:
             notes = getattr(error, "__notes__", None)
         except Exception as failure:
+            let_through()
             self.is_inexact = True
             notes = ["Ignored error getting __notes__: " + _notes_repr(failure)] if VERSION >= (3, 13) else None
         if notes is None:
@@ -129,6 +132,7 @@ class Printed(object):
             try:
                 entry["notes"].append(self._text(str(note)))
             except BaseException:
+                let_through()
                 from tbfmt._capture import explain
 
                 entry["notes"].append({"why": explain.failure(note, "__str__", self._stacks)})
@@ -144,11 +148,9 @@ class Printed(object):
         is_sequence = isinstance(notes, standard("_collections_abc").Sequence)
         # 3.11 takes a string for a sequence of notes, and forgets the newline after any other object.
         if is_sequence and (VERSION < (3, 12) or not isinstance(notes, (str, bytes))):
-            try:
+            # Python's own printer can fail here; the error must still be shown.
+            with tolerant:
                 return list(notes)
-            except Exception:
-                # Python's own printer fails here; the error must still be shown.
-                pass
         entry["quirks"] = {"odd_notes": True}
         return [_notes_repr(notes)]
 
@@ -158,6 +160,7 @@ def _notes_repr(value):
     try:
         return repr(value)
     except BaseException:
+        let_through()
         return "<__notes__ repr() failed>"
 
 
@@ -171,7 +174,6 @@ def _is_falsy(error):
     # type: (object) -> bool
     if not any(class_member(type(error), name) for name in ("__bool__", "__len__")):
         return False
-    try:
+    with tolerant:
         return not error
-    except Exception:
-        return False
+    return False

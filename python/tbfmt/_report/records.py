@@ -1,37 +1,75 @@
-"""Decides for a log record and a handler whether the traceback is ours, and puts it in."""
+"""Decides for a log record and a handler whether tbfmt formats the traceback, and puts its text in.
+
+The stack tells which handler a formatter is working for, whatever threads and signals do.
+"""
 
 import sys
 
-from tbfmt._compat import PY2, native
-from tbfmt._report import logged, uncaught
+from tbfmt._compat import PY2, is_string, native
+from tbfmt._report import logged, replaced
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable  # noqa: F401
+    from typing import Any  # noqa: F401
 
     from tbfmt._types import Hooks  # noqa: F401
 
-#: Calls between a handler's `emit` and `logging.Formatter.format`, at most.
+#: Calls between a logger and `logging.Formatter.format`, at most.
 _CALLS = 12
 #: Hashes of texts that the stock `formatException` was seen to make. Any other may have been scrubbed.
 _stock_texts = set()  # type: set[int]
-#: Kinds of handler and formatter that turned out to pack the text into a field.
-_packers = set()  # type: set[tuple[type, type]]
+_REMEMBERED = 1000
 
 
-def emitter(hooks, handler, record):
-    # type: (Hooks, Any, Any) -> Any
-    """The handler, or if this traceback is to be ours, a stand-in for it."""
+def plan(hooks, format, formatter, record, caller):
+    # type: (Hooks, Any, Any, Any, Any) -> _AfterPython | _InsteadOfPython | None
+    """How to make this call of `logging.Formatter.format`. None if tbfmt has no part in it."""
+    logging = sys.modules["logging"]
+    if not _has_exception(record) or not replaced.is_stock(format, logging):
+        return None
+    if replaced.formatter_method(getattr(formatter, "formatException", None)):
+        return None
+    cached = getattr(record, "exc_text", None)
+    if cached and not is_stock_text(cached, record):
+        return None
+    handler = _stream_handler(caller, vars(logging))
+    ours = None if handler is None else _text(hooks, handler, record)
+    # Python's text takes as long to make as tbfmt's.
+    if ours is not None and not cached and not PY2 and is_read_by_nobody_else(caller):
+        return _InsteadOfPython(formatter, ours)
+    return _AfterPython(formatter, record, ours)
+
+
+def _has_exception(record):
+    # type: (Any) -> bool
+    parts = record.exc_info
+    if not isinstance(parts, tuple) or len(parts) != 3 or not isinstance(parts[1], BaseException):
+        return False
+    return parts[2] is None or hasattr(parts[2], "tb_frame")
+
+
+def _stream_handler(frame, scope):
+    # type: (Any, dict[str, Any]) -> Any
+    """The handler, if the formatted text goes to the stock `StreamHandler.emit` with no chance to be changed."""
+    for _ in range(_CALLS):
+        if frame is not None and frame.f_code.co_name == "emit" and frame.f_globals is scope:
+            return frame.f_locals["self"]
+        if frame is None or replaced.may_change_result(frame):
+            break
+        frame = frame.f_back
+    return None
+
+
+def _text(hooks, handler, record):
+    # type: (Hooks, Any, Any) -> str | None
     _, error, traceback = record.exc_info
-    if error is None or (type(handler), type(handler.formatter)) in _packers:
-        return handler
     traceback = _live(error, traceback)
     if record.name == "asyncio" and handler is getattr(sys.modules["logging"], "lastResort", None):
         # Nobody retrieved the error, and logging is not set up.
-        return _StandIn(handler, record, lambda: uncaught.text_of(hooks, error, traceback, printer="traceback"))
-    if not logged.is_ours(hooks, handler.stream):
-        return handler
-    return _StandIn(handler, record, lambda: logged.text_of(hooks, error, traceback, handler.stream))
+        rendered = hooks.load("_report.uncaught").text_of(hooks, error, traceback, printer="traceback")
+    else:
+        rendered = logged.text_of(hooks, error, traceback, handler.stream)
+    return rendered and rendered.rstrip("\n")  # type: ignore[no-any-return]
 
 
 def _live(error, traceback):
@@ -53,56 +91,96 @@ def _places(traceback):
     return places
 
 
-class _StandIn(object):
-    """Is the handler to `StreamHandler.emit`, for one record."""
+class _InsteadOfPython(object):
+    """Stands for the formatter in one call of `logging.Formatter.format`, and gives it tbfmt's text."""
 
-    def __init__(self, handler, record, render):
-        # type: (Any, Any, Callable[[], str | None]) -> None
-        self.handler, self.exc_info, self._render = handler, record.exc_info, render
-        self._rendered = []  # type: list[str | None]
-        #: What `logging.Formatter.format` returned, if our traceback went into it.
-        self.formatted = None  # type: str | None
+    def __init__(self, formatter, ours):
+        # type: (Any, str) -> None
+        self._formatter, self._ours = formatter, ours
+
+    @property
+    def formatter(self):
+        # type: () -> Any
+        return self
 
     def __getattr__(self, name):
         # type: (str) -> Any
-        return getattr(self.handler, name)
+        return getattr(self._formatter, name)
 
-    def ours(self):
-        # type: () -> str | None
-        """Our text, made once; None if Python's is to stay."""
-        if not self._rendered:
-            self._rendered.append(None)
-            try:
-                rendered = self._render()
-                self._rendered[0] = rendered and rendered.rstrip("\n")
-            except Exception:
-                # The record must still be written.
-                pass
-        return self._rendered[0]
+    def formatException(self, exc_info):
+        # type: (Any) -> str
+        return self._ours
 
-    def format(self, record):
+    def finish(self, text):
+        # type: (str) -> str
+        return text
+
+
+class _AfterPython(object):
+    """Lets the formatter make Python's text and leave it on the record, then swaps it in the result."""
+
+    def __init__(self, formatter, record, ours):
+        # type: (Any, Any, str | None) -> None
+        self.formatter, self._record, self._ours = formatter, record, ours
+
+    def finish(self, text):
         # type: (Any) -> Any
-        before = dict(vars(record))
-        text = self.handler.format(record)
-        if self.formatted is None or not _is_packed(self.formatted, text):
+        theirs, ours = self._record.exc_text, self._ours
+        if not theirs or not is_string(theirs) or not is_string(text):
             return text
-        _packers.add((type(self.handler), type(self.handler.formatter)))
-        self.exc_info = None
-        vars(record).update(before)
-        return self.handler.format(record)
+        remember_as_stock(theirs)
+        # Python 2 may have had to decode it.
+        if ours is None or (type(theirs) is not type(text) and ord(max(theirs)) > 127):
+            return text
+        before, found, after = text.rpartition(theirs)
+        if not found:
+            return text
+        return before + (native(ours) if isinstance(text, str) else ours) + after if ours else before[:-1] + after
 
 
-def _is_packed(inner, outer):
-    # type: (str, str) -> bool
-    """Whether a subclass made a field of `inner`, as a JSON formatter does."""
-    is_object = outer.lstrip().startswith("{") and outer.rstrip().endswith("}") and not outer.endswith(inner)
-    return is_object or outer.count("\n") < inner.count("\n")
+def remember_as_stock(text):
+    # type: (str) -> None
+    """A later handler that finds this in `record.exc_text` may show tbfmt's text in its place."""
+    if len(_stock_texts) > _REMEMBERED:
+        _stock_texts.clear()
+    _stock_texts.add(hash(text))
 
 
-def emitting_handler():
-    # type: () -> Any
-    """The handler on whose behalf the caller formats, if any. The stack tells, whatever threads and signals do."""
-    frame = sys._getframe(2)  # type: Any
+def is_stock_text(text, record):
+    # type: (Any, Any) -> bool
+    """Whether the text that is cached on `record` is Python's own, and not one that the program has scrubbed."""
+    if is_string(text) and hash(text) in _stock_texts:
+        return True
+    formatter = sys.modules["logging"].Formatter()
+    if not _has_exception(record) or replaced.formatter_method(formatter.formatException):
+        return False
+    return bool(text == formatter.formatException(record.exc_info))
+
+
+def is_read_by_nobody_else(frame):
+    # type: (Any) -> bool
+    """Whether the record that `frame` is formatting has met none of the program's code, and never will.
+
+    That holds if the stock logger made it for a single stock handler, and there are no filters.
+    """
+    logging = sys.modules["logging"]
+    scope = vars(logging)
+    while frame is not None and frame.f_globals is scope and frame.f_code.co_name != "_log":
+        frame = frame.f_back
+    if frame is None or frame.f_globals is not scope or scope.get("_logRecordFactory") is not logging.LogRecord:
+        return False
+    logger, handlers = frame.f_locals["self"], []
+    if logger.filters or not replaced.is_stock(logger.makeRecord, logging):
+        return False
+    while logger is not None:
+        handlers += [handler for handler in logger.handlers if type(handler) is not logging.NullHandler]
+        logger = logger.parent if logger.propagate else None
+    return not handlers or (len(handlers) == 1 and not handlers[0].filters)
+
+
+def emitting_handler(frame):
+    # type: (Any) -> Any
+    """The handler of any kind on whose behalf `frame` formats, if there is one."""
     for _ in range(_CALLS):
         if frame is None:
             break
@@ -111,50 +189,3 @@ def emitting_handler():
             return frame.f_locals.get(code.co_varnames[0])
         frame = frame.f_back
     return None
-
-
-def formatted(format, formatter, record):
-    # type: (Callable[[Any, Any], str], Any, Any) -> str
-    """What the stock `logging.Formatter.format` returns, with our traceback if that is due."""
-    stock = vars(sys.modules["logging"].Formatter)["formatException"]
-    makes_stock_text = not record.exc_text and getattr(formatter.formatException, "__func__", None) is stock
-    stand_in = emitting_handler()
-    is_due = type(stand_in) is _StandIn and stand_in.exc_info is record.exc_info and not hasattr(formatter, "_tbfmt")
-    # Python's text takes as long as ours, and after the last handler nobody would read it.
-    if is_due and makes_stock_text and not PY2 and _is_last(stand_in.handler, record) and stand_in.ours():
-        record.exc_text = stand_in.ours()
-        try:
-            text = stand_in.formatted = format(formatter, record)
-            return text
-        finally:
-            record.exc_text = None
-    text, theirs = format(formatter, record), record.exc_text
-    if makes_stock_text:
-        if len(_stock_texts) > 1000:
-            _stock_texts.clear()
-        _stock_texts.add(hash(theirs))
-    if not is_due or not theirs or (hash(theirs) not in _stock_texts and theirs != stock(formatter, record.exc_info)):
-        return text
-    # Python 2 may have had to decode it.
-    before, found, after = text.rpartition(theirs) if type(theirs) is type(text) or _is_ascii(theirs) else ("", "", "")
-    ours = stand_in.ours() if found else None
-    if ours is None:
-        return text
-    ours = native(ours) if isinstance(text, str) else ours
-    text = stand_in.formatted = before + ours + after if ours else before[:-1] + after
-    return text
-
-
-def _is_ascii(text):
-    # type: (str) -> bool
-    return ord(max(text)) < 128
-
-
-def _is_last(handler, record):
-    # type: (Any, Any) -> bool
-    logging, last = sys.modules["logging"], None
-    logger = logging.Logger.manager.loggerDict.get(record.name, logging.root if record.name == "root" else None)
-    while isinstance(logger, logging.Logger):
-        last = logger.handlers[-1] if logger.handlers else last
-        logger = logger.parent if logger.propagate else None
-    return last is handler or (last is None and handler is logging.lastResort)

@@ -7,6 +7,7 @@ that hook hangs or exits. Only a whole, exact copy of Python's text is dropped; 
 import sys
 
 from tbfmt._compat import standard, text, thread_id
+from tbfmt._guard import tolerant
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -73,14 +74,12 @@ def _copies(sieve, stock, arguments, error, traceback):
     # type: (_Sieve, Any, tuple[Any, ...], Any, Any) -> list[str]
     """What each of Python's printers says about `error`."""
     copies = []
-    try:
+    # If this fails, the traceback appears twice at worst.
+    with tolerant:
         stock(*arguments)
         copies.append("".join(map(text, sieve.held)))
         if "traceback" in sys.modules:
             copies.append("".join(map(text, standard("traceback").format_exception(type(error), error, traceback))))
-    except Exception:
-        # At worst the traceback appears twice.
-        pass
     sieve.held = []
     return [_plain(copy) for copy in copies if copy]
 
