@@ -50,6 +50,7 @@ _this = sys.modules[__name__]  # type: Any
 _loaded = {}  # type: dict[str, Any]
 #: The process that last imported for tbfmt, where Python does not announce a fork.
 _importing_process = None if hasattr(os, "register_at_fork") else os.getpid()
+_getpid = os.getpid
 
 
 def start_for_environment():
@@ -221,8 +222,8 @@ def load(name):
     """Import a module of tbfmt's."""
     global _importing_process
     if name not in _loaded:
-        if _importing_process is not None and _importing_process != os.getpid():
-            _importing_process = os.getpid()
+        if _importing_process is not None and _importing_process != _getpid():
+            _importing_process = _getpid()
             sys.modules["tbfmt"]._after_fork()
         if "tbfmt." + name not in sys.modules and sys.dont_write_bytecode and "_tbfmt_carried" in __file__:
             __import__("tbfmt._unpacked", fromlist=["_"]).keep_bytecode(name)

@@ -52,9 +52,13 @@ def _stream_handler(frame, scope):
     # type: (Any, dict[str, Any]) -> Any
     """The handler, if the formatted text goes to the stock `StreamHandler.emit` with no chance to be changed."""
     for _ in range(_CALLS):
-        if frame is not None and frame.f_code.co_name == "emit" and frame.f_globals is scope:
+        if frame is None:
+            break
+        name = frame.f_code.co_name if frame.f_globals is scope else None
+        if name == "emit":
             return frame.f_locals["self"]
-        if frame is None or replaced.may_change_result(frame):
+        # A subclass's own `emit` sends the text somewhere else, and does not return it.
+        if name != "format" and replaced.may_change_result(frame):
             break
         frame = frame.f_back
     return None

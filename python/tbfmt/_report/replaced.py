@@ -6,7 +6,7 @@ layout and more facts than the one that the scrubber was written for, so it cann
 
 import sys
 
-from tbfmt._compat import VERSION
+from tbfmt._compat import VERSION, standard
 from tbfmt._guard import OWN_FOLDER
 
 TYPE_CHECKING = False
@@ -21,13 +21,17 @@ _format_final_exc_line _parse_value_tb _ExceptionPrintContext""".split()
 if VERSION < (3, 0):
     _STEPS += ["print_tb", "format_exception_only", "_print"]
 _Function = type(lambda: None)
-#: `RETURN_VALUE` ends this function's code. The padding after a call is zeros.
-_RETURN = (lambda value: value).__code__.co_code[-1 if VERSION < (3, 6) else -2 :][:1]
-_CALL_LENGTH = 3 if VERSION < (3, 6) else 2
+#: How the names of instructions start that can store a text or put others around it, but not look inside it.
+_WRAPPING = tuple(
+    """LOAD_ STORE_FAST STORE_ATTR BINARY_ADD INPLACE_ADD BINARY_MODULO FORMAT_ BUILD_STRING BUILD_TUPLE CACHE NOP
+    EXTENDED_ARG POP_BLOCK POP_TOP SWAP""".split()
+)
+#: `+`, `%` and `+=`, as arguments of `BINARY_OP`.
+_WRAPPING_OPERATORS = (0, 6, 13)
 #: The parts of the `traceback` module when they were last examined, and whether they were all its own.
 _examined = ([], True)  # type: tuple[list[Any], bool]
 #: By the identity of a code object and an offset: the code, to keep that identity, and the answer.
-_tail_calls = {}  # type: dict[tuple[int, int], tuple[Any, bool]]
+_call_sites = {}  # type: dict[tuple[int, int], tuple[Any, bool]]
 _REMEMBERED = 200
 
 
@@ -99,15 +103,32 @@ def formatter_method(method):
 
 def may_change_result(frame):
     # type: (Any) -> bool
-    """Whether `frame` can do anything to the result of its current call but return it.
+    """Whether `frame` can hide a part of the text that its current call returns.
 
-    `return super().format(record)` cannot, so a formatter that only prepares the record hides nothing.
+    `return RED + super().format(record) + RESET` cannot. Any further call, test or slice could.
     """
     code, offset = frame.f_code, frame.f_lasti
-    known = _tail_calls.get((id(code), offset))
+    known = _call_sites.get((id(code), offset))
     if known is None:
-        following = code.co_code[offset + _CALL_LENGTH :].lstrip(b"\0")
-        if len(_tail_calls) > _REMEMBERED:
-            _tail_calls.clear()
-        known = _tail_calls[id(code), offset] = code, following[:1] == _RETURN or _is_harmless(frame.f_globals)
+        if len(_call_sites) > _REMEMBERED:
+            _call_sites.clear()
+        known = _call_sites[id(code), offset] = code, _is_harmless(frame.f_globals) or _only_wraps(code, offset)
     return not known[1]
+
+
+def _only_wraps(code, offset):
+    # type: (Any, int) -> bool
+    """Whether only `_WRAPPING` instructions stand between the call at `offset` and a `return`."""
+    opcode, instructions = standard("opcode"), bytearray(code.co_code)
+    while True:
+        if VERSION >= (3, 6):
+            offset += 2
+        else:
+            offset += 3 if instructions[offset] >= opcode.HAVE_ARGUMENT else 1
+        name = opcode.opname[instructions[offset]] if offset < len(instructions) else ""
+        if name == "RETURN_VALUE":
+            return True
+        if not name.startswith(_WRAPPING) and (
+            name != "BINARY_OP" or instructions[offset + 1] not in _WRAPPING_OPERATORS
+        ):
+            return False

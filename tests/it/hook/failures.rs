@@ -57,13 +57,14 @@ fn bad_config_is_named_and_the_program_still_runs() {
 #[test]
 fn trouble_inside_the_program_leaves_pythons_own_traceback() {
     for trouble in [
-        "tbfmt.on(KeyError)(lambda error: __import__('sys').exit(0))",
+        "tbfmt.on(KeyError)(lambda error: [][0])",
         "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (3, 3))",
         "from tbfmt._binary import render\ndef fail(*_, **__): raise MemoryError\nrender.Capture = fail",
         "import sys; sys.modules['tbfmt._report.uncaught'] = None",
     ] {
         for python in pythons((2, 7)).filter(|python| !python.is_pypy || !trouble.contains("NOFILE")) {
-            assert_pythons_own(&Sandbox::new().with_package(python, &format!("{CRASH}{trouble}\nraise KeyError(1)")));
+            let source = format!("{CRASH}{trouble}\nraise KeyError(1)");
+            assert_pythons_own(&Sandbox::new().set("TBFMT_DEBUG", "0").with_package(python, &source));
         }
     }
 }

@@ -96,7 +96,12 @@ logging.getLogger().handlers[1].filter = lambda record: setattr(record, 'exc_tex
     let sandbox = Sandbox::new();
     sandbox.file("app.py", logging_to(setup));
     for python in pythons(ALL) {
-        assert_eq!(sandbox.hooked(python, "--limit 0").err, "1 failed\nKeyError: *\nfailed\nhidden\nfailed\nhidden\n");
+        let err = sandbox.hooked(python, "--limit 0").err;
+        assert!(
+            err.starts_with("1 failed\n") && err.ends_with("KeyError: *\nfailed\nhidden\nfailed\nhidden\n"),
+            "{err}"
+        );
+        assert_eq!(err, sandbox.stock(python).err);
     }
 }
 

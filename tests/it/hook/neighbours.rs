@@ -99,19 +99,19 @@ fn python_colors_decides_in_the_hook_and_not_in_the_filter() {
 fn a_test_that_mocks_the_system_sees_none_of_our_calls() {
     let sandbox = Sandbox::new();
     sandbox.file("app.py", "
-import builtins, logging, os, time
+import builtins, os, time, traceback
 from unittest import mock
-logging.basicConfig()
+
 system = [(os, name) for name in 'stat lstat getcwd listdir scandir access getpid walk'.split()]
 system += [(os.path, name) for name in 'exists isfile isdir join dirname abspath'.split()]
 mocks = [mock.patch.object(owner, name, wraps=getattr(owner, name)) for owner, name in system + [(builtins, 'open'), (time, 'monotonic')]]
 try:
     open('app.pi')
 except OSError as error:
-    record = logging.makeLogRecord({'name': 'root', 'msg': 'failed', 'levelno': 40, 'exc_info': (OSError, error, error.__traceback__)})
+    place = error.__traceback__
     mocks = [patch.start() for patch in mocks]
     with mock.patch.dict(os.environ, clear=True):
-        logging.getLogger().handle(record)
+        traceback.print_exception(OSError, error, place)
 print([found.call_args for found in mocks if found.called])
 ");
     for python in pythons(PY3) {
