@@ -3,7 +3,7 @@
 import sys
 
 # The parent unpickles a result in a thread that must not fail, so this is imported in advance.
-from tbfmt._capture.workers import rebuild_with_facts
+from tbfmt._worker_facts import rebuild_with_facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

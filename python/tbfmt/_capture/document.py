@@ -4,9 +4,9 @@ from tbfmt._capture.frames import Stacks
 from tbfmt._capture.links import Link, scoped_options, under
 from tbfmt._capture.objects import all_fields, is_a, type_name
 from tbfmt._capture.printed import Printed, producer
-from tbfmt._capture.workers import facts_behind
 from tbfmt._compat import PY2
 from tbfmt._guard import guard
+from tbfmt._worker_facts import facts_behind
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
