@@ -9,7 +9,8 @@ import sys
 from tbfmt._binary import render
 from tbfmt._binary.locate import Unavailable
 from tbfmt._capture.document import scoped_options
-from tbfmt._compat import PY2, PYPY, native, text
+from tbfmt._compat import PYPY, VERSION, native, text
+from tbfmt._guard import tolerant
 from tbfmt._report import chained, streams
 
 TYPE_CHECKING = False
@@ -54,10 +55,9 @@ def unraisable(hooks, previous, event):
     if event.object is None:
         heading = "%s:" % event.err_msg if event.err_msg else None
     else:
-        try:
+        culprit = "<object repr() failed>"
+        with tolerant:
             culprit = repr(event.object)
-        except Exception:
-            culprit = "<object repr() failed>"
         heading = "%s: %s" % (event.err_msg or "Exception ignored in", culprit)
     originals = [found for owner, name, found, _ in hooks.patches if owner is sys and name == "__unraisablehook__"]
     stock = (originals + [getattr(sys, "__unraisablehook__", None)])[0]
@@ -102,9 +102,13 @@ def text_of(hooks, error, traceback, options=None, is_uncaught=True, **facts):
         or not (hooks.patches or options is not None)
     ):
         return None
-    if is_uncaught and not run_callbacks(hooks, error):
+    if is_uncaught and hooks.callbacks and not hooks.load("_report.callbacks").run_callbacks(hooks, error):
         return None
-    is_asked_for = options is not None or (hooks.installed is not None and not hooks.unobtrusive)
+    # From 3.13 the interpreter prints through the `traceback` module too, so a scrubber there must win.
+    if "traceback" in sys.modules and (VERSION >= (3, 13) or PYPY or facts.get("printer") == "traceback"):
+        if hooks.load("_report.replaced").print_exception():
+            return None
+    is_asked_for = options is not None or (hooks.installed is not None and not hooks.started_by_pth_file)
     if not is_asked_for and hooks.installed is None and not scoped_options(error):
         return None
     facts.update(destination=streams.destination(sys.stderr), can_print=True, unobtrusive=not is_asked_for)
@@ -115,24 +119,3 @@ def text_of(hooks, error, traceback, options=None, is_uncaught=True, **facts):
         if is_asked_for or sys.stderr.isatty():
             streams.write(sys.stderr, COMPLAINT % text(str(failure)))
         return None
-
-
-def run_callbacks(hooks, error):
-    # type: (Hooks, Any) -> bool
-    """False if one of them failed, which is then reported."""
-    all_passed = True
-    for types, callback in list(hooks.callbacks):
-        try:
-            if isinstance(error, types):
-                callback(error)
-        except BaseException as failure:
-            # Even SystemExit, which would change the exit status.
-            all_passed = False
-            streams.write(sys.stderr, "tbfmt: the callback %s failed:\n" % getattr(callback, "__name__", "?"))
-            if not PY2 and failure.__context__ is error:
-                failure.__suppress_context__ = True
-            traceback = sys.exc_info()[2]  # type: Any
-            below = traceback.tb_next
-            hooks.stock_excepthook(type(failure), failure if PY2 else failure.with_traceback(below), below)
-            streams.write(sys.stderr, "\nThe original exception was:\n")
-    return all_passed
