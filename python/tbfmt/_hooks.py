@@ -65,7 +65,8 @@ def start_for_run():
     # type: () -> None
     global under_run
     under_run = True
-    run_variables.update((name, os.environ.get(name, "")) for name in ("_TBFMT_RUN_BINARY", "_TBFMT_RUN_FLAGS"))
+    for name in ("_TBFMT_RUN_BINARY", "_TBFMT_RUN_FLAGS", "_TBFMT_RUN_SERVER"):
+        run_variables[name] = os.environ.get(name, "")
     _start({})
     # Our files are in root's own cache, and a server may become another user before it needs them.
     for name in ("setuid", "seteuid", "setreuid", "setresuid") if getattr(os, "geteuid", object)() == 0 else ():
