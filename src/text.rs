@@ -75,7 +75,8 @@ pub fn push_escaped(out: &mut String, c: char) {
         '\r' => out.write_str("\\r"),
         '\t' => out.write_str("\\t"),
         ..='\u{ff}' => write!(out, "\\x{:02x}", u32::from(c)),
-        _ => write!(out, "\\u{:04x}", u32::from(c)),
+        '\u{100}'..='\u{ffff}' => write!(out, "\\u{:04x}", u32::from(c)),
+        _ => write!(out, "\\U{:08x}", u32::from(c)),
     };
 }
 

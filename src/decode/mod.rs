@@ -89,7 +89,8 @@ fn utf16_order(head: &[u8], charset: Charset) -> Option<&'static Encoding> {
     match (Encoding::for_bom(head), charset.named()) {
         _ if head.starts_with(b"\xff\xfe\0\0") => None,
         (Some((marked, _)), _) => Some(marked).filter(is_utf16),
-        (None, Some(named)) => Some(named).filter(is_utf16),
+        (None, Some(Charset::Web(named))) => Some(named).filter(is_utf16),
+        (None, Some(_)) => None,
         (None, None) if ascii_at(0) => Some(UTF_16LE),
         (None, None) => ascii_at(1).then_some(UTF_16BE),
     }

@@ -2,6 +2,7 @@
 
 mod common;
 mod compare;
+mod containers;
 mod crashes;
 mod diff;
 mod exact;

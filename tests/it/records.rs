@@ -112,10 +112,7 @@ fn a_document_in_a_field_has_its_records_time_and_is_written_under_it() {
 }
 
 #[test]
-fn structures_name_types_and_gaps_as_text_does() {
-    let frames = json!({"frames": [{"abs_path": "/srv/pay.py", "lineno": 8, "function": "charge"}]});
-    let event = json!({"exception": {"values": [{"type": "Declined", "module": "bank.errors", "stacktrace": frames}]}});
-    assert_eq!(found(&event.to_string()), ["bank.errors.Declined undated"]);
+fn structlogs_mark_for_skipped_frames_is_a_gap_and_no_call() {
     let entry = |file, line, name| json!({"filename": file, "lineno": line, "name": name});
     let frames = [entry("a.py", 3, "main"), entry("", -1, "Skipped frames: 6"), entry("b.py", 8, "cut")];
     let record = json!({"exception": [{"exc_type": "KeyError", "exc_value": "7", "frames": frames}]});

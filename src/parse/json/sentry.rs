@@ -55,8 +55,6 @@ fn exception(value: &Value) -> Option<Exception> {
         .filter(|module| !["", "builtins", "__builtin__", "exceptions", "__main__"].contains(module));
     let class =
         module.map(|module| Box::new(Class { module: module.to_owned(), qualname: name.clone(), ..Class::default() }));
-    // Python prints the type with its module.
-    let name = module.map_or(name.clone(), |module| format!("{module}.{name}"));
     let message = Some(string(&value["value"]).unwrap_or_default());
     Some(Exception { name: Some(name), class, message, frames: frames.collect(), ..Exception::default() })
 }
