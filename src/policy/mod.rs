@@ -1,13 +1,12 @@
 //! What to leave out of a document. Every style and the hook go through this one step.
 
-mod pattern;
 mod rule;
 
 use std::sync::Arc;
 
 use crate::model::{Document, Exception, Frame, Printer, refold};
 
-pub use pattern::Pattern;
+pub use crate::source::Pattern;
 pub use rule::{Rule, Show};
 
 #[derive(Debug, Clone, Default)]
@@ -22,6 +21,8 @@ pub struct Policy {
     /// Names whose values the hook masks, beside the usual ones.
     pub redact: Vec<Pattern>,
     pub hide: Vec<Pattern>,
+    /// For the source stage, which comes first.
+    pub source: crate::source::Config,
     /// Strongest first. For each of `show` and `limit`, the first match that sets it decides.
     pub rules: Vec<Rule>,
 }

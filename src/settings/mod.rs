@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use crate::decode::Charset;
 use crate::error::{Fault, Result};
-use crate::policy::{Pattern, Policy, Rule, Show};
+use crate::policy::{Policy, Rule, Show};
 use crate::render::{Look, OtherText, Theme};
 
 pub use environment::Environment;
@@ -41,10 +41,6 @@ pub struct Settings {
     pub pdb: bool,
     /// The folder for crash files.
     pub save: Option<PathBuf>,
-    /// What is the user's code wherever it is installed.
-    pub own: Vec<Pattern>,
-    /// The checkout that holds the files of a traceback from another machine.
-    pub root: Option<PathBuf>,
     pub charset: Charset,
 }
 
@@ -85,6 +81,12 @@ impl Settings {
         if let Some(root) = root.as_ref().filter(|root| !root.is_dir()) {
             return Err(Fault::setting("root", format!("{} is not a folder", root.display())));
         }
+        let source = crate::source::Config {
+            own: layers.iter().flat_map(|layer| layer.own.iter().cloned()).collect(),
+            root,
+            folder: Some(environment.folder.clone()),
+            workspace: environment.get("GITHUB_WORKSPACE").map(PathBuf::from),
+        };
         let look = Look {
             style: style.unwrap_or_default(),
             python: first(layers, |layer| &layer.python),
@@ -103,12 +105,10 @@ impl Settings {
             once: is_on(layers, Options::once) && !is_on(layers, Options::full),
             pdb: is_on(layers, Options::pdb),
             save: first(layers, |layer| &layer.save).map(folder),
-            own: layers.iter().flat_map(|layer| layer.own.iter().cloned()).collect(),
-            root,
             logged: first(layers, |layer| &layer.logged).unwrap_or_default(),
             charset: first(layers, |layer| &layer.encoding).unwrap_or_default(),
             style_is_set: style.is_some(),
-            policy: policy(layers),
+            policy: Policy { source, ..policy(layers) },
             look,
         })
     }
