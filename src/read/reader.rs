@@ -83,7 +83,7 @@ impl<'a, 's> Reader<'a, 's> {
             self.searched = self.window.line_around(self.searched, self.searched).end;
             self.is_in_long_line = false;
         }
-        let mut line_end = 0;
+        let (mut line_end, mut batch_start) = (0, self.outlet.passed);
         while self.searched < self.window.lines_end() && !self.outlet.has_stopped() {
             let rest = self.searched..self.window.lines_end();
             if let Some((end, _)) = self.window.claims.at(rest.start) {
@@ -100,7 +100,9 @@ impl<'a, 's> Reader<'a, 's> {
             } else {
                 self.searched = rest.end;
             }
-            if self.searched.saturating_sub(self.outlet.passed) > BATCH {
+            // Inside a long line nothing can be passed on, so this counts from the last try.
+            if self.searched.saturating_sub(batch_start) > BATCH {
+                batch_start = self.searched;
                 self.pass_on(self.window.behind_start(self.searched, self.outlet.passed))?;
                 self.window.discard(self.outlet.passed, self.searched);
             }
