@@ -1,6 +1,7 @@
 """`python -m tbfmt`: the command, with this Python and its flags for any program that it runs."""
 
 import os
+import signal
 import sys
 
 from tbfmt._binary import locate
@@ -29,6 +30,27 @@ def _interpreter_flags():
     return flags + ["-X" + (name if value is True else "%s=%s" % (name, value)) for name, value in options]
 
 
+def _become(command):
+    # type: (list[str]) -> int
+    # Python has ignored these for itself, and the program would inherit that.
+    for number in (signal.SIGPIPE, signal.SIGXFSZ):
+        signal.signal(number, signal.SIG_DFL)
+    os.execv(command[0], command)
+
+
+def _wait_for(command):
+    # type: (list[str]) -> int
+    """Windows has no `exec`. The binary is told which process this is, so that it ends if this one is ended."""
+    import subprocess
+
+    # Ctrl-C and Ctrl-Break reach the child too, and it decides when to end.
+    for name in ("SIGINT", "SIGBREAK"):
+        signal.signal(getattr(signal, name), lambda *_: None)
+    status = subprocess.call(command, env=dict(os.environ, _TBFMT_WAITING_PYTHON=str(os.getpid())))
+    # A status has 32 bits, and `sys.exit` takes them only as a signed number.
+    return status - 2**32 if status >= 2**31 else status
+
+
 def main():
     # type: () -> int
     python = [sys.executable] + _interpreter_flags()
@@ -37,14 +59,7 @@ def main():
             del os.environ[name]
     try:
         command = [locate.find(), "__module", str(len(python))] + python + sys.argv[1:]
-        if os.name == "nt":
-            import signal
-            import subprocess
-
-            # Ctrl-C reaches the child too, and it decides when to end.
-            signal.signal(signal.SIGINT, lambda *_: None)
-            return subprocess.call(command)
-        os.execv(command[0], command)
+        return _wait_for(command) if os.name == "nt" else _become(command)
     except (locate.Unavailable, OSError) as error:
         sys.stderr.write("tbfmt: %s\n" % error)
         return 2

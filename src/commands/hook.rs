@@ -8,7 +8,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{carried, program};
+use super::carried;
+use super::program::{self, SearchPath};
 use crate::error::{Fault, Result};
 use crate::settings::Environment;
 
@@ -21,8 +22,6 @@ const CARRIED: &str = "_tbfmt_carried";
 const ASK_FOR_SITE: &str = "import sys; sys.path[:] = [p for p in sys.path if p]; import binascii, os, sysconfig; \
     site = getattr(os, 'fsencode', str)(sysconfig.get_paths()['purelib']); \
     sys.stdout.flush(); os.write(1, b'\\n' + binascii.hexlify(site))";
-/// What pipx and uv leave in an environment that they made for one tool.
-const TOOL_MARKS: [&str; 2] = ["pipx_metadata.json", "uv-receipt.toml"];
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Action {
@@ -66,18 +65,12 @@ fn has_package(folder: &Path) -> bool {
 
 /// The Python that tbfmt was installed for, unless that is a tool's private one; else the active one.
 fn default_python(running: Option<&Path>, environment: &Environment) -> Result<PathBuf> {
-    let beside = || program::python_in(std::env::current_exe().ok()?.parent()?);
-    let own = running.map(Path::to_owned).or_else(beside).filter(|python| !is_private(python));
-    let python = own.or_else(|| program::active_python(environment));
+    let binary = program::own_binary().ok();
+    let beside = || program::python_beside(binary.as_deref()?);
+    let own = running.map(Path::to_owned).or_else(beside).filter(|python| !program::is_private(python));
+    let python = own.or_else(|| SearchPath::of_user(binary.as_deref()).active_python(environment));
+    let python = python.filter(|python| !program::is_private(python));
     python.ok_or_else(|| Fault::Usage("no Python was found; name one with --interpreter".to_owned()))
-}
-
-fn is_private(python: &Path) -> bool {
-    let Some(venv) = python.ancestors().nth(2) else { return false };
-    // `uvx` keeps its environments in uv's cache.
-    let is_cached =
-        venv.parent().and_then(Path::file_name).is_some_and(|name| name.to_string_lossy().starts_with("archive-v"));
-    is_cached || TOOL_MARKS.iter().any(|mark| venv.join(mark).is_file())
 }
 
 fn site_packages(python: &Path) -> Result<PathBuf> {
@@ -105,7 +98,7 @@ fn install(site: &Path) -> io::Result<()> {
     remove(&site.join(CARRIED))?;
     if !has_package(site) {
         carried::write_package(&site.join(CARRIED))?;
-        let binary = std::env::current_exe()?;
+        let binary = program::own_binary()?;
         super::write_atomically(&site.join(CARRIED).join("binary"), binary.as_os_str().as_encoded_bytes())?;
     }
     carried::write_if_changed(&site.join(STARTER), carried::STARTER)?;

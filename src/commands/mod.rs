@@ -10,6 +10,8 @@ mod progress;
 pub mod run;
 pub mod serve;
 pub mod summary;
+mod system;
+mod wildcards;
 
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -46,16 +48,24 @@ fn destination() -> Destination {
     Destination { terminal, columns: size.map(|(width, _)| width.0.into()), ascii: false, ignores_escapes }
 }
 
+/// The inputs that the arguments name: stdin if there are none, and on Windows what their wildcards match.
 fn or_stdin(files: Vec<PathBuf>) -> Vec<PathBuf> {
-    if files.is_empty() { vec!["-".into()] } else { files }
+    match files.is_empty() {
+        true => vec!["-".into()],
+        false if cfg!(windows) => files.into_iter().flat_map(wildcards::expand).collect(),
+        false => files,
+    }
 }
 
 /// Ctrl-C reaches a whole pipeline, and the producer answers it with a last traceback. So the
 /// first one is left to the producer, whose exit ends the input; a second one ends this process.
 fn outlive_first_interrupt() {
-    use signal_hook::{consts::SIGINT, flag};
     static ONCE: std::sync::Once = std::sync::Once::new();
+    #[cfg(windows)]
+    ONCE.call_once(system::windows::outlive_first_interrupt);
+    #[cfg(unix)]
     ONCE.call_once(|| {
+        use signal_hook::{consts::SIGINT, flag};
         let seen = std::sync::Arc::default();
         let _ = flag::register_conditional_default(SIGINT, std::sync::Arc::clone(&seen));
         let _ = flag::register(SIGINT, seen);
@@ -66,7 +76,7 @@ fn outlive_first_interrupt() {
 fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     let path = &std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut builder = tempfile::Builder::new();
+    let builder = &mut tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644));
     let mut file = builder.tempfile_in(folder)?;

@@ -6,11 +6,11 @@ use std::time::Duration;
 const BUFFER: usize = 256 << 10;
 
 /// Writes whole blocks until it is flushed. A file takes those a fifth faster than ones that straddle its pages.
-pub struct Output(BufWriter<Patient>);
+pub struct Output(BufWriter<RetryOnWouldBlock>);
 
 impl Output {
     fn to(out: impl Write + Send + 'static) -> Self {
-        Self(BufWriter::with_capacity(BUFFER, Patient(Box::new(out))))
+        Self(BufWriter::with_capacity(BUFFER, RetryOnWouldBlock(Box::new(out))))
     }
 }
 
@@ -41,6 +41,14 @@ pub fn stdout() -> Output {
 pub fn understands_escapes() -> bool {
     // A terminal that is no console, such as Git Bash's, cannot be asked but names itself.
     anstyle_query::windows::enable_ansi_colors() != Some(false) || std::env::var_os("TERM").is_some()
+}
+
+/// The same for the terminal of the program that the hook runs in. This process's own streams are pipes.
+pub fn programs_terminal_understands_escapes() -> bool {
+    #[cfg(windows)]
+    return super::system::windows::enable_escapes_for_parent() || std::env::var_os("TERM").is_some();
+    #[cfg(not(windows))]
+    return true;
 }
 
 /// A Windows console, which refuses anything but UTF-8. Other bytes are shown as `\xe9`.
@@ -84,10 +92,10 @@ impl<W: Write> Drop for Console<W> {
     }
 }
 
-/// Another program may have left a shared pipe or terminal non-blocking.
-struct Patient(Box<dyn Write + Send>);
+/// A writer that waits for room, since another program may have left a shared pipe or terminal non-blocking.
+struct RetryOnWouldBlock(Box<dyn Write + Send>);
 
-impl Write for Patient {
+impl Write for RetryOnWouldBlock {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         loop {
             match self.0.write(bytes) {
@@ -111,9 +119,15 @@ pub fn is_output(path: &std::path::Path) -> bool {
     is_file && input.st_size > 0 && (input.st_dev, input.st_ino) == (output.st_dev, output.st_ino)
 }
 
-#[cfg(not(unix))]
-pub fn is_output(_: &std::path::Path) -> bool {
-    false
+#[cfg(windows)]
+pub fn is_output(path: &std::path::Path) -> bool {
+    use same_file::Handle;
+    let has_content = |output: &Handle| output.as_file().metadata().is_ok_and(|meta| meta.is_file() && meta.len() > 0);
+    let Some(output) = Handle::stdout().ok().filter(has_content) else { return false };
+    // Opening a named pipe would use up its connection.
+    let is_pipe = path.to_string_lossy().starts_with(r"\\.\");
+    let input = || if crate::decode::is_stdin(path) { Handle::stdin() } else { Handle::from_path(path) };
+    !is_pipe && input().is_ok_and(|input| input == output)
 }
 
 #[cfg(test)]

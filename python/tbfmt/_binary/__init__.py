@@ -1,1 +1,1 @@
-"""How we reach the binary, which does all wording and layout."""
+"""How the package reaches the binary, which does all wording and layout."""

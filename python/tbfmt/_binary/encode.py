@@ -1,6 +1,7 @@
 """Writes JSON. The `json` module is slow to import, and programs often shadow it."""
 
 from tbfmt._compat import Unicode, is_string, text
+from tbfmt._guard import let_through
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ def encode(value):
         return "".join(write(value, 0)).encode("utf-8")
     except (ImportError, AttributeError, TypeError, ValueError):
         # Python 2 or PyPy, a lone surrogate, or an option of the wrong kind.
+        let_through()
         return _written(value).encode("utf-8")
 
 

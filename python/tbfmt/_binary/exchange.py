@@ -1,38 +1,46 @@
 """Requests to the binary and its replies, each within a deadline.
 
-The first traceback starts a process and ends it. From the second on, one is kept for the next time.
-A connection is taken from a list while it is used, so there is no lock for a thread, a signal
-handler or a fork to trip over. The socket is the C one, which gevent and eventlet leave alone.
+The first traceback opens a channel and closes it. From the second on, one is kept for the next time.
+A channel is taken from a list while it is used, so there is no lock for a thread, a signal handler
+or a fork to trip over.
 """
 
-from tbfmt._binary import locate
+from tbfmt._binary.encode import encode
 from tbfmt._binary.locate import Unavailable
+from tbfmt._compat import PY2, PYPY
+from tbfmt._guard import let_through
 from tbfmt._system import os, time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-if os.name == "nt":
-    from tbfmt._binary.portable import Process
+    from tbfmt._binary.channel import Channel  # noqa: F401
+
+if os.name != "nt":
+    from tbfmt._binary.unix import open_channel
+elif PY2 or PYPY:
+    from tbfmt._binary.portable import open_channel
 else:
-    from tbfmt._binary.unix import Process  # type: ignore[assignment]
+    from tbfmt._binary.windows import open_channel
 
 _SECONDS, _SECONDS_PER_MEGABYTE = 3.0, 1.0
-#: Processes that are kept at once, for as many threads.
+#: Channels that are kept at once, for as many threads.
 _KEPT = 8
 _clock = getattr(time, "monotonic", time.time)
-_idle = []  # type: list[Process]
-_kept = set()  # type: set[Process]
-_has_started = False
+_idle = []  # type: list[Channel]
+_open = set()  # type: set[Channel]
+_has_opened = False
 #: A binary that hung once is not waited for again at once.
 _retry_at = 0.0
 
 
 class Connection(object):
+    """The use of one channel, for a `with` block."""
+
     def __init__(self):
         # type: () -> None
-        self._process = None  # type: Process | None
+        self._channel = None  # type: Channel | None
         self._is_midway = False
 
     def __enter__(self):
@@ -41,32 +49,33 @@ class Connection(object):
 
     def __exit__(self, *_):
         # type: (*Any) -> None
-        if self._process in _kept and not self._is_midway and self._process.can_stay():
-            _idle.append(self._process)
+        if self._channel in _open and not self._is_midway and self._channel.can_stay():
+            _idle.append(self._channel)
         else:
             self._drop()
 
     def _drop(self):
         # type: () -> None
-        if self._process is not None:
-            _kept.discard(self._process)
-            self._process.close()
-        self._process = None
+        channel, self._channel = self._channel, None
+        if channel is not None:
+            _close(channel)
 
     def ask(self, request):
-        # type: (bytes) -> tuple[str, str]
+        # type: (dict[str, Any]) -> tuple[str, str]
         """The status and the text of the reply."""
         global _retry_at
         if _clock() < _retry_at:
             raise Unavailable("the tbfmt binary does not answer")
-        seconds = _SECONDS + _SECONDS_PER_MEGABYTE * len(request) / 1e6
         self._is_midway = True
         while True:
             try:
-                self._process = self._process or _take()
-                has_answered = self._process.has_answered
-                reply = self._process.exchange(b"%d\n%s" % (len(request), request), seconds)
+                # A fork since the last request has closed the channel.
+                channel = self._channel = self._channel if self._channel in _open else _take()
+                message = encode(channel.abbreviated(request))
+                seconds = _SECONDS + _SECONDS_PER_MEGABYTE * len(message) / 1e6
+                reply = channel.exchange(b"%d\n%s" % (len(message), message), seconds)
             except EnvironmentError as error:
+                let_through()
                 raise Unavailable("cannot run the tbfmt binary: %s" % error)
             if reply is None:
                 _retry_at = _clock() + 60
@@ -74,11 +83,12 @@ class Connection(object):
             head, _, body = reply.partition(b"\n")
             words = head.decode("ascii", "replace").split()
             if words[1:2] == [str(len(body))]:
-                self._is_midway = False
+                channel.has_answered = True
+                # A request that failed may have left the two ends with different frames.
+                self._is_midway = words[0] == "failed"
                 return words[0], body.decode("utf-8")
-            if not has_answered:
+            if not channel.is_worth_replacing():
                 raise Unavailable("the tbfmt binary failed")
-            # It leaves when it has been idle for a while.
             self._drop()
 
 
@@ -88,29 +98,37 @@ def connect():
 
 
 def _take():
-    # type: () -> Process
-    global _has_started
+    # type: () -> Channel
+    global _has_opened
     while True:
         try:
-            process = _idle.pop()
+            channel = _idle.pop()
         except IndexError:
             break
-        if process.is_current():
-            return process
-        _kept.discard(process)
-        process.close()
-    stays, _has_started = _has_started and len(_kept) < _KEPT, True
-    process = Process(locate.find(), stays)
-    _kept.update([process] if stays else [])
-    return process
+        if channel.is_current():
+            return channel
+        _close(channel)
+    stays, _has_opened = _has_opened and len(_open) < _KEPT, True
+    channel = open_channel(stays)
+    _open.add(channel)
+    return channel
+
+
+def _close(channel):
+    # type: (Channel) -> None
+    try:
+        _open.remove(channel)
+    except KeyError:
+        return
+    channel.close()
 
 
 def _forget():
     # type: () -> None
-    """In a forked child, so that the parent's processes end with the parent."""
+    """Closes every channel in a forked child, so that the parent's processes end with the parent."""
     del _idle[:]
-    while _kept:
-        _kept.pop().close()
+    for channel in list(_open):
+        _close(channel)
 
 
 if hasattr(os, "register_at_fork"):

@@ -18,6 +18,13 @@ def variables():
     return dict(run_variables, **os.environ)
 
 
+def shared_server():
+    # type: () -> str | None
+    """The name of the socket of `tbfmt run`'s server, unless the program has named another binary."""
+    binary = run_variables.get("_TBFMT_RUN_BINARY")
+    return run_variables.get("_TBFMT_RUN_SERVER") if (os.environ.get("TBFMT_BINARY") or binary) == binary else None
+
+
 def find():
     # type: () -> str
     named = os.environ.get("TBFMT_BINARY")

@@ -1,22 +1,20 @@
-"""The binary on Windows: a process for each request, by means that Python 2.7 has too."""
+"""The binary on Windows for Python 2.7 and PyPy: a process for each request."""
 
 from tbfmt._binary import locate
+from tbfmt._binary.channel import Channel
 from tbfmt._compat import standard
 
+#: The process has no console, so no window opens for it and Ctrl-C does not reach it.
+_DETACHED_PROCESS = 0x8
 
-class Process(object):
-    has_answered = False
 
-    def __init__(self, binary, stays):
-        # type: (str, bool) -> None
-        self._binary = binary
-
-    def exchange(self, request, seconds):
+class _SubprocessChannel(Channel):
+    def exchange(self, message, seconds):
         # type: (bytes, float) -> bytes | None
-        """The reply, or None if it takes too long."""
         subprocess, pipe = standard("subprocess"), standard("subprocess").PIPE
+        command, variables = [locate.find(), "__serve"], locate.variables()
         child = subprocess.Popen(
-            [self._binary, "__serve"], stdin=pipe, stdout=pipe, stderr=pipe, env=locate.variables()
+            command, stdin=pipe, stdout=pipe, stderr=pipe, env=variables, creationflags=_DETACHED_PROCESS
         )
         overdue = []
 
@@ -28,17 +26,20 @@ class Process(object):
         timer = standard("threading").Timer(seconds, give_up)
         timer.start()
         try:
-            reply = bytes(child.communicate(request)[0])
+            reply = bytes(child.communicate(message)[0])
         finally:
             timer.cancel()
         return None if overdue else reply
 
-    def is_current(self):
+    def is_worth_replacing(self):
         # type: () -> bool
         return False
-
-    can_stay = is_current
 
     def close(self):
         # type: () -> None
         """Nothing outlives a request."""
+
+
+def open_channel(stays):
+    # type: (bool) -> Channel
+    return _SubprocessChannel(False)

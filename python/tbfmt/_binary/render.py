@@ -3,11 +3,11 @@
 import sys
 
 from tbfmt._binary import exchange, locate
-from tbfmt._binary.encode import encode
 from tbfmt._binary.locate import Unavailable
 from tbfmt._capture.document import Capture, Wanted, scoped_options
 from tbfmt._capture.objects import own_fields
 from tbfmt._compat import PY2, native, standard
+from tbfmt._guard import let_through
 from tbfmt._system import os
 
 TYPE_CHECKING = False
@@ -45,8 +45,9 @@ def _ask(connection, request):
         request["cwd"] = os.getcwd()
     except OSError:
         # It has been deleted.
+        let_through()
         request["cwd"] = None
-    status, text = connection.ask(encode(request))
+    status, text = connection.ask(request)
     if status == "settings":
         logged, with_locals, clues, redact = (text + "\0").split("\0", 3)
         if len(_learnt) > _LEARNT:

@@ -1,137 +1,160 @@
-"""A running binary at the other end of a socket.
+"""The binary at the other end of a socket: the server of `tbfmt run`, or else a process of the program's own.
 
-`subprocess` is slow to import and may have been patched, so this uses system calls. A process that
-is to stay starts another and exits, so that it is no child for `os.wait()` to find. It has none of
-the program's descriptors, and ends when the socket closes.
+The socket is the C one, which gevent and eventlet leave alone.
 """
 
 import _socket
 import sys
 
 from tbfmt._binary import locate
+from tbfmt._binary.channel import Channel, missing_bytes, raw_variables
 from tbfmt._compat import PY2, standard
+from tbfmt._guard import let_through
 from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-_posix = sys.modules["posix"]  # type: Any
+#: The system calls themselves. A program's tests may have mocked those in `os`.
+posix = sys.modules["posix"]  # type: Any
 _fcntl = standard("fcntl") if PY2 else None  # type: Any
-_KILL = 9
 #: A dead binary must not raise SIGPIPE in the program.
 _QUIETLY = getattr(_socket, "MSG_NOSIGNAL", 0x4000 if sys.platform.startswith("linux") else 0)
+_PEER_CREDENTIALS = getattr(_socket, "SO_PEERCRED", 17)
 _INTERRUPTED = 4
-#: The program is the one that adopts orphans, as the first process in a container does.
-_adopts_orphans = False
+#: The names of shared servers that have hung up without a reply.
+_refusing = set()  # type: set[str]
 
 
-class Process(object):
-    def __init__(self, binary, stays):
-        # type: (str, bool) -> None
-        self.has_answered = False
-        self._stays = stays and not _adopts_orphans
-        self._owner, self._variables = _owner(), dict(_variables())
-        ours, its = _socket.socketpair()
-        try:
-            self._child = _spawn([binary, "__serve"] + ["--detach"] * self._stays, its.fileno())  # type: int | None
-            # A bare number, so that nothing warns of an open socket at exit, or closes what is no longer ours.
-            self._descriptor = _high_copy(ours.fileno())
-        finally:
-            ours.close()
-            its.close()
+class SocketChannel(Channel):
+    def __init__(self, connected, stays):
+        # type: (Any, bool) -> None
+        Channel.__init__(self, stays)
+        self.owner = _owner()
+        # A bare number, so that nothing warns of an open socket at exit, or closes what is the program's by then.
+        self._descriptor = high_copy(connected.fileno())
         self._identity = _identity(self._descriptor)
-        self._server = None  # type: int | None
 
     def is_current(self):
         # type: () -> bool
-        """False once the program has forked, changed its user or its variables, or closed every descriptor."""
-        return self._owner == _owner() and self._variables == _variables() and self._is_open()
+        """Also false once the program has forked, changed its user, or closed every descriptor."""
+        return self.owner == _owner() and Channel.is_current(self) and self._is_open()
 
     def _is_open(self):
         # type: () -> bool
         return self._identity == _identity(self._descriptor)
 
-    def exchange(self, request, seconds):
+    def exchange(self, message, seconds):
         # type: (bytes, float) -> bytes | None
-        """The reply, which is incomplete if the binary has gone. None if it takes too long."""
-        channel = _channel(self._descriptor)
+        socket = _socket_for(self._descriptor)
         try:
-            channel.settimeout(seconds)
-            channel.sendall(request, _QUIETLY)
-            return self._reply(channel)
-        except _socket.timeout:
-            return None
-        except _socket.error:
-            return b""
-        finally:
-            getattr(channel, "detach", channel.close)()
-
-    def _reply(self, channel):
-        # type: (Any) -> bytes
-        """`STATUS LENGTH PID`, a line break, and that many bytes."""
-        chunks = [_receive(channel)]
-        head, _, body = chunks[0].partition(b"\n")
-        words = head.split()
-        if len(words) == 3 and words[1].isdigit() and words[2].isdigit():
-            missing = int(words[1]) - len(body)
+            socket.settimeout(seconds)
+            socket.sendall(message, _QUIETLY)
+            chunks = [_receive(socket)]
+            missing = missing_bytes(chunks[0])
             while missing > 0 and chunks[-1]:
-                chunks.append(_receive(channel))
+                chunks.append(_receive(socket))
                 missing -= len(chunks[-1])
-            self.has_answered, self._server = True, int(words[2])
-        return b"".join(chunks)
-
-    def can_stay(self):
-        # type: () -> bool
-        global _adopts_orphans
-        if self._stays and self._child is not None and self._server is not None:
-            _reap(self._child)
-            self._child = self._server if _is_running_child(self._server) else None
-            _adopts_orphans = self._child is not None
-        return self._child is None
+            return b"".join(chunks)
+        except _socket.error as error:
+            let_through()
+            return None if isinstance(error, _socket.timeout) else b""
+        finally:
+            getattr(socket, "detach", socket.close)()
 
     def close(self):
         # type: () -> None
         if self._is_open():
-            _posix.close(self._descriptor)
-        if self._child is not None and self._owner[0] == _posix.getpid():
-            _reap(self._child)
+            posix.close(self._descriptor)
+
+
+class _SharedChannel(SocketChannel):
+    def __init__(self, connected, stays, name):
+        # type: (Any, bool, str) -> None
+        SocketChannel.__init__(self, connected, stays)
+        self._name = name
+
+    def exchange(self, message, seconds):
+        # type: (bytes, float) -> bytes | None
+        """The first message is the program's variables, which a process of its own would have inherited."""
+        if not self.has_answered:
+            pairs = list(locate.run_variables.items()) + list(raw_variables().items())
+            variables = b"".join([_bytes(name) + b"=" + _bytes(value) + b"\0" for name, value in pairs])
+            message = b"%d\n%s%s" % (len(variables), variables, message)
+        return SocketChannel.exchange(self, message, seconds)
+
+    def is_worth_replacing(self):
+        # type: () -> bool
+        if not self.has_answered:
+            _refusing.add(self._name)
+        return True
+
+
+def open_channel(stays):
+    # type: (bool) -> Channel
+    name = locate.shared_server()
+    shared = _connect(name, stays) if name and name not in _refusing else None
+    if shared is not None:
+        return shared
+    from tbfmt._binary.child import ChildChannel
+
+    return ChildChannel(locate.find(), stays)
+
+
+def _connect(name, stays):
+    # type: (str, bool) -> Channel | None
+    """None if the server has ended, or is not this user's."""
+    socket = _socket.socket(_socket.AF_UNIX, _socket.SOCK_STREAM)
+    try:
+        socket.settimeout(0)
+        socket.connect(b"\0" + _bytes(name))
+        # Anybody can take the name of a server that has ended. The answer is three numbers: process, user and group.
+        user = bytearray(socket.getsockopt(_socket.SOL_SOCKET, _PEER_CREDENTIALS, 12)[4:8])
+        digits = user if sys.byteorder == "little" else user[::-1]
+        is_own = sum([digit << 8 * at for at, digit in enumerate(digits)]) == posix.geteuid()
+        return _SharedChannel(socket, stays, name) if is_own else None
+    except _socket.error:
+        let_through()
+        return None
+    finally:
+        socket.close()
+
+
+def _bytes(value):
+    # type: (Any) -> bytes
+    return value if isinstance(value, bytes) else getattr(os, "fsencode", bytes)(value)
 
 
 def _owner():
     # type: () -> tuple[int, int]
-    return _posix.getpid(), _posix.geteuid()
-
-
-def _variables():
-    # type: () -> Any
-    """The plain dictionary behind `os.environ`, which compares in no time."""
-    return getattr(os.environ, "_data", None) or getattr(os.environ, "data", None) or dict(os.environ)
+    return posix.getpid(), posix.geteuid()
 
 
 def _identity(descriptor):
     # type: (int) -> tuple[int, int] | None
     try:
-        facts = _posix.fstat(descriptor)
+        facts = posix.fstat(descriptor)
     except OSError:
+        let_through()
         return None
     return facts.st_dev, facts.st_ino
 
 
-def _high_copy(descriptor):
+def high_copy(descriptor):
     # type: (int) -> int
     """A copy that is not inherited, and does not take the place of a standard stream that was closed."""
-    copies = [_posix.dup(descriptor)]
+    copies = [posix.dup(descriptor)]
     while copies[-1] <= 2:
-        copies.append(_posix.dup(descriptor))
+        copies.append(posix.dup(descriptor))
     for copy in copies[:-1]:
-        _posix.close(copy)
+        posix.close(copy)
     if PY2:
         _fcntl.fcntl(copies[-1], _fcntl.F_SETFD, _fcntl.FD_CLOEXEC)
     return int(copies[-1])
 
 
-def _channel(descriptor):
+def _socket_for(descriptor):
     # type: (int) -> Any
     """Python 2's has a descriptor of its own."""
     if PY2:
@@ -139,73 +162,13 @@ def _channel(descriptor):
     return _socket.socket(_socket.AF_UNIX, _socket.SOCK_STREAM, 0, descriptor)
 
 
-def _receive(channel):
+def _receive(socket):
     # type: (Any) -> bytes
     while True:
         try:
-            return bytes(channel.recv(1 << 16))
+            return bytes(socket.recv(1 << 16))
         except _socket.error as error:
+            let_through()
             # Python 2 does not try again after a signal.
             if error.errno != _INTERRUPTED:
                 raise
-
-
-def _inheritable():
-    # type: () -> list[int]
-    listed = [folder for folder in ("/proc/self/fd", "/dev/fd") if os.path.isdir(folder)]
-    found = []
-    for descriptor in map(int, os.listdir(listed[0])) if listed else range(256):
-        try:
-            if descriptor > 2 and getattr(_posix, "get_inheritable", _posix.fstat)(descriptor):
-                found.append(descriptor)
-        except OSError:
-            # It was the listing's own.
-            continue
-    return found
-
-
-def _spawn(command, channel):
-    # type: (list[str], int) -> int
-    """With `channel` as all three standard streams."""
-    inherited = _inheritable()
-    if hasattr(_posix, "posix_spawn"):
-        # By way of a number that is none of the three, since copying one onto itself may not keep it open.
-        copy = _high_copy(channel)
-        actions = [(_posix.POSIX_SPAWN_CLOSE, other) for other in inherited if other != copy]  # type: list[Any]
-        actions += [(_posix.POSIX_SPAWN_DUP2, copy, stream) for stream in range(3)]
-        try:
-            return int(_posix.posix_spawn(command[0], command, locate.variables(), file_actions=actions))
-        finally:
-            _posix.close(copy)
-    child = _posix.fork()
-    if child == 0:
-        try:
-            copy = _high_copy(channel)
-            for stream in range(3):
-                _posix.dup2(copy, stream)
-            for other in _inheritable():
-                _posix.close(other)
-            _posix.execve(command[0], command, locate.variables())
-        finally:
-            _posix._exit(127)
-    return int(child)
-
-
-def _is_running_child(pid):
-    # type: (int) -> bool
-    try:
-        return bool(_posix.waitpid(pid, os.WNOHANG)[0] == 0)
-    except OSError:
-        return False
-
-
-def _reap(child):
-    # type: (int) -> None
-    # Asking first shows that the number is still our child's, and not a newer process's.
-    if _is_running_child(child):
-        try:
-            _posix.kill(child, _KILL)
-            _posix.waitpid(child, 0)
-        except OSError:
-            # The program reaps its own children, or ignores them.
-            pass

@@ -7,6 +7,7 @@ was touched, or edited on other lines, keeps its source. Where nothing can be to
 import sys
 
 from tbfmt._compat import PY2, standard
+from tbfmt._guard import let_through
 from tbfmt._system import os
 
 TYPE_CHECKING = False
@@ -41,6 +42,7 @@ def about(code, namespace, span, text, is_own, is_guess):
             reason = _reason(code, namespace, span, text, is_own, is_guess)
         except Exception:
             # Too little stack or memory to compile, or an object that only imitates code.
+            let_through()
             return None
         # Holding the code keeps its id from being used again.
         verdict = text.verdicts[key] = (code, reason)

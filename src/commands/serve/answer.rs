@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value};
 
+use super::frames::KnownFrames;
 use super::request::{Request, Wanted};
 use super::workers;
-use crate::commands::output::understands_escapes;
+use crate::commands::output::programs_terminal_understands_escapes;
 use crate::commands::run::inherited_options;
 use crate::error::{Fault, Result};
 use crate::model::Document;
@@ -31,7 +32,7 @@ pub enum Reply {
 
 /// All of a request that its settings depend on.
 #[derive(PartialEq)]
-struct Occasion {
+struct SettingsCacheKey {
     options: Vec<Map<String, Value>>,
     folder: Option<PathBuf>,
     cwd: Option<PathBuf>,
@@ -40,7 +41,7 @@ struct Occasion {
 }
 
 struct Resolved {
-    occasion: Occasion,
+    key: SettingsCacheKey,
     since: Instant,
     settings: Settings,
     wanted: Wanted,
@@ -52,17 +53,19 @@ struct Resolved {
 pub struct Answerer {
     environment: Environment,
     remembered: Vec<Resolved>,
+    frames: KnownFrames,
 }
 
 impl Answerer {
     pub fn new(environment: Environment) -> Self {
-        Self { environment: environment.with_python_colours(), remembered: Vec::new() }
+        Self { environment: environment.with_python_colours(), remembered: Vec::new(), frames: KnownFrames::default() }
     }
 
     pub fn answer(&mut self, mut request: Request) -> Result<Reply> {
+        self.frames.learn(std::mem::take(&mut request.new_frames))?;
         // Frames and themes may be named by relative paths.
         let _ = request.cwd.as_ref().map(std::env::set_current_dir);
-        let occasion = Occasion {
+        let key = SettingsCacheKey {
             options: std::mem::take(&mut request.options),
             folder: request.folder.take(),
             cwd: request.cwd.take(),
@@ -70,11 +73,11 @@ impl Answerer {
             unobtrusive: request.unobtrusive,
         };
         self.remembered.retain(|resolved| resolved.since.elapsed() < FRESH);
-        let mut resolved = match self.remembered.iter().position(|resolved| resolved.occasion == occasion) {
+        let mut resolved = match self.remembered.iter().position(|resolved| resolved.key == key) {
             Some(at) => self.remembered.remove(at),
-            None => Resolved::of(occasion, self.environment.clone())?,
+            None => Resolved::of(key, self.environment.clone())?,
         };
-        let reply = resolved.answer(request);
+        let reply = resolved.answer(request, &self.frames);
         self.remembered.truncate(REMEMBERED - 1);
         self.remembered.insert(0, resolved);
         reply
@@ -82,13 +85,14 @@ impl Answerer {
 }
 
 impl Resolved {
-    fn of(occasion: Occasion, mut environment: Environment) -> Result<Self> {
-        environment.folder = occasion.folder.clone().or(occasion.cwd.clone()).unwrap_or(environment.folder);
+    fn of(key: SettingsCacheKey, mut environment: Environment) -> Result<Self> {
+        environment.folder = key.folder.clone().or(key.cwd.clone()).unwrap_or(environment.folder);
         let layer = |fields: &Map<_, _>| Options::from_json(fields.clone(), |key| format!("option {key}"));
-        let mut layers: Vec<Options> = occasion.options.iter().map(layer).collect::<Result<_>>()?;
+        let mut layers: Vec<Options> = key.options.iter().map(layer).collect::<Result<_>>()?;
         layers.extend(inherited_options(&environment)?);
-        let terminal = occasion.destination.terminal;
-        let destination = Destination { ignores_escapes: terminal && !understands_escapes(), ..occasion.destination };
+        let terminal = key.destination.terminal;
+        let ignores_escapes = terminal && !programs_terminal_understands_escapes();
+        let destination = Destination { ignores_escapes, ..key.destination };
         let mut settings = Settings::load(layers, &environment, destination)?;
         let traits = settings.look.style.traits();
         let wanted = Wanted {
@@ -96,17 +100,17 @@ impl Resolved {
             clues: !settings.policy.no_clues && !traits.is_exact,
             redact: settings.policy.redact.iter().cloned().map(String::from).collect(),
         };
-        let is_unobtrusive = occasion.unobtrusive && !terminal && !settings.style_is_set;
+        let is_unobtrusive = key.unobtrusive && !terminal && !settings.style_is_set;
         if is_unobtrusive {
             settings.look.style = Style::Python;
         }
         // Patch releases differ in what they colour, so where Python would use colour, it knows best.
         let would_colour = settings.look.colour && (terminal || environment.colour() == Some(When::Always));
         let (renderer, defers_to_python) = (Renderer::new(settings.look.clone()), is_unobtrusive || would_colour);
-        Ok(Self { occasion, since: Instant::now(), settings, wanted, renderer, defers_to_python })
+        Ok(Self { key, since: Instant::now(), settings, wanted, renderer, defers_to_python })
     }
 
-    fn answer(&mut self, mut request: Request) -> Result<Reply> {
+    fn answer(&mut self, mut request: Request, frames: &KnownFrames) -> Result<Reply> {
         let is_as_wanted = match &request.wanted {
             Some(captured) => *captured == self.wanted || request.whole_document,
             None => request.has_locals || !self.wanted.locals,
@@ -115,6 +119,12 @@ impl Resolved {
             return Ok(Reply::Settings(self.settings.logged, self.wanted.clone()));
         };
         let mut document = own::read(document).map_err(|problem| Fault::Usage(problem.to_string()))?;
+        for (exception, numbers) in document.exceptions.iter_mut().zip(&request.stacks) {
+            // An exception that quotes a worker has no frames of its own, and has just been given the worker's.
+            if !numbers.is_empty() {
+                exception.frames = frames.stack(numbers)?;
+            }
+        }
         if let Some(wanted) = &request.wanted
             && (request.whole_document || !self.renderer.look.style.traits().is_exact)
         {

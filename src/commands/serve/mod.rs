@@ -5,36 +5,53 @@
 //! outlives an upgrade of the binary, so what an earlier package sends must keep its meaning.
 
 mod answer;
+mod frames;
+mod messages;
+#[cfg(target_os = "linux")]
+mod orphans;
 mod request;
+#[cfg(target_os = "linux")]
+pub mod shared;
 mod workers;
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, Read, Write};
 
 use crate::error::{Fault, Result};
 use crate::settings::Environment;
 use crate::text::visible;
 use answer::{Answerer, Reply};
+use messages::Messages;
 use request::{Request, Wanted};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Leave the work to a process that is nobody's child
+    /// Leave the work to a second process, which is nobody's child once this one has been ended
     #[arg(long)]
     detach: bool,
 }
 
 pub fn run(arguments: &Arguments, environment: Environment) -> Result<u8> {
-    if arguments.detach {
-        return detach().map(|()| 0).map_err(|error| Fault::file("the tbfmt binary", error));
+    #[cfg(target_os = "linux")]
+    super::system::linux::rename_process(orphans::SERVER_NAME);
+    // The program tells from the PID in a reply which of the two has answered.
+    if arguments.detach && is_orphan_harmless() && detach().is_ok() {
+        return Ok(0);
     }
-    let mut answerer = Answerer::new(environment);
-    let (mut input, mut output) = (io::stdin().lock(), super::output::stdout());
-    while let Some(bytes) = next_request(&mut input).map_err(unreadable)? {
+    answer_each(Messages::on_stdin(), environment).map(|()| 0)
+}
+
+fn answer_each(mut messages: Messages, environment: Environment) -> Result<()> {
+    let (mut answerer, mut output) = (Answerer::new(environment), super::output::stdout());
+    let id = std::process::id();
+    while let Some(bytes) = messages.next().map_err(unreadable)? {
         let (status, text) = worded(parsed(&bytes).and_then(|request| answerer.answer(request)));
-        let reply = format!("{status} {} {}\n{text}", text.len(), std::process::id());
-        output.write_all(reply.as_bytes()).and_then(|()| output.flush()).map_err(Fault::Output)?;
+        // Windows cannot delete a folder that a process is in.
+        if cfg!(windows) {
+            let _ = std::env::set_current_dir("\\");
+        }
+        write!(output, "{status} {} {id}\n{text}", text.len()).and_then(|()| output.flush()).map_err(Fault::Output)?;
     }
-    Ok(0)
+    Ok(())
 }
 
 /// For the package of release 0.1: one request without a length, and `STATUS LENGTH\n` in reply.
@@ -68,35 +85,23 @@ fn worded(reply: Result<Reply>) -> (&'static str, String) {
     }
 }
 
-/// `None` once the program has gone or fallen silent.
-fn next_request(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
-    let mut length = String::new();
-    if !input_comes_soon() || input.read_line(&mut length)? == 0 {
-        return Ok(None);
-    }
-    let length: u64 = length.trim().parse().map_err(io::Error::other)?;
-    let mut bytes = Vec::with_capacity(length.min(1 << 20) as usize);
-    input.take(length).read_to_end(&mut bytes)?;
-    Ok(Some(bytes))
+#[cfg(target_os = "linux")]
+fn is_orphan_harmless() -> bool {
+    // One zombie may be about to be reaped.
+    !orphans::are_adopted_by_program() && !orphans::ancestors().any(|ancestor| orphans::have_piled_up(ancestor, 2))
 }
 
-/// The program sends nothing more until it has its reply, so nothing can be waiting in a buffer.
-#[cfg(unix)]
-fn input_comes_soon() -> bool {
-    use rustix::event::{PollFd, PollFlags, Timespec, poll};
-    const IDLE: Timespec = Timespec { tv_sec: 10, tv_nsec: 0 };
-    poll(&mut [PollFd::new(&io::stdin(), PollFlags::IN)], Some(&IDLE)) != Ok(0)
-}
-
-#[cfg(not(unix))]
-fn input_comes_soon() -> bool {
+#[cfg(not(target_os = "linux"))]
+fn is_orphan_harmless() -> bool {
     true
 }
 
+/// Starts the second process and waits. The program ends this one when it is ready for the SIGCHLD.
 fn detach() -> io::Result<()> {
     let mut command = std::process::Command::new(std::env::current_exe()?);
     // In a group of its own, Ctrl-C does not end it before the program has logged its last error.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    command.arg("__serve").spawn().map(drop)
+    // The wait fails at the end if SIGCHLD is ignored.
+    command.arg("__serve").spawn().map(|mut server| drop(server.wait()))
 }

@@ -12,6 +12,10 @@ use crate::settings::Destination;
 pub struct Request {
     /// Unset to ask only for the settings.
     pub document: Option<Value>,
+    /// The frames of each of the document's exceptions, by number, if they have been taken out of it.
+    pub stacks: Vec<Vec<u16>>,
+    /// The frames that those numbers did not stand for before.
+    pub new_frames: Vec<(u16, Value)>,
     /// What the document was captured with. Release 0.1 sends `has_locals` instead.
     pub wanted: Option<Wanted>,
     pub has_locals: bool,
