@@ -3,6 +3,10 @@
 import os
 import sys
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
 
 def _start():
     # type: () -> None
@@ -24,8 +28,9 @@ def _start():
 def _evict_environments_hook():
     # type: () -> None
     """`tbfmt hook install` has started one by now, which may be from another release."""
-    hooks = sys.modules.get("tbfmt._hooks")
-    if hooks is not None and getattr(hooks, "unobtrusive", False):
+    hooks = sys.modules.get("tbfmt._hooks")  # type: Any
+    # Earlier releases call it `unobtrusive`.
+    if getattr(hooks, "started_by_pth_file", False) or getattr(hooks, "unobtrusive", False):
         hooks.uninstall()
         for name in [name for name in sys.modules if name.partition(".")[0] == "tbfmt"]:
             del sys.modules[name]

@@ -5,7 +5,6 @@ import sys
 from tbfmt._binary import exchange, locate
 from tbfmt._binary.locate import Unavailable
 from tbfmt._capture.document import Capture, Wanted, scoped_options
-from tbfmt._capture.objects import own_fields
 from tbfmt._compat import PY2, native, standard
 from tbfmt._guard import let_through
 from tbfmt._system import os
@@ -25,12 +24,6 @@ _LEARNT = 100
 
 class BadSetting(ValueError):
     """An option, a variable or a config file is wrong."""
-
-
-class Quote(str):
-    """A worker's traceback as Python sends it back, with what the worker captured."""
-
-    facts = None  # type: Json | None
 
 
 def _request(hooks, layers, **fields):
@@ -74,7 +67,7 @@ def logged_setting(hooks):
 
 def facts_of(hooks, error, traceback):
     # type: (Hooks, BaseException, Any) -> Json
-    """What a worker sends along, for `Quote.facts`."""
+    """What a worker sends along with its error."""
     wanted = _settings(_request(hooks, scoped_options(error)))[1]
     return {"wanted": vars(wanted), "document": Capture(error, traceback, wanted, "traceback").document}
 
@@ -86,10 +79,8 @@ def _captured(error, traceback, wanted, printer):
         # That printer tries `unicode()` next, so to it the exception is not unprintable.
         if "unicode" in entry.get("unprintable", {}):
             entry["message"] = entry.pop("unprintable")["unicode"]
-    quotes = [(at, own_fields(link).get("tb")) for at, link in enumerate(capture.errors) if at]
-    workers = [dict(quote.facts or {}, index=at) for at, quote in quotes if type(quote) is Quote]
     facts = {"document": capture.document, "scoped_limits": capture.scoped_limits, "is_inexact": capture.is_inexact}
-    return dict(facts, wanted=vars(wanted), workers=workers)
+    return dict(facts, wanted=vars(wanted), workers=capture.workers)
 
 
 def render(hooks, error, traceback, layers, printer="interpreter", rename=None, **fields):
@@ -132,17 +123,6 @@ def parts_of(subject):
     if PY2:
         return subject, sys.exc_info()[2] if sys.exc_info()[1] is subject else None
     return subject, subject.__traceback__
-
-
-def format_error(hooks, subject, options):
-    # type: (Hooks, Any, Json) -> str
-    error, traceback = parts_of(subject)
-    try:
-        if error is not None:
-            return native(render(hooks, error, traceback, [options]))
-    except Unavailable:
-        pass
-    return "".join(standard("traceback").format_exception(type(error), error, traceback))
 
 
 def document_of(subject, with_locals, installed=None):
