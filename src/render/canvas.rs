@@ -5,7 +5,8 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Role, Theme};
+use super::{Role, Theme, short, spot};
+use crate::model::Frame;
 use crate::text::visible;
 
 /// Prose is not squeezed narrower than this, nor is a longer line treated as prose.
@@ -28,6 +29,10 @@ pub struct Canvas<'t> {
     pub medium: Medium<'t>,
     pub width: Option<usize>,
     pub ascii: bool,
+    /// Locations become hyperlinks.
+    pub links: bool,
+    /// Locations have IPython's forms.
+    pub notebook: bool,
     /// Starts every line; `once` replaces it for the next line only.
     pub margin: String,
     pub once: Option<String>,
@@ -36,7 +41,8 @@ pub struct Canvas<'t> {
 
 impl<'t> Canvas<'t> {
     pub fn new(medium: Medium<'t>, width: Option<usize>, ascii: bool) -> Self {
-        Self { out: String::new(), medium, width, ascii, margin: String::new(), once: None, in_line: false }
+        let (out, margin) = (String::new(), String::new());
+        Self { out, medium, width, ascii, links: false, notebook: false, margin, once: None, in_line: false }
     }
 
     /// Goes on from the text in `out`, which it takes.
@@ -83,6 +89,20 @@ impl<'t> Canvas<'t> {
             Medium::Page => push_span(&mut self.out, role, text),
         }
         self
+    }
+
+    /// `text`, as a hyperlink to the frame's line if links are on and its file is on this machine.
+    pub fn link(&mut self, frame: &Frame, role: Role, text: &str) -> &mut Self {
+        let Some(address) = self.links.then(|| spot::address(frame)).flatten() else { return self.put(role, text) };
+        self.start_line();
+        self.out.extend(["\x1b]8;;", &address, "\x1b\\"]);
+        self.put(role, text).out.push_str("\x1b]8;;\x1b\\");
+        self
+    }
+
+    /// `file:line in function`, as a link.
+    pub fn place(&mut self, frame: &Frame) -> &mut Self {
+        self.link(frame, Role::Path, &short::frame_place(frame))
     }
 
     pub fn plain(&mut self, text: &str) -> &mut Self {

@@ -9,6 +9,8 @@ pub const STYLE: Traits = Traits {
     surface: Surface::Page { start: page_start, end: PAGE_END },
     other_text: OtherText::Wrapped(text),
     heading: None,
+    record: None,
+    to_ascii: Some(|c, out| out.push_str(&format!("&#{};", u32::from(c)))),
     report: Report::Page,
     ..Traits::of_lines(traceback)
 };
@@ -38,11 +40,11 @@ pub fn page_start(title: &str, theme: Option<&Theme>) -> String {
     )
 }
 
-fn traceback(Task { document, look, sources, .. }: Task, out: &mut String) {
+fn traceback(Task { document, look, caches, record, .. }: Task, out: &mut String) {
     let mut canvas = Canvas::new(Medium::Page, None, look.ascii).after(out);
     canvas.markup("<div class=\"traceback\">");
-    document.origin.prefix.iter().for_each(|prefix| canvas.put(Role::Quiet, prefix).end());
-    *out = pretty::render(document, canvas, look.all, sources) + "</div>\n";
+    record.or(document.origin.prefix.as_deref()).inspect(|above| canvas.put(Role::Quiet, above).end());
+    *out = pretty::render(document, canvas, look.all, caches) + "</div>\n";
 }
 
 pub fn text(text: &str) -> String {

@@ -2,7 +2,6 @@
 
 use super::style::{OtherText, Report, Surface, Traits};
 use super::{Task, pretty, python};
-use crate::model::Frame;
 use crate::text::{clip, first_line, visible};
 
 pub const STYLE: Traits = Traits {
@@ -10,12 +9,15 @@ pub const STYLE: Traits = Traits {
     other_text: OtherText::Wrapped(|text| fenced(text, "text") + "\n"),
     gap: "\n",
     heading: None,
+    record: None,
     report: Report::Markdown,
     ..Traits::of_lines(traceback)
 };
 
 /// Characters of a message that a title repeats.
 const TITLE: usize = 120;
+/// Comes before the unfolded copy of a traceback. The reader knows it, and counts the error only once.
+pub const WHOLE_TEXT: &str = "<details><summary>The whole traceback</summary>";
 
 /// More backticks than any run of them in `text`, and at least `least`.
 fn ticks(text: &str, least: usize) -> String {
@@ -38,20 +40,30 @@ pub fn fenced(text: &str, language: &str) -> String {
 /// `Type: message` in bold, with as much of the message as suits a title.
 pub fn title(name: &str, message: &str) -> String {
     let (shown, more) = clip(first_line(message), TITLE);
-    let (colon, cut) = (if shown.is_empty() { "" } else { ": " }, if more > 0 { "…" } else { "" });
+    let (colon, cut) = (if shown.is_empty() { "" } else { ": " }, if more > 0 { "..." } else { "" });
     format!("**{}**", code(&format!("{name}{colon}{shown}{cut}")))
 }
 
-/// Python's text, which issue trackers highlight, unless it would say less or show a wrong line.
+/// The `pretty` style, and the whole text behind a click if that folds anything. The whole text is Python's
+/// own, which issue trackers highlight best, unless that would say less or show a wrong line.
 fn traceback(task: Task, out: &mut String) {
-    let document = task.document;
-    let is_doubted = |frame: &Frame| frame.code.as_ref().is_some_and(|code| code.doubt.is_some());
-    let mut frames = document.exceptions.iter().flat_map(|exception| &exception.frames);
-    let text = match pretty::has_extras(document) || frames.any(|frame| is_doubted(frame)) {
-        true => pretty::render(document, task.look.canvas(task.used), true, task.sources),
-        false => python::render(document, &task.dialect(), false),
-    };
-    let root = document.root();
-    let prefix = document.origin.prefix.as_ref().map(|prefix| format!(" from {}", code(prefix))).unwrap_or_default();
-    out.extend([&title(root.shown_name(), &root.shown_message()), &prefix, "\n\n", &fenced(&text, "pytb")]);
+    let (dialect, Task { document, look, caches, record, .. }) = (task.dialect(), task);
+    let mut pretty = |all| pretty::render(document, look.canvas(0), all, caches);
+    let (folded, unfolded) = (pretty(look.all), pretty(true));
+    let is_folded = folded != unfolded;
+    let whole = if pretty::has_extras(document) { unfolded } else { python::render(document, &dialect, false) };
+    let (name, message) = document.title();
+    out.push_str(&title(name, &message));
+    match (record, &document.origin.prefix) {
+        (Some(record), _) => out.extend([" after ", &code(record)]),
+        (None, Some(prefix)) => out.extend([" from ", &code(prefix)]),
+        (None, None) => {}
+    }
+    out.push_str("\n\n");
+    match is_folded {
+        true => {
+            out.extend([&fenced(&folded, "pytb"), "\n", WHOLE_TEXT, "\n\n", &fenced(&whole, "pytb"), "\n</details>\n"])
+        }
+        false => out.push_str(&fenced(&whole, "pytb")),
+    }
 }

@@ -1,15 +1,18 @@
 //! One line an error: `Type: message (file:line in function)`, then what led to it.
 
+use std::borrow::Cow;
+
 use super::Role;
-use super::canvas::Canvas;
+use super::canvas::{Canvas, Medium};
 use super::style::{Report, Traits};
-use crate::model::location::own_frame;
 use crate::model::tree::Tree;
 use crate::model::{Clue, Document, Exception, Frame, Relation};
+use crate::source::{self, Needs};
 use crate::text::counted;
 
 pub const STYLE: Traits = Traits {
     shows_variables: false,
+    needs: Needs { templates: true, context: false, files: false },
     report: Report::Brief,
     ..Traits::of_lines(|task, out| *out = render(task.document, task.look.canvas(task.used).after(out)))
 };
@@ -20,12 +23,12 @@ const MEMBERS: usize = 3;
 fn render(document: &Document, mut canvas: Canvas) -> String {
     let tree = Tree::new(document);
     let root = document.root();
-    headline(&mut canvas, root);
+    titled_headline(&mut canvas, root, document.title());
     if let Some(why) = root.unprintable.as_ref().and_then(|unprintable| unprintable.why.as_ref()) {
         canvas.put(Role::Hint, &format!(" [{}]", why.sentence()));
     }
-    if let Some(place) = place(document) {
-        canvas.put(Role::Quiet, " (").put(Role::Path, &place).put(Role::Quiet, ")");
+    if let Some(place) = source::place(document) {
+        canvas.put(Role::Quiet, " (").place(&place).put(Role::Quiet, ")");
     }
     let node = &tree.nodes[0];
     for (at, &member) in node.members.iter().take(MEMBERS).enumerate() {
@@ -50,12 +53,35 @@ fn render(document: &Document, mut canvas: Canvas) -> String {
     canvas.out
 }
 
+/// The error, its notes and its clues on one line, without colour.
+pub(super) fn plain_headline(exception: &Exception) -> String {
+    let mut canvas = Canvas::new(Medium::Plain, None, false);
+    headline(&mut canvas, exception);
+    canvas.out
+}
+
+/// As [`plain_headline`], under the title that the document gives its last error.
+pub(super) fn root_headline(document: &Document) -> String {
+    let mut canvas = Canvas::new(Medium::Plain, None, false);
+    titled_headline(&mut canvas, document.root(), document.title());
+    canvas.out
+}
+
+/// `Type: message`, or the type alone.
+pub(super) fn error_line(name: &str, message: &str) -> String {
+    [name, if message.is_empty() { "" } else { ": " }, message].concat()
+}
+
 fn headline(canvas: &mut Canvas, exception: &Exception) {
-    canvas.put(Role::Type, exception.shown_name());
-    let message = exception.shown_message();
-    if !message.is_empty() {
-        canvas.plain(": ").plain(&message);
-    }
+    titled_headline(canvas, exception, (exception.shown_name(), exception.shown_message()));
+}
+
+fn titled_headline(canvas: &mut Canvas, exception: &Exception, (name, message): (&str, Cow<str>)) {
+    match &exception.formatted {
+        Some(formatted) => canvas.plain(formatted),
+        None if message.is_empty() => canvas.put(Role::Type, name),
+        None => canvas.put(Role::Type, name).plain(": ").plain(&message),
+    };
     if let Some(suggestion) = &exception.suggestion {
         canvas.plain(". ").put(Role::Hint, suggestion);
     }
@@ -76,5 +102,5 @@ pub fn frame_place(frame: &Frame) -> String {
 
 /// Where in the user's own code the error was.
 pub fn place(document: &Document) -> Option<String> {
-    own_frame(document).as_ref().map(frame_place)
+    source::place(document).as_ref().map(frame_place)
 }

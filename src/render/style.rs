@@ -1,12 +1,13 @@
 //! The styles, and what a command needs to know about each.
 //!
-//! A style is a file with its [`Traits`], and its name here. Nothing else matches on [`Style`].
+//! A style is a file with its [`Traits`], and its name here. Other code asks the traits what a style does.
 
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Task, Theme, html, json, markdown, pretty, python, short};
+use super::{Look, Role, Task, Theme, github, html, json, markdown, pretty, python, quickfix, short};
+use crate::source::Needs;
 
 /// A way to write a traceback.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
@@ -26,6 +27,10 @@ pub enum Style {
     Markdown,
     /// One self-contained page
     Html,
+    /// `file:line:column: message`, for an editor
+    Quickfix,
+    /// Annotations for GitHub Actions
+    Github,
 }
 
 impl Style {
@@ -37,6 +42,8 @@ impl Style {
             Self::Json => &json::STYLE,
             Self::Markdown => &markdown::STYLE,
             Self::Html => &html::STYLE,
+            Self::Quickfix => &quickfix::STYLE,
+            Self::Github => &github::STYLE,
         }
     }
 }
@@ -54,6 +61,12 @@ pub struct Traits {
     /// It is Python's text: Python's default limit applies, and each line keeps its own margin.
     pub is_exact: bool,
     pub shows_variables: bool,
+    /// What it shows of the files on this machine.
+    pub needs: Needs,
+    /// Spells the log record that announced an example. Unset if the style has its own place for it.
+    pub record: Option<fn(&str, &Look) -> String>,
+    /// Spells the text in ASCII, if the style has escapes that keep its meaning.
+    pub to_ascii: Option<fn(char, &mut String)>,
     pub report: Report,
 }
 
@@ -68,9 +81,18 @@ impl Traits {
             heading: Some(crate::text::visible),
             is_exact: false,
             shows_variables: true,
+            needs: Needs { templates: true, context: true, files: false },
+            record: Some(quiet_line),
+            to_ascii: None,
             report: Report::Full,
         }
     }
+}
+
+fn quiet_line(text: &str, look: &Look) -> String {
+    let mut canvas = look.canvas(0);
+    canvas.put(Role::Quiet, text).end();
+    canvas.out
 }
 
 /// Where the text will be read.
@@ -105,4 +127,6 @@ pub enum Report {
     Data,
     Markdown,
     Page,
+    Quickfix,
+    Github,
 }

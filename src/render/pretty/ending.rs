@@ -14,6 +14,10 @@ const POOLED: usize = 200;
 
 impl<'a> Painter<'a> {
     pub(super) fn ending(&mut self, exception: &Exception) {
+        if let Some(formatted) = &exception.formatted {
+            let texts = [formatted.as_str()].into_iter().chain(exception.notes.iter().map(Note::text));
+            return texts.flat_map(|text| text.split('\n')).for_each(|line| self.canvas.plain(line).end());
+        }
         let (name, message) = (exception.shown_name(), exception.shown_message());
         self.canvas.put(if exception.name.is_some() { Role::Type } else { Role::Quiet }, name);
         let mut lines = message.split('\n');

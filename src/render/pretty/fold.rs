@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use crate::model::Frame;
-use crate::model::location::{Library, file_name, is_own};
+use crate::source::{Home, is_own, owner_name};
 
 /// The longest cycle of frames that is recognised.
 const PERIOD: usize = 40;
+/// In a document with no code of the user's, a stack of this many frames is shown whole.
+const SHORT_STACK: usize = 3;
 
 #[derive(Debug, PartialEq)]
 pub enum Entry<'a> {
@@ -20,13 +22,13 @@ pub enum Entry<'a> {
 
 /// Consecutive calls at one place.
 #[derive(Clone, Copy)]
-struct Run<'a> {
+struct Calls<'a> {
     frame: &'a Frame,
     calls: u64,
     own: bool,
 }
 
-impl PartialEq for Run<'_> {
+impl PartialEq for Calls<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.calls == other.calls && self.frame.same_place(other.frame)
     }
@@ -42,11 +44,11 @@ pub fn unfolded(frames: &[Arc<Frame>]) -> Vec<Entry<'_>> {
         .collect()
 }
 
-/// The last frame is always shown. Library frames are folded only beside the user's own, since
-/// otherwise the library is the program.
+/// The user's frames and the last frame are shown. In a document with no code of the user's, so is the
+/// deepest frame of an installed package, which says what that package was doing.
 pub fn folded(frames: &[Arc<Frame>], has_own_code: bool) -> Vec<Entry<'_>> {
     let Some(last) = frames.last() else { return Vec::new() };
-    let mut runs: Vec<Run> = Vec::with_capacity(frames.len());
+    let mut runs: Vec<Calls> = Vec::with_capacity(frames.len());
     for (at, frame) in frames.iter().enumerate() {
         let calls = frame.calls() - u64::from(at + 1 == frames.len());
         match runs.last_mut() {
@@ -54,10 +56,16 @@ pub fn folded(frames: &[Arc<Frame>], has_own_code: bool) -> Vec<Entry<'_>> {
             Some(run) if run.frame.same_place(frame) => {
                 run.calls = run.calls.saturating_add(calls);
             }
-            _ => runs.push(Run { frame, calls, own: is_own(frame) }),
+            _ => runs.push(Calls { frame, calls, own: is_own(frame) }),
         }
     }
-    let is_folded = |run: &Run| run.frame.hidden || (has_own_code && !run.own);
+    let is_installed = |frame: &&Arc<Frame>| matches!(Home::of(frame), Home::Installed { .. }) && !frame.hidden;
+    let deepest_installed = if has_own_code { None } else { frames.iter().rfind(is_installed) };
+    let is_shown = |run: &Calls| match has_own_code {
+        true => run.own,
+        false => frames.len() <= SHORT_STACK || deepest_installed.is_some_and(|frame| frame.same_place(run.frame)),
+    };
+    let is_folded = |run: &Calls| run.frame.hidden || !is_shown(run);
     let mut entries = Vec::with_capacity(runs.len() + 1);
     let mut rest = &runs[..];
     while !rest.is_empty() {
@@ -91,7 +99,7 @@ pub fn folded(frames: &[Arc<Frame>], has_own_code: bool) -> Vec<Entry<'_>> {
 }
 
 /// The length of the cycle that `runs` starts with and how often it occurs; `(1, 1)` for none.
-fn cycle(runs: &[Run]) -> (usize, usize) {
+fn cycle(runs: &[Calls]) -> (usize, usize) {
     let occurrences =
         |period: usize| (period, runs.chunks_exact(period).take_while(|block| *block == &runs[..period]).count());
     let periods = (2..=PERIOD.min(runs.len() / 2)).filter(|&period| runs[period] == runs[0]);
@@ -103,7 +111,7 @@ pub fn owners(frames: &[&Frame]) -> String {
     const NAMED: usize = 3;
     let mut names: Vec<&str> = Vec::new();
     for frame in frames {
-        let name = Library::of(frame).map_or_else(|| file_name(&frame.file), |library| library.package());
+        let name = owner_name(frame);
         if !names.contains(&name) {
             if names.len() == NAMED {
                 return names.join(", ") + " and others";

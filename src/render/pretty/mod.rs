@@ -2,50 +2,36 @@
 //!
 //! A location keeps Python's form and is never wrapped, the frame that raised is always shown,
 //! whatever is left out is counted, and the error comes last. Colour only adds emphasis.
+//!
+//! tbfmt reads this style back, so a change to what it prints needs a change in `parse::python` too.
 
-mod context;
 mod ending;
 mod fold;
-mod source;
-mod stacks;
+mod group;
+mod listing;
+mod stack;
+mod stack_cache;
 mod unprinted;
 
-use std::borrow::Cow;
-use std::sync::Arc;
+use std::cell::OnceCell;
 
-use super::Role;
-use super::canvas::{Canvas, Medium};
-use super::highlight::Highlighter;
-use super::python::{SyntaxStyle, excerpt, syntax};
+use super::canvas::Canvas;
 use super::style::Traits;
-use crate::model::location::is_own;
+use super::{Caches, Role};
 use crate::model::tree::{Node, Tree};
-use crate::model::{Document, Doubt, Exception, Frame, HEADER, Note, Syntax};
-use crate::policy::Pattern;
+use crate::model::{Document, Exception, Frame, HEADER, Note};
+use crate::source::is_own;
 use crate::text::counted;
-use fold::Entry;
-use source::Listing;
 
+pub use stack_cache::StackCache;
 pub use unprinted::mask_unprinted;
 
 pub const STYLE: Traits = Traits::of_lines(|task, out| {
-    *out = render(task.document, task.look.canvas(task.used).after(out), task.look.all, task.sources);
+    *out = render(task.document, task.look.canvas(task.used).after(out), task.look.all, task.caches);
 });
 
-/// What is worth keeping from one traceback to the next.
-#[derive(Default)]
-pub struct Sources {
-    highlighter: Highlighter,
-    files: context::Files,
-    stacks: stacks::Stacks,
-}
-
-impl Sources {
-    /// `redact` has the user's own names for secrets.
-    pub fn new(redact: Vec<Pattern>) -> Self {
-        Self { files: context::Files::new(redact), ..Self::default() }
-    }
-}
+/// How many exceptions back a stack may be referred to instead of being shown again.
+const RECENT: usize = 8;
 
 fn has_facts(exception: &Exception) -> bool {
     exception.unprintable.is_some()
@@ -55,49 +41,55 @@ fn has_facts(exception: &Exception) -> bool {
         || exception.notes.iter().any(|note| matches!(note, Note::Unprintable { .. }))
 }
 
-/// Whether the document has facts that Python's own text does not show.
+/// Whether this style would show facts that Python's own text lacks or gets wrong.
 pub fn has_extras(document: &Document) -> bool {
-    let has_locals = |exception: &Exception| exception.frames.iter().any(|frame| !frame.locals.is_empty());
-    document.exceptions.iter().any(|exception| has_facts(exception) || has_locals(exception))
+    let says_more = |frame: &Frame| {
+        !frame.locals.is_empty()
+            || frame.code.as_ref().is_some_and(|code| code.doubt.is_some())
+            || frame.local.as_ref().is_some_and(|local| local.line != frame.line)
+    };
+    document.exceptions.iter().any(|exception| has_facts(exception) || exception.formatted.is_some())
+        || document.stacks().flatten().any(|frame| says_more(frame))
+        || document.dump.is_some()
+        || !document.threads.is_empty()
 }
 
 /// For a reader who has the traceback already: each error that more is known about, oldest first,
-/// with what is known. Empty if there is none.
+/// with its frames' variables and what is known. Empty if there is none.
 pub fn facts_only(document: &Document, canvas: Canvas) -> String {
-    let tree = Tree::new(document);
-    let mut sources = Sources::default();
-    let mut painter = Painter { tree: &tree, canvas, all: false, has_own_code: true, sources: &mut sources };
+    let (tree, mut caches) = (Tree::new(document), Caches::default());
+    let mut painter = Painter::new(&tree, canvas, false, true, &mut caches);
     painter.facts(0);
     painter.canvas.out
 }
 
-pub fn render(document: &Document, mut canvas: Canvas, all: bool, sources: &mut Sources) -> String {
+pub fn render(document: &Document, mut canvas: Canvas, all: bool, caches: &mut Caches) -> String {
     let tree = Tree::new(document);
-    let has_own_code = document.exceptions.iter().flat_map(|exception| &exception.frames).any(|frame| is_own(frame));
+    let has_own_code = document.stacks().flatten().any(|frame| is_own(frame));
     canvas.out.reserve(4096);
-    let mut painter = Painter { tree: &tree, canvas, all, has_own_code, sources };
+    let mut painter = Painter::new(&tree, canvas, all, has_own_code, caches);
     painter.chain(0);
     painter.canvas.out
-}
-
-#[derive(Clone, Copy, Default)]
-struct Emphasis {
-    /// Its location is not dimmed.
-    own: bool,
-    /// It raised.
-    marked: bool,
-    has_context: bool,
 }
 
 struct Painter<'a> {
     tree: &'a Tree<'a>,
     canvas: Canvas<'a>,
+    /// Fold nothing.
     all: bool,
     has_own_code: bool,
-    sources: &'a mut Sources,
+    caches: &'a mut Caches,
+    /// The exceptions whose error lines have been drawn, in that order.
+    drawn: Vec<&'a Exception>,
+    /// For each node, a number that identical members of a group share.
+    identities: OnceCell<Vec<usize>>,
 }
 
-impl Painter<'_> {
+impl<'a> Painter<'a> {
+    fn new(tree: &'a Tree<'a>, canvas: Canvas<'a>, all: bool, has_own_code: bool, caches: &'a mut Caches) -> Self {
+        Self { tree, canvas, all, has_own_code, caches, drawn: Vec::new(), identities: OnceCell::new() }
+    }
+
     fn chain(&mut self, newest: usize) {
         let tree = self.tree;
         for node in tree.chain(newest) {
@@ -114,14 +106,17 @@ impl Painter<'_> {
         let tree = self.tree;
         for node in tree.chain(newest) {
             node.members.iter().for_each(|&member| self.facts(member));
-            if has_facts(node.exception) {
+            if self.frames_with_variables(&node.exception.frames) || has_facts(node.exception) {
                 self.ending(node.exception);
             }
         }
     }
 
-    fn exception(&mut self, node: &Node) {
+    fn exception(&mut self, node: &'a Node<'a>) {
         let exception = node.exception;
+        // What `eval` or `literal_eval` could not parse is data, and the line to look at is the call that gave it.
+        let is_data = exception.syntax.as_ref().is_some_and(|it| it.file.as_ref().is_none_or(|it| it.starts_with('<')));
+        let marks_syntax = exception.syntax.is_some() && !(is_data && has_own_frame(exception));
         if !exception.frames.is_empty() {
             let header =
                 if exception.quoted_by.is_some() { "Traceback in a worker (most recent call last):" } else { HEADER };
@@ -130,21 +125,53 @@ impl Painter<'_> {
                 self.aside("the start is cut off", 0);
             }
             self.limited(exception.earlier_frames, "earlier frame");
-            self.stack(&exception.frames, 0, exception.syntax.is_none() && exception.later_frames == 0);
+            match self.drawn_with_stack_of(exception) {
+                Some(name) => self.same_stack(exception, name),
+                None => {
+                    let is_marked = !marks_syntax && exception.later_frames == 0 && !self.only_waited(node);
+                    self.stack(&exception.frames, 0, is_marked);
+                }
+            }
             self.limited(exception.later_frames, "later frame");
         } else if !node.members.is_empty() || node.more_members > 0 {
             self.canvas.put(Role::Header, "Exception group:").end();
         }
-        if let Some(syntax) = &exception.syntax {
-            self.syntax(syntax);
-        }
+        self.syntax(exception, marks_syntax);
         self.members(node);
         self.ending(exception);
+        self.drawn.extend((self.tree.nodes.len() > 1).then_some(exception));
     }
 
+    /// Whether the error began in the user's code elsewhere: in a task of this group, or in a pool's worker.
+    fn only_waited(&self, node: &Node) -> bool {
+        let nodes = &self.tree.nodes;
+        let worker = node.older.map(|(_, older)| &nodes[older]).filter(|older| older.exception.quoted_by.is_some());
+        let mut inner = worker.into_iter().chain(node.members.iter().map(|&member| &nodes[member]));
+        inner.any(|inner| has_own_frame(inner.exception) || !inner.members.is_empty() && self.only_waited(inner))
+    }
+
+    /// The type of a recent exception with the same frames, if no later one has that type too.
+    fn drawn_with_stack_of(&self, exception: &Exception) -> Option<&'a str> {
+        let recent = &self.drawn[if self.all { self.drawn.len() } else { self.drawn.len().saturating_sub(RECENT) }..];
+        let is_last_of_type = |at: usize| recent[at + 1..].iter().all(|later| later.name != recent[at].name);
+        let at = (0..recent.len()).rfind(|&at| recent[at].frames == exception.frames && is_last_of_type(at))?;
+        recent[at].name.as_deref()
+    }
+
+    fn same_stack(&mut self, exception: &Exception, name: &str) {
+        let calls = exception.frames.iter().fold(0, |sum: u64, frame| sum.saturating_add(frame.calls()));
+        let frames = if calls == 1 { "frame".to_owned() } else { counted(calls, "frame") };
+        self.start_aside(0, &format!("the same {frames} as the {name} above")).end();
+    }
+
+    /// A remark among the frames, which is wrapped as prose.
     fn aside(&mut self, text: &str, indent: usize) {
+        self.start_aside(indent, "").prose(Role::Quiet, text, indent + 6, indent + 6);
+    }
+
+    fn start_aside(&mut self, indent: usize, text: &str) -> &mut Canvas<'a> {
         let dots = self.canvas.glyph("··· ", "... ");
-        self.canvas.spaces(indent + 2).put(Role::Quiet, dots).prose(Role::Quiet, text, indent + 6, indent + 6);
+        self.canvas.spaces(indent + 2).put(Role::Quiet, dots).put(Role::Quiet, text)
     }
 
     fn limited(&mut self, count: u64, noun: &str) {
@@ -152,133 +179,8 @@ impl Painter<'_> {
             self.aside(&format!("{} over the limit", counted(count, noun)), 0);
         }
     }
-
-    /// `raised` says that the last frame is where the error came from.
-    fn stack(&mut self, frames: &[Arc<Frame>], indent: usize, raised: bool) {
-        if indent > 0 || !self.canvas.margin.is_empty() {
-            return self.draw_stack(frames, indent, raised);
-        }
-        let setting =
-            stacks::Setting { width: self.canvas.width, all: self.all, has_own_code: self.has_own_code, raised };
-        let (key, start) = (stacks::key(frames, setting), self.canvas.out.len());
-        if let Some(text) = self.sources.stacks.get(key, frames, setting) {
-            return self.canvas.out.push_str(text);
-        }
-        self.draw_stack(frames, indent, raised);
-        self.sources.stacks.offer(key, frames, setting, &self.canvas.out[start..]);
-    }
-
-    fn draw_stack(&mut self, frames: &[Arc<Frame>], indent: usize, raised: bool) {
-        let entries = if self.all { fold::unfolded(frames) } else { fold::folded(frames, self.has_own_code) };
-        let last = entries.iter().rposition(|entry| raised && matches!(entry, Entry::Frame(..)));
-        let deepest_own = entries.iter().rposition(|entry| raised && matches!(entry, Entry::Frame(_, true)));
-        for (at, entry) in entries.iter().enumerate() {
-            match entry {
-                Entry::Frame(frame, own) => {
-                    let (marked, has_context) = (Some(at) == last, Some(at) == deepest_own.or(last));
-                    self.frame(
-                        frame,
-                        indent,
-                        Emphasis { own: *own || marked || !self.has_own_code, marked, has_context },
-                    );
-                }
-                Entry::Repeat { calls: 1, times } => {
-                    self.aside(&format!("the frame above, {}", counted(*times, "more time")), indent);
-                }
-                Entry::Repeat { calls, times } => {
-                    self.aside(&format!("the {calls} frames above, {}", counted(*times, "more time")), indent);
-                }
-                Entry::Folded { frames, calls } => {
-                    self.canvas.markup("<details><summary>");
-                    self.aside(&format!("{} in {}", counted(*calls, "frame"), fold::owners(frames)), indent);
-                    if matches!(self.canvas.medium, Medium::Page) {
-                        self.canvas.markup("</summary>");
-                        frames.iter().for_each(|frame| self.frame(frame, indent, Emphasis::default()));
-                        self.canvas.markup("</details>");
-                    }
-                }
-            }
-        }
-    }
-
-    fn location(&mut self, file: &str, line: Option<i64>, indent: usize, own: bool) {
-        let role = |role| if own { role } else { Role::Quiet };
-        // Tools that make links of locations expect the quotes to touch the path.
-        self.canvas
-            .spaces(indent + 2)
-            .put_inert(role(Role::Plain), "File ")
-            .put(role(Role::Path), &["\"", file, "\""].concat());
-        if let Some(line) = line {
-            self.canvas
-                .put_inert(role(Role::Plain), ", line ")
-                .put_inert(role(Role::Line), itoa::Buffer::new().format(line));
-        }
-    }
-
-    fn frame(&mut self, frame: &Frame, indent: usize, Emphasis { own, marked, has_context }: Emphasis) {
-        self.location(&frame.file, frame.line, indent, own);
-        if let Some(function) = &frame.function {
-            let (plain, bold) = if own { (Role::Plain, Role::Function) } else { (Role::Quiet, Role::Quiet) };
-            self.canvas.put_inert(plain, ", in ").put(bold, function);
-        }
-        self.canvas.end();
-        match frame.code.as_ref().and_then(|code| code.doubt) {
-            Some(Doubt::Changed) => self.aside("the file has changed since it was loaded", indent + 2),
-            Some(Doubt::Elsewhere) => {}
-            None => self.source(frame, Listing { line: frame.line, marked, indent, ..Listing::default() }, has_context),
-        }
-        self.locals(frame, indent);
-    }
-
-    /// Of a library's variables, only those that the failing statement used are likely to matter.
-    fn locals(&mut self, frame: &Frame, indent: usize) {
-        let is_brief = !self.all && self.has_own_code && frame.locals.iter().any(|it| it.used) && !is_own(frame);
-        let (shown, folded): (Vec<_>, Vec<_>) = frame.locals.iter().partition(|variable| variable.used || !is_brief);
-        shown.into_iter().for_each(|variable| self.variable(variable, indent + 6));
-        if !folded.is_empty() {
-            self.aside(&counted(folded.len() as u64, "more variable"), indent + 4);
-        }
-    }
-
-    fn source(&mut self, frame: &Frame, listing: Listing, has_context: bool) {
-        let excerpt =
-            frame.code.as_ref().map_or(Cow::Borrowed(&frame.excerpt), |code| Cow::Owned(excerpt::many_lines(code)));
-        let source = excerpt.source.as_deref().filter(|_| has_context);
-        let context = source.and_then(|source| self.sources.files.context(frame, source)).unwrap_or_default().to_vec();
-        self.listing(&excerpt, Listing { context: &context, ..listing });
-    }
-
-    fn syntax(&mut self, syntax: &Syntax) {
-        if syntax.file.is_some() || syntax.line.is_some() {
-            self.location(syntax.file.as_deref().unwrap_or("<string>"), syntax.line, 0, true);
-            self.canvas.end();
-        }
-        let pointed = syntax.raw.as_ref().map(|raw| syntax::point(syntax, raw, SyntaxStyle::Modern, true).excerpt());
-        let listing = Listing { line: syntax.line, marked: true, by_character: true, ..Listing::default() };
-        self.listing(pointed.as_ref().unwrap_or(&syntax.excerpt), listing);
-    }
-
-    /// A group's members hang under its frames, so that its own error line can come last.
-    fn members(&mut self, group: &Node) {
-        let outer = self.canvas.margin.len();
-        let count = group.members.len() + usize::from(group.more_members > 0);
-        for at in 0..count {
-            let (branch, trunk) = match at + 1 == count {
-                true => (self.canvas.glyph("  └─ ", "  `- "), "     "),
-                false => (self.canvas.glyph("  ├─ ", "  |- "), self.canvas.glyph("  │  ", "  |  ")),
-            };
-            self.canvas.once = Some(format!("{}{branch}", self.canvas.margin));
-            self.canvas.margin.push_str(trunk);
-            match group.members.get(at) {
-                Some(&member) => self.chain(member),
-                None => self.canvas.put(Role::Quiet, &unlisted(group)).end(),
-            }
-            self.canvas.margin.truncate(outer);
-        }
-    }
 }
 
-fn unlisted(group: &Node) -> String {
-    let noun = if group.members.is_empty() { "exception" } else { "more exception" };
-    format!("{}, not listed", counted(group.more_members, noun))
+fn has_own_frame(exception: &Exception) -> bool {
+    exception.frames.iter().any(|frame| is_own(frame))
 }

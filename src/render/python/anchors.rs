@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use crate::source::lexer::{self, Lexer};
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Outermost {
     /// The operands' ranges leave out parentheses that wrap them.
@@ -25,6 +27,8 @@ pub enum Outermost {
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Kind {
     Word,
+    /// It makes the top level something other than an operator, a call or a subscript.
+    Keyword,
     Text,
     Group,
     Sign,
@@ -47,73 +51,36 @@ impl Token<'_> {
     }
 }
 
-/// Words that make the top level something other than an operator, call or subscript.
-const KEYWORDS: &str = "and as assert async class def del elif else except for from if import in is lambda not or \
-    raise return while with yield";
 /// Loosest first.
 const OPERATORS: [&[&str]; 7] =
     [&["|"], &["^"], &["&"], &["<<", ">>"], &["+", "-"], &["*", "/", "//", "%", "@"], &["**"]];
 /// Parentheses that are peeled off one expression.
 const NESTING: usize = 32;
 
-fn string_len(text: &str) -> Option<usize> {
-    let bytes = text.as_bytes();
-    let quote = &bytes[..if bytes.starts_with(&[bytes[0]; 3]) { 3 } else { 1 }];
-    let mut at = quote.len();
-    while !bytes.get(at..)?.starts_with(quote) {
-        at += if *bytes.get(at)? == b'\\' { 2 } else { 1 };
-    }
-    Some(at + quote.len())
-}
-
-fn word_len(text: &str) -> usize {
-    let is_number = text.starts_with(|c: char| c.is_ascii_digit()) && !text.starts_with("0x");
-    let mut previous = ' ';
-    let ends = |c: char| {
-        let in_number = is_number && (c == '.' || (matches!(c, '+' | '-') && matches!(previous, 'e' | 'E')));
-        previous = c;
-        !(in_number || c.is_ascii_alphanumeric() || c == '_' || !c.is_ascii())
-    };
-    text.find(ends).unwrap_or(text.len())
-}
-
 /// The top-level tokens of `source[range]`; `None` if a bracket or a string is not closed.
 fn tokens(source: &str, range: Range<usize>) -> Option<Vec<Token<'_>>> {
-    let (mut tokens, mut at, mut depth, mut opened) = (Vec::<Token>::new(), range.start, 0_usize, 0);
-    while let Some(first) = source[at..range.end].chars().next() {
-        let rest = &source[at..range.end];
-        let (kind, len) = match first {
-            '#' => (None, rest.find('\n').unwrap_or(rest.len())),
-            '\\' | ' ' | '\t' | '\n' | '\r' | '\x0c' => (None, 1),
-            '"' | '\'' => (Some(Kind::Text), string_len(rest)?),
-            '(' | '[' | '{' => {
-                opened = if depth == 0 { at } else { opened };
+    let (mut tokens, mut depth, mut start) = (Vec::new(), 0_usize, 0);
+    for token in Lexer::default().tokens(&source[range.clone()]) {
+        start = if depth == 0 { range.start + token.range.start } else { start };
+        let text = &source[start..range.start + token.range.end];
+        let kind = match token.kind {
+            lexer::Kind::Open | lexer::Kind::StringStart => {
                 depth += 1;
-                (None, 1)
+                continue;
             }
-            ')' | ']' | '}' => {
+            lexer::Kind::Close | lexer::Kind::StringEnd => {
                 depth = depth.checked_sub(1)?;
-                (Some(Kind::Group), 1)
+                if token.kind == lexer::Kind::Close { Kind::Group } else { Kind::Text }
             }
-            _ if rest.starts_with("...") => (Some(Kind::Word), 3),
-            _ if word_len(rest) > 0 => {
-                let len = word_len(rest);
-                let is_prefix = len <= 2
-                    && rest[len..].starts_with(['"', '\''])
-                    && !matches!(&rest[..len], "in" | "is" | "if" | "or");
-                (Some(if is_prefix { Kind::Text } else { Kind::Word }), len)
-            }
-            '.' if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => (Some(Kind::Word), 1 + word_len(&rest[1..])),
-            _ => (
-                Some(Kind::Sign),
-                if ["**", "//", "<<", ">>"].iter().any(|sign| rest.starts_with(sign)) { 2 } else { 1 },
-            ),
+            lexer::Kind::Keyword if text != "await" => Kind::Keyword,
+            lexer::Kind::Name | lexer::Kind::Keyword | lexer::Kind::Number => Kind::Word,
+            lexer::Kind::Operator if text == "..." => Kind::Word,
+            lexer::Kind::Operator => Kind::Sign,
+            lexer::Kind::Comment | lexer::Kind::Newline | lexer::Kind::Text | lexer::Kind::FieldMark => continue,
         };
-        if let Some(kind) = kind.filter(|_| depth == 0) {
-            let start = if kind == Kind::Group { opened } else { at };
-            tokens.push(Token { kind, text: &source[start..at + len], start });
+        if depth == 0 {
+            tokens.push(Token { kind, text, start });
         }
-        at += len;
     }
     (depth == 0).then_some(tokens)
 }
@@ -139,10 +106,9 @@ pub fn outermost(source: &str) -> Option<Outermost> {
     for (at, token) in tokens.iter().enumerate() {
         let before = at.checked_sub(1).map(|before| &tokens[before]).filter(|before| before.is_operand());
         let is_valid = match (token.kind, before) {
-            (Kind::Word, None) => !KEYWORDS.split(' ').any(|keyword| keyword == token.text),
-            (Kind::Text | Kind::Group, None) => true,
+            (Kind::Word | Kind::Text | Kind::Group, None) => true,
             (Kind::Sign, None) => matches!(token.text, "+" | "-" | "~"),
-            (Kind::Word, Some(_)) => false,
+            (Kind::Keyword, _) | (Kind::Word, Some(_)) => false,
             (Kind::Text, Some(before)) => before.kind == Kind::Text,
             (Kind::Group, Some(_)) => !token.text.starts_with('{'),
             (Kind::Sign, Some(_)) if token.text == "." => true,

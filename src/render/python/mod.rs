@@ -10,10 +10,12 @@ mod width;
 
 use std::fmt::Write;
 
+use super::pretty;
 use super::style::Traits;
 use crate::limits;
 use crate::model::tree::{Node, Tree, Walk};
 use crate::model::{Document, Exception, Excerpt, Frame, HEADER, Printer, Syntax, refold};
+use crate::source::Needs;
 
 use colour::{BOLD_MAGENTA, BOLD_RED, CYAN, MAGENTA};
 pub use dialect::{Dialect, SyntaxStyle};
@@ -23,7 +25,11 @@ pub const STYLE: Traits = Traits {
     heading: Some(|heading| heading.into()),
     is_exact: true,
     shows_variables: false,
-    ..Traits::of_lines(|task, out| out.push_str(&render(task.document, &task.dialect(), task.look.colour)))
+    needs: Needs { templates: false, context: false, files: false },
+    ..Traits::of_lines(|task, out| match task.document.root().formatted {
+        Some(_) => (pretty::STYLE.write)(task, out),
+        None => out.push_str(&render(task.document, &task.dialect(), task.look.colour)),
+    })
 };
 
 const RULE: &str = "----------------";

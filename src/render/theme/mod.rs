@@ -1,5 +1,7 @@
 //! Named roles, and what a theme makes each look like.
 
+mod textmate;
+
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -11,10 +13,10 @@ use crate::decode::{parse_toml, read_text};
 use crate::error::{Fault, Result};
 
 const BUILT_IN: [(&str, &str); 4] = [
-    ("default", include_str!("../../themes/default.toml")),
-    ("dark", include_str!("../../themes/dark.toml")),
-    ("light", include_str!("../../themes/light.toml")),
-    ("colour-blind", include_str!("../../themes/colour-blind.toml")),
+    ("default", include_str!("../../../themes/default.toml")),
+    ("dark", include_str!("../../../themes/dark.toml")),
+    ("light", include_str!("../../../themes/light.toml")),
+    ("colour-blind", include_str!("../../../themes/colour-blind.toml")),
 ];
 
 /// The terminal's colours, and what stands in for each on a page.
@@ -80,7 +82,7 @@ impl FromStr for ThemeName {
             return Ok(name);
         }
         let names = BUILT_IN.map(|(name, _)| name).join(", ");
-        Err(format!("unknown theme `{text}`; expected {names}, or the path of a TOML file"))
+        Err(format!("unknown theme `{text}`; expected {names}, or the path of a TOML or .tmTheme file"))
     }
 }
 
@@ -161,24 +163,38 @@ pub struct Theme {
 
 impl Theme {
     pub fn load(name: &ThemeName) -> Result<Self> {
+        let place = || format!("theme {}", name.0.display());
         let text = match name.built_in() {
             Some(text) => text.to_owned(),
-            None => read_text(&name.0).map_err(|error| Fault::file(format!("theme {}", name.0.display()), error))?,
+            None => read_text(&name.0).map_err(|error| Fault::file(place(), error))?,
         };
-        let mut paints = vec![(Role::Plain, Paint::default()); Role::Plain as usize + 1];
-        for text in [BUILT_IN[0].1, &text] {
+        let of_toml = |text| {
             let reword = |message: &str| message.replace("unknown variant", "unknown role");
-            for (role, paint) in parse_toml::<HashMap<Role, Paint>>(&name.0, text, reword)? {
-                paints[role as usize] = (role, paint);
-            }
+            parse_toml::<HashMap<Role, Paint>>(&name.0, text, reword)
+        };
+        let mut theme = Self::unpainted();
+        theme.paint(of_toml(BUILT_IN[0].1)?);
+        if name.0.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tmTheme")) {
+            let read = textmate::read(&text).map_err(|reason| Fault::setting(place(), reason))?;
+            theme.paint(read.paints);
+            theme.dark = read.dark;
+        } else if text != BUILT_IN[0].1 {
+            theme.paint(of_toml(&text)?);
+            theme.dark = ["light", "dark"].iter().position(|known| name.0 == Path::new(known)).map(|at| at == 1);
         }
-        let dark = ["light", "dark"].iter().position(|known| name.0 == Path::new(known)).map(|at| at == 1);
-        Ok(Self { paints, dark })
+        Ok(theme)
+    }
+
+    fn unpainted() -> Self {
+        Self { paints: vec![(Role::Plain, Paint::default()); Role::Plain as usize + 1], dark: None }
+    }
+
+    fn paint(&mut self, paints: impl IntoIterator<Item = (Role, Paint)>) {
+        paints.into_iter().for_each(|(role, paint)| self.paints[role as usize] = (role, paint));
     }
 
     pub fn built_in(name: &str) -> Self {
-        let plain = || Self { paints: vec![(Role::Plain, Paint::default()); Role::Plain as usize + 1], dark: None };
-        Self::load(&ThemeName(name.into())).unwrap_or_else(|_| plain())
+        Self::load(&ThemeName(name.into())).unwrap_or_else(|_| Self::unpainted())
     }
 
     /// The sequence that starts this role's text; empty if it has no look.

@@ -1,3 +1,7 @@
+mod colour;
+mod editors;
+mod folding;
+
 use crate::common::*;
 
 const LIBRARY: &str = "/v/lib/python3.12/site-packages";
@@ -9,10 +13,10 @@ fn pretty_folds_library_frames_but_never_the_one_that_raised() {
     let text = format!("{HEADER}{}{library}KeyError: 1\n", frame("app.py", 3, "main"));
     let expected = format!(
         "{HEADER}  File \"app.py\", line 3, in main
-       3  main()
+    ❯  3  main()
   ··· 2 frames in pandas, numpy
   File \"{LIBRARY}/pandas/c.py\", line 7, in f
-    ❯  7  f()
+       7  f()
 KeyError: 1
 "
     );
@@ -116,7 +120,7 @@ fn an_unprintable_exception_in_text_points_to_the_hook() {
 fn control_characters_are_shown_and_never_sent() {
     let text =
         format!("{HEADER}  File \"\x1b[2J.py\", line 1, in \u{9b}f\n    \x07x\nValueError: \x1b]0;title\x07\u{202e}\n");
-    for style in ["pretty", "short", "markdown", "html", "json"] {
+    for style in ["pretty", "short", "markdown", "html", "json", "quickfix", "github"] {
         let out = output(&format!("--style {style}"), &text);
         assert_lacks(&out, &["\x1b", "\x07", "\u{9b}", "\u{202e}"]);
         assert_has(&out, &["]0;title"]);
@@ -134,7 +138,7 @@ fn a_fence_in_the_input_cannot_close_ours() {
 #[test]
 fn a_page_escapes_everything_and_keeps_library_frames_collapsed() {
     let stack =
-        [frame("<i>.py", 1, "main"), frame(&format!("{LIBRARY}/web/inner.py"), 2, "serve"), frame("b.py", 3, "view")];
+        [frame("a<i>.py", 1, "main"), frame(&format!("{LIBRARY}/web/inner.py"), 2, "serve"), frame("b.py", 3, "view")];
     let out = output("--style html", format!("<img src=x>\n{HEADER}{}ValueError: </div><script>&\n", stack.concat()));
     assert_lacks(&out, &["<img", "<script", "<i>", "http://", "https://"]);
     assert_has(&out, &["&lt;img src=x&gt;", "&lt;/div&gt;&lt;script&gt;&amp;"]);

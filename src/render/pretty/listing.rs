@@ -6,6 +6,8 @@ use super::Painter;
 use crate::model::{Caret, Excerpt};
 use crate::render::Role;
 use crate::render::canvas::{CARETS, Medium, TILDES};
+use crate::render::highlight::{Language, row_starts};
+use crate::source::lexer::Lexer;
 use crate::text::{counted, is_active, is_blank, is_printable_ascii, push_escaped, python_width};
 
 /// Characters shown of a minified line, and how many of them come before the failing range.
@@ -19,7 +21,8 @@ pub struct Listing<'a> {
     pub line: Option<i64>,
     /// The lines before it and its own first line, as the file has them.
     pub context: &'a [String],
-    /// This is where it raised.
+    pub language: Language,
+    /// This is the line to look at.
     pub marked: bool,
     /// Carets count characters, as a syntax error's do, rather than columns.
     pub by_character: bool,
@@ -99,6 +102,7 @@ impl Painter<'_> {
             let width = |space: &str| displayed(space, None, false).0.len();
             inset = width(leading(&dedented(own))).saturating_sub(width(leading(source)));
         }
+        let starts = if matches!(self.canvas.medium, Medium::Plain) { Vec::new() } else { row_starts(excerpt) };
         let focused = excerpt.carets.iter().find(|caret| caret.bounds()[1] < caret.bounds()[2]);
         for (at, (gap, row, caret)) in excerpt.rows().enumerate() {
             if let Some(lines) = gap {
@@ -126,7 +130,7 @@ impl Painter<'_> {
                 self.canvas.plain(&text[..start]).put(Role::Range, &text[start..end]).plain(&text[end..]).end();
                 continue;
             }
-            self.code(text.trim_end());
+            self.code(text.trim_end(), listing.language, starts.get(at).copied().unwrap_or_default());
             if let Some([start, from, to, end]) = bounds {
                 self.canvas.spaces(gutter + inset + start);
                 let (range, focus) =
@@ -145,7 +149,8 @@ impl Painter<'_> {
     }
 
     fn gutter(&mut self, indent: usize, marked: bool, number: Option<i64>, digits: usize) {
-        let marker = self.canvas.glyph("❯", ">");
+        // In a notebook, VS Code makes a link of a number that only spaces, `-` and `>` come before.
+        let marker = if self.canvas.notebook { ">" } else { self.canvas.glyph("❯", ">") };
         match marked {
             true => self.canvas.spaces(indent + 4).put(Role::Marker, marker).spaces(1),
             false => self.canvas.spaces(indent + 6),
@@ -159,13 +164,16 @@ impl Painter<'_> {
     }
 
     /// `text` is as displayed.
-    fn code(&mut self, text: &str) {
+    fn code(&mut self, text: &str, language: Language, start: Lexer) {
         if matches!(self.canvas.medium, Medium::Plain) {
             return self.canvas.put_inert(Role::Plain, text).end();
         }
-        for (role, range) in self.sources.highlighter.pieces(text).iter().cloned() {
-            self.canvas.put_inert(role, text.get(range).unwrap_or_default());
+        let (is_on_page, mut done) = (matches!(self.canvas.medium, Medium::Page), 0);
+        for (role, range) in self.caches.highlighter.pieces(text, language, start, is_on_page) {
+            let (Some(plain), Some(piece)) = (text.get(done..range.start), text.get(range.clone())) else { continue };
+            self.canvas.put_inert(Role::Plain, plain).put_inert(*role, piece);
+            done = range.end;
         }
-        self.canvas.end();
+        self.canvas.put_inert(Role::Plain, &text[done..]).end();
     }
 }

@@ -13,15 +13,15 @@ const SIGHTINGS: usize = 4096;
 
 /// All that a stack's text depends on besides its frames, and can differ within one run.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Setting {
+pub struct StackOptions {
     pub width: Option<usize>,
     pub all: bool,
     pub has_own_code: bool,
-    pub raised: bool,
+    pub is_marked: bool,
 }
 
 #[derive(Default)]
-pub struct Stacks {
+pub struct StackCache {
     kept: HashMap<u64, Kept>,
     bytes: usize,
     /// The keys of recent stacks. One is kept when it comes a second time, so that a log in which
@@ -31,26 +31,26 @@ pub struct Stacks {
 
 struct Kept {
     frames: Vec<Arc<Frame>>,
-    setting: Setting,
+    options: StackOptions,
     text: String,
 }
 
 /// Tells most stacks apart without reading their text.
-pub fn key(frames: &[Arc<Frame>], setting: Setting) -> u64 {
+pub fn key(frames: &[Arc<Frame>], options: StackOptions) -> u64 {
     let mix = |key: u64, part: u64| (key ^ part).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
-    frames.iter().fold(setting.width.unwrap_or(0) as u64, |key, frame| {
+    frames.iter().fold(options.width.unwrap_or(0) as u64, |key, frame| {
         let lengths = frame.file.len() << 16 | frame.function.as_ref().map_or(0, |function| function.len());
         mix(mix(key, frame.line.unwrap_or(0) as u64), lengths as u64)
     })
 }
 
-impl Stacks {
-    pub fn get(&self, key: u64, frames: &[Arc<Frame>], setting: Setting) -> Option<&str> {
-        let kept = self.kept.get(&key).filter(|kept| kept.setting == setting && kept.frames.len() == frames.len())?;
+impl StackCache {
+    pub fn get(&self, key: u64, frames: &[Arc<Frame>], options: StackOptions) -> Option<&str> {
+        let kept = self.kept.get(&key).filter(|kept| kept.options == options && kept.frames.len() == frames.len())?;
         kept.frames.iter().zip(frames).all(|(a, b)| Arc::ptr_eq(a, b) || a == b).then_some(&kept.text)
     }
 
-    pub fn offer(&mut self, key: u64, frames: &[Arc<Frame>], setting: Setting, text: &str) {
+    pub fn offer(&mut self, key: u64, frames: &[Arc<Frame>], options: StackOptions, text: &str) {
         self.sighted.resize(SIGHTINGS, 0);
         if std::mem::replace(&mut self.sighted[key as usize % SIGHTINGS], key) != key {
             return;
@@ -64,7 +64,7 @@ impl Stacks {
             self.bytes = 0;
         }
         self.bytes += bytes;
-        self.kept.insert(key, Kept { frames: frames.to_vec(), setting, text: text.to_owned() });
+        self.kept.insert(key, Kept { frames: frames.to_vec(), options, text: text.to_owned() });
     }
 }
 
@@ -73,5 +73,6 @@ fn size(frame: &Frame) -> usize {
     let source = frame.excerpt.source.as_ref().map_or(0, |source| source.len());
     let variables: usize = frame.locals.iter().map(|variable| FRAME_BYTES + variable.value.len()).sum();
     let code = frame.code.as_ref().map_or(0, |code| code.text.len());
-    FRAME_BYTES + frame.file.len() + frame.function_name().len() + source + code + variables
+    let context: usize = frame.context.iter().map(String::len).sum();
+    FRAME_BYTES + context + frame.file.len() + frame.function_name().len() + source + code + variables
 }
