@@ -1,4 +1,6 @@
 //! Finds the ids in a message: what differs between two reports of the same trouble.
+//!
+//! The `v3` fingerprint of some errors covers their masked message, so what [`mask`] gives must not change.
 
 /// A number after one of these words says what went wrong, not to whom.
 const CODE_WORDS: [&str; 10] =

@@ -8,7 +8,7 @@ def lists(name):
     """The words below each `[heading]` of the file `name`.txt."""
     found = {}  # type: dict[str, tuple[str, ...]]
     heading = ""
-    for line in _read(os.path.join(os.path.dirname(__file__), name + ".txt")).decode("ascii").splitlines():
+    for line in read(name).splitlines():
         if line.startswith("["):
             heading = line[1:-1]
         elif not line.startswith("#"):
@@ -16,10 +16,11 @@ def lists(name):
     return found
 
 
-def _read(path):
-    # type: (str) -> bytes
-    loader = globals().get("__loader__")
+def read(name):
+    # type: (str) -> str
+    """The text of the file `name`.txt."""
+    path, loader = os.path.join(os.path.dirname(__file__), name + ".txt"), globals().get("__loader__")
     if type(loader).__name__ == "zipimporter":
-        return bytes(loader.get_data(path))  # type: ignore[union-attr]
+        return bytes(loader.get_data(path)).decode("utf-8")  # type: ignore[union-attr]
     with open(path, "rb") as opened:
-        return opened.read()
+        return opened.read().decode("utf-8")

@@ -1,29 +1,39 @@
 //! What makes two tracebacks the same error.
 //!
 //! Users store fingerprints, so a version's value for a traceback never changes. Entries are told
-//! apart by `v2`; `v1` is still computed, to find them in the summaries that hold only that.
+//! apart by `v3`. The older ones are still computed, to find entries in the summaries that hold only those.
 
+mod memo;
+mod old_paths;
+mod stable;
 mod v1;
 pub mod v2;
+pub mod v3;
 
 use twox_hash::XxHash3_64;
 
 use crate::model::tree::Tree;
 use crate::model::{Document, Exception};
 
+pub use memo::{Identity, Memo};
+
 pub const OLD: &str = "v1:";
 pub const CURRENT: &str = "v2:";
+/// How the fingerprints start that tell entries apart.
+pub const LATEST: &str = "v3:";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Fingerprint {
     pub v1: u64,
     pub v2: u64,
+    pub v3: u64,
 }
 
 impl Fingerprint {
+    /// The document must have been through the source stage.
     pub fn of(document: &Document) -> Self {
         let tree = Tree::new(document);
-        Self { v1: hash(&tree, v1::facts), v2: hash(&tree, v2::facts) }
+        Self { v1: hash(&tree, v1::facts), v2: hash(&tree, v2::facts), v3: v3::Reading::of(document).hash(&tree) }
     }
 }
 
@@ -37,7 +47,7 @@ pub fn spelled(version: &str, hash: u64) -> String {
 
 /// The number behind a fingerprint. Other text, which a stored line may have there, is hashed.
 pub fn number(fingerprint: &str) -> u64 {
-    let digits = [CURRENT, OLD].iter().find_map(|version| fingerprint.strip_prefix(version));
+    let digits = [LATEST, "v2:", "v1:"].iter().find_map(|version| fingerprint.strip_prefix(version));
     let number = digits.and_then(|digits| u64::from_str_radix(digits, 16).ok());
     number.unwrap_or_else(|| XxHash3_64::oneshot(fingerprint.as_bytes()))
 }

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use twox_hash::XxHash3_64;
 
-use crate::model::location::{portable, portable_user_file};
+use super::old_paths::portable;
 use crate::model::{Exception, names};
+use crate::source::portable_name;
 
 pub fn facts(exception: &Exception) -> String {
     let mut facts = exception.name.as_deref().map(names::portable).unwrap_or_default();
@@ -18,7 +19,7 @@ pub fn facts(exception: &Exception) -> String {
         }
     }
     if let Some(file) = exception.syntax.as_ref().and_then(|syntax| syntax.file.as_deref()) {
-        facts.extend(["\0syntax\0", &portable_user_file(file)]);
+        facts.extend(["\0syntax\0", &portable_name(file)]);
     }
     if exception.frames.is_empty() {
         facts.extend(["\0message\0", &masked(crate::text::first_line(&exception.shown_message()))]);

@@ -1,4 +1,4 @@
-//! The current fingerprint: the calls from the user's code on, and the statement that failed.
+//! The second fingerprint: the calls from the user's code on, and the statement that failed.
 //!
 //! It does not depend on `--hide` or `__tracebackhide__`, so every host computes the same one.
 
@@ -6,9 +6,11 @@ use std::collections::{BTreeSet, HashMap};
 
 use twox_hash::XxHash3_64;
 
+use super::old_paths::{Library, portable};
 use super::v1::masked;
-use crate::model::location::{Library, overflowed, package, portable, portable_user_file};
 use crate::model::{Exception, Frame, names};
+pub use crate::source::statement;
+use crate::source::{overflowed, package, portable_name};
 use crate::text::first_line;
 
 pub fn facts(exception: &Exception) -> String {
@@ -30,7 +32,7 @@ pub fn facts(exception: &Exception) -> String {
         }
     }
     if let Some(syntax) = &exception.syntax {
-        facts.extend(["\0syntax\0", &portable_user_file(syntax.file.as_deref().unwrap_or_default())]);
+        facts.extend(["\0syntax\0", &portable_name(syntax.file.as_deref().unwrap_or_default())]);
     }
     if let Some(line) = unparsed_line(exception) {
         facts.extend(["\0", &without_spaces(line)]);
@@ -55,7 +57,7 @@ pub fn counted_message(exception: &Exception) -> Option<String> {
 
 /// Text cannot tell outer classes, which older interpreters leave out, from capitalised modules. So
 /// they are dropped only where the statement spells them, and tells such types apart by itself.
-fn type_name(exception: &Exception, statement: &str) -> String {
+pub fn type_name(exception: &Exception, statement: &str) -> String {
     let name = exception.name.as_ref().map(|_| names::qualified(exception)).unwrap_or_default();
     let raised = statement.strip_prefix("raise ").and_then(|rest| rest.split(['(', ' ']).next()).unwrap_or_default();
     let module = name.strip_suffix(raised).filter(|module| module.is_empty() || module.ends_with('.'));
@@ -91,11 +93,6 @@ pub fn failing<'f>(frames: &[&'f Frame]) -> impl Iterator<Item = &'f Frame> + us
     own.map(|at| frames[at]).into_iter().chain(raising)
 }
 
-/// Only its first line, which is all that Pythons before 3.13 show.
-pub fn statement(frame: &Frame) -> &str {
-    first_line(frame.excerpt.source.as_deref().unwrap_or_default()).trim()
-}
-
 /// The file and the function.
 pub fn place(frame: &Frame) -> (String, &str) {
     let file = portable(frame);
@@ -119,7 +116,7 @@ fn is_skip_mark(frame: &Frame) -> bool {
 }
 
 /// So that a formatter's spaces and quotes do not make an error new.
-fn without_spaces(statement: &str) -> String {
+pub fn without_spaces(statement: &str) -> String {
     statement.split_whitespace().collect::<String>().replace('\'', "\"")
 }
 
