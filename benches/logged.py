@@ -1,7 +1,6 @@
-"""Logs 1,000 errors of 11 frames to stderr; with `--formatter`, through `tbfmt.Formatter`."""
+"""Logs 1,000 errors of 11 frames to stderr."""
 
 import logging
-import sys
 
 
 def descend(depth: int, key: str) -> int:
@@ -18,12 +17,7 @@ def serve(key: str) -> int:
     return descend(8, key)
 
 
-handler = logging.StreamHandler()
-if "--formatter" in sys.argv:
-    import tbfmt
-
-    handler.setFormatter(tbfmt.Formatter())
-logging.getLogger().addHandler(handler)
+logging.getLogger().addHandler(logging.StreamHandler())
 for number in range(1000):
     try:
         serve(f"item{number}")

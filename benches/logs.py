@@ -62,3 +62,14 @@ def write(path: Path, megabytes: float, error_rate: float, wrapping: Wrapping, u
                 errors += 1
             written += file.write(wrapping(time, line, traceback))
     return errors
+
+
+def dump(threads: int) -> str:
+    """faulthandler's dump of a crash, with the other threads at a hundred different places."""
+    idle = '  File "/usr/lib/python3.12/threading.py", line 355 in wait\n  File "/srv/shop/jobs.py", line %d in poll\n'
+    start = '  File "/usr/lib/python3.12/threading.py", line 1030 in _bootstrap\n\n'
+    stacks = [
+        f"Thread 0x{at + 1:016x} (most recent call first):\n{idle % (at % 100 + 1)}{start}" for at in range(threads)
+    ]
+    current = f'Current thread 0x{0:016x} (most recent call first):\n  File "/srv/shop/images.py", line 84 in scale\n'
+    return "Fatal Python error: Segmentation fault\n\n" + "".join(stacks) + current

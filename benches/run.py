@@ -1,16 +1,14 @@
 #!/usr/bin/env python3
 """Time whole tbfmt processes beside their peers, and print the tables of docs/performance.md.
 
-Needs Linux, hyperfine, rg and GNU time. pygmentize and rich are compared if they are installed.
+Needs Linux, hyperfine, rg and GNU time. Pygments, rich and pytest are compared if `--python` has them.
 """
 
 from __future__ import annotations
 
 import argparse
-import importlib.util
 import json
 import os
-import shutil
 import statistics
 import subprocess
 import sys
@@ -20,26 +18,35 @@ from pathlib import Path
 import logs
 
 ROOT = Path(__file__).resolve().parent.parent
+CRASH = ROOT / "fixtures/programs/library_frames.py"
 RICH_FILTER = "import sys, rich.console as c, rich.syntax as s; c.Console(force_terminal=True).print(s.Syntax(open(sys.argv[1]).read(), 'pytb'))"
-RICH_HOOK = "import rich.traceback, runpy, sys; rich.traceback.install(); exec(compile(open(sys.argv[1]).read(), sys.argv[1], 'exec'))"
+RICH_HOOK = (
+    "import rich.traceback, sys; rich.traceback.install(); exec(compile(open(sys.argv[1]).read(), sys.argv[1], 'exec'))"
+)
+TM_THEME = """<?xml version="1.0" encoding="UTF-8"?><plist version="1.0"><dict><key>settings</key><array>
+<dict><key>settings</key><dict><key>foreground</key><string>#C0C0C0</string></dict></dict>%s</array></dict></plist>"""
+TM_RULE = "<dict><key>scope</key><string>%s</string><key>settings</key><dict><key>foreground</key><string>#%06X</string></dict></dict>"
 
 
 class Bench:
     def __init__(self, folder: Path, rounds: int) -> None:
         self.folder, self.rounds = folder, rounds
 
-    def once(self, commands: list[str], runs: int, cores: int) -> list[float]:
-        pinned = ["taskset", "-c", ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))]
+    def once(self, commands: list[str], runs: int) -> list[float]:
+        pinned = ["taskset", "-c", str(max(os.sched_getaffinity(0)))]
         timer = ["hyperfine", "-N", "-i", "-w1", f"-r{runs}", "--output=./out", "--export-json=times.json"]
         subprocess.run([*pinned, *timer, *commands], cwd=self.folder, capture_output=True, check=True)
         return [result["median"] for result in json.loads((self.folder / "times.json").read_text())["results"]]
 
-    def compare(self, work: str, ours: str, name: str, peer: str, runs: int = 1) -> None:
-        """The two take turns, so that a machine whose speed drifts slows both alike."""
-        rounds = [self.once([ours, peer], runs, 1) + self.once([ours], runs, 2) for _ in range(self.rounds)]
-        own, other, two = (1000 * statistics.median(times) for times in zip(*rounds, strict=True))
-        ratio = statistics.median(own / other for own, other, _ in rounds)
-        print(f"| {work} | {own:.1f} ms | {name}, {other:.1f} ms | {ratio:.3g}× | {two:.1f} ms |", flush=True)
+    def compare(self, work: str, ours: str, peers: dict[str, str], runs: int = 1) -> None:
+        """All take turns, so that a machine whose speed drifts slows them alike."""
+        own, *others = zip(*(self.once([ours, *peers.values()], runs) for _ in range(self.rounds)), strict=True)
+        times = [f"{name}, {1000 * statistics.median(other):.1f} ms" for name, other in zip(peers, others, strict=True)]
+        ratios = [f"{statistics.median(a / b for a, b in zip(own, other, strict=True)):.3g}×" for other in others]
+        print(
+            f"| {work} | {1000 * statistics.median(own):.1f} ms | {'; '.join(times)} | {'; '.join(ratios)} |",
+            flush=True,
+        )
 
     def peak(self, command: str, files: str) -> float:
         """Megabytes of resident memory, with the files in one stream."""
@@ -57,18 +64,29 @@ LOGS: dict[str, tuple[float, float, logs.Wrapping, bool]] = {
 }
 
 
+def read_back(path: Path) -> None:
+    """Drops a file from the page cache and reads it again. Pages that were just written are slower to read."""
+    with path.open("rb") as file:
+        os.fsync(file.fileno())
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        while file.read(1 << 20):
+            pass
+
+
 def on_logs(bench: Bench, tbfmt: str) -> None:
     for log, shape in LOGS.items():
         errors = logs.write(bench.folder / log, *shape)
+        read_back(bench.folder / log)
         lines = subprocess.check_output([tbfmt, "summary", "--style", "json", log], cwd=bench.folder).splitlines()
-        if sum(json.loads(line)["count"] for line in lines) != errors:
+        if sum(json.loads(line).get("count", 0) for line in lines) != errors:
             sys.exit(f"{log}: tbfmt did not find its {errors} tracebacks")
     for log in ("sparse", "dense"):
-        bench.compare(f"`summary`, {log}", f"{tbfmt} summary {log}", "`rg -c Traceback`", f"rg -c Traceback {log}")
-    bench.compare("Filter, sparse", f"{tbfmt} sparse", "`cat`", "cat sparse")
-    for log in list(LOGS)[1:]:
-        peer = f"rg --passthru --color=always line {log}"
-        bench.compare(f"`--color always`, {log}", f"{tbfmt} --color always {log}", "`rg --passthru`", peer)
+        bench.compare(f"`summary`, {log}", f"{tbfmt} summary {log}", {"`rg -c Traceback`": f"rg -c Traceback {log}"})
+    bench.compare("Filter, sparse", f"{tbfmt} sparse", {"`cat`": "cat sparse"})
+    (bench.folder / "threads").write_text(logs.dump(10_000))
+    for log in [*list(LOGS)[1:], "threads"]:
+        peer = {"`rg --passthru`": f"rg --passthru --color=always line {log}"}
+        bench.compare(f"`--color always`, {log}", f"{tbfmt} --color always {log}", peer)
 
 
 def on_memory(bench: Bench, tbfmt: str) -> None:
@@ -81,38 +99,60 @@ def on_memory(bench: Bench, tbfmt: str) -> None:
             print(f"| `{work}`, {log} | {small:.1f} MB | {large:.1f} MB |", flush=True)
 
 
+def has(python: str, module: str) -> bool:
+    return subprocess.run([python, "-c", f"import {module}"], capture_output=True).returncode == 0
+
+
 def on_one_traceback(bench: Bench, tbfmt: str, python: str) -> None:
-    crash = ROOT / "fixtures/programs/library_frames.py"
-    (bench.folder / "one.txt").write_bytes(subprocess.run([python, crash], capture_output=True).stderr)
+    (bench.folder / "one.txt").write_bytes(subprocess.run([python, CRASH], capture_output=True).stderr)
+    scopes = ["comment", "string", "constant.numeric", "keyword", "entity.name.function", "variable", "invalid"]
+    rules = "".join(TM_RULE % (f"{scope}{'.x' * (at % 8)}", at * 999) for at, scope in enumerate(scopes * 8))
+    (bench.folder / "bench.tmTheme").write_text(TM_THEME % rules)
+    ours = f"{tbfmt} --color always one.txt"
+    peers = {
+        "pygments": f"{python} -m pygments -l pytb -f terminal one.txt",
+        "rich": f'{python} -c "{RICH_FILTER}" one.txt',
+    }
+    if peers := {name: command for name, command in peers.items() if has(python, name)}:
+        bench.compare("One traceback in colour", ours, peers, 3)
+    bench.compare("The same with a `.tmTheme`", f"{ours} --theme bench.tmTheme", {"the default theme": ours}, 30)
+
+
+def on_hook(bench: Bench, tbfmt: str, python: str, older_python: str | None) -> None:
+    def compare(work: str, stock: str, runs: int, **peers: str) -> None:
+        bench.compare(f"`tbfmt run`, {work}", f"{tbfmt} run -- {stock}", {"Python": stock} | peers, runs)
+
     (bench.folder / "empty.py").touch()
-    ours, hooked = f"{tbfmt} --color always one.txt", f"{tbfmt} run --color always -- {python} {crash}"
-    if shutil.which("pygmentize"):
-        bench.compare("One traceback in colour", ours, "`pygmentize`", "pygmentize -l pytb -f terminal one.txt", 3)
-    if importlib.util.find_spec("rich"):
-        bench.compare("One traceback in colour", ours, "rich", f'{sys.executable} -c "{RICH_FILTER}" one.txt', 3)
-        own_hook = f"{tbfmt} run --color always -- {sys.executable} {crash}"
-        bench.compare("Hook, a crash in colour", own_hook, "rich", f'{sys.executable} -c "{RICH_HOOK}" {crash}', 3)
-    bench.compare("Hook, an empty script", f"{tbfmt} run -- {python} empty.py", "Python", f"{python} empty.py", 15)
-    bench.compare("Hook, a crash in colour", hooked, "Python", f"{python} {crash}", 15)
-    for work, program in {"a crash with a clue": "clue.py", "1,000 logged errors": "logged.py"}.items():
-        stock = f"{python} {ROOT / 'benches' / program}"
-        bench.compare(f"Hook, {work}", f"{tbfmt} run -- {stock}", "Python", stock, 15 if program == "clue.py" else 1)
-    bench.compare("`tbfmt.Formatter`, the same", f"{tbfmt} run -- {stock} --formatter", "Python", stock)
+    compare("no crash", f"{python} empty.py", 15)
+    rich = {"rich": f'{python} -c "{RICH_HOOK}" {CRASH}'} if has(python, "rich") else {}
+    compare("a crash in a library", f"{python} {CRASH}", 7, **rich)
+    compare("a crash with a clue", f"{python} {ROOT}/benches/clue.py", 15)
+    for each in filter(None, [python, older_python]):
+        version = subprocess.check_output([each, "-V"], text=True).split()[1].rpartition(".")[0]
+        compare(f"1,000 logged errors on {version}", f"{each} {ROOT}/benches/logged.py", 1)
+    if has(python, "pytest"):
+        tests = "".join(f"def test_{number}():\n    gross({number})\n" for number in range(400))
+        (bench.folder / "test_tax.py").write_text(
+            "def gross(net):\n    rate = {}.get(net)\n    return net * rate\n" + tests
+        )
+        compare("400 tests that fail at one line", f"{python} -m pytest -q --tb=short test_tax.py", 1)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tbfmt", type=Path, default=ROOT / "target/release/tbfmt")
     parser.add_argument("--python", default=sys.executable, help="the interpreter to time the hook on")
+    parser.add_argument("--older-python", help="another to log errors on, such as 3.10, whose own tracebacks are fast")
     parser.add_argument("--only", choices=["hook", "logs"])
     parser.add_argument("--rounds", type=int, default=15)
     arguments = parser.parse_args()
     tbfmt = str(arguments.tbfmt.resolve())
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), arguments.rounds)
-        print("| Work | tbfmt | Peer | Ratio | tbfmt on two cores |\n|---|---|---|---|---|")
+        print("| Work | tbfmt | Peer | Ratio |\n|---|---|---|---|")
         if arguments.only != "logs":
             on_one_traceback(bench, tbfmt, arguments.python)
+            on_hook(bench, tbfmt, arguments.python, arguments.older_python)
         if arguments.only != "hook":
             on_logs(bench, tbfmt)
             on_memory(bench, tbfmt)

@@ -5,7 +5,7 @@ use tbfmt::{Match, Style};
 pub fn exercise(input: &[u8]) {
     let Ok(documents) = tbfmt::parse(input) else { return };
     for document in &documents {
-        // A page loads themes and a grammar, which would take most of the fuzzer's time.
+        // A page writes out the style sheets of two themes, which would take most of the fuzzer's time.
         let page = input.len().is_multiple_of(16).then_some(Style::Html);
         for style in [Style::Pretty, Style::Short, Style::Markdown].into_iter().chain(page) {
             let text = document.render(style);
