@@ -45,7 +45,7 @@ fn destination() -> Destination {
     let terminal = std::io::stdout().is_terminal();
     let size = terminal.then(|| terminal_size::terminal_size_of(std::io::stdout())).flatten();
     let ignores_escapes = terminal && !output::understands_escapes();
-    Destination { terminal, columns: size.map(|(width, _)| width.0.into()), ascii: false, ignores_escapes }
+    Destination { terminal, columns: size.map(|(width, _)| width.0.into()), ignores_escapes, ..Destination::default() }
 }
 
 /// The inputs that the arguments name: stdin if there are none, and on Windows what their wildcards match.
