@@ -25,3 +25,27 @@ pub struct Crash {
     #[serde(skip_serializing_if = "is_default")]
     pub packages: BTreeMap<String, String>,
 }
+
+impl Crash {
+    /// Each fact that is known, as a label and one line of text.
+    pub fn facts(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let command: Vec<String> = self.command.iter().map(|word| quoted(word)).collect();
+        let packages: Vec<String> = self.packages.iter().map(|(name, version)| format!("{name} {version}")).collect();
+        let facts = [
+            ("command", command.join(" ")),
+            ("time", self.time.clone().unwrap_or_default()),
+            ("python", self.python.clone().unwrap_or_default()),
+            ("platform", self.platform.clone().unwrap_or_default()),
+            ("packages", packages.join(", ")),
+        ];
+        facts.into_iter().filter(|(_, text)| !text.is_empty())
+    }
+}
+
+/// `word` in quotes, if it would otherwise not read as one argument.
+fn quoted(word: &str) -> String {
+    match word.is_empty() || word.contains(|c: char| c.is_whitespace() || c == '\'' || c == '"') {
+        true => format!("'{}'", word.replace('\'', r"'\''")),
+        false => word.to_owned(),
+    }
+}

@@ -31,7 +31,7 @@ pub enum DumpKind {
     Threads,
 }
 
-/// What a dump says besides its stacks.
+/// What a dump says besides its stacks. The document's `producer` names the program that wrote it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Dump {
@@ -45,17 +45,35 @@ pub struct Dump {
     /// How many of the other threads were printed before that one.
     #[serde(skip_serializing_if = "is_default")]
     pub position: usize,
-    /// faulthandler stopped at its limit on threads.
+    /// The lines below the last thread, as they were printed, such as the C stack.
     #[serde(skip_serializing_if = "is_default")]
-    pub more_threads: bool,
+    pub ending: Vec<String>,
+    /// The text had backslash escapes for the characters of its frames that are not ASCII.
+    #[serde(skip_serializing_if = "is_default")]
+    pub escaped: bool,
+}
+
+impl Dump {
+    pub const EXTENSION_MODULES: &str = "Extension modules: ";
+    pub const C_STACK: &str = "Current thread's C stack trace (most recent call first):";
+    /// What faulthandler prints when it has reached its limit on threads.
+    pub const MORE_THREADS: &str = "...";
+
+    /// The extension modules that were loaded, other than the standard library's.
+    pub fn extension_modules(&self) -> impl Iterator<Item = &str> {
+        let list = self.ending.iter().find_map(|line| line.strip_prefix(Self::EXTENSION_MODULES));
+        list.into_iter().flat_map(|list| list.split(" (total: ").next().unwrap_or(list).split(", "))
+    }
+
     /// The lines of the current thread's C stack, newest call first.
-    #[serde(skip_serializing_if = "is_default")]
-    pub c_stack: Vec<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub extension_modules: Vec<String>,
-    /// The line that closes the dump, as it was printed.
-    #[serde(skip_serializing_if = "is_default")]
-    pub ending: Option<String>,
+    pub fn c_stack(&self) -> impl Iterator<Item = &str> {
+        let below = self.ending.iter().skip_while(|line| *line != Self::C_STACK).skip(1);
+        below.map_while(|line| line.strip_prefix("  "))
+    }
+
+    pub fn has_more_threads(&self) -> bool {
+        self.ending.iter().any(|line| line == Self::MORE_THREADS)
+    }
 }
 
 /// One thread of a dump, or a thread or asyncio task that was waiting when a program was interrupted.
@@ -82,12 +100,18 @@ pub struct Thread {
     /// Frames that a limit removed before those in `frames`.
     #[serde(skip_serializing_if = "is_default")]
     pub earlier_frames: u64,
-    /// What the dump printed in place of the oldest frames, such as `...` or `<no Python frame>`.
+    /// What faulthandler printed in place of the oldest frames, such as `...` or `<no Python frame>`.
     #[serde(skip_serializing_if = "is_default")]
     pub remark: Option<String>,
-    /// Its heading line, where that cannot be worked out from the fields above.
+    /// The lines above its frames, as they were printed.
     #[serde(skip_serializing_if = "is_default")]
-    pub heading: Option<String>,
+    pub heading: Vec<String>,
+}
+
+/// The values of `producer.name` that say how a dump spells its frames.
+pub mod dumpers {
+    pub const FAULTHANDLER: &str = "faulthandler";
+    pub const PY_SPY: &str = "py-spy";
 }
 
 impl Document {
@@ -99,6 +123,16 @@ impl Document {
     /// False for a logged stack and for a dump that somebody asked for. Those are shown, but never counted.
     pub fn is_error(&self) -> bool {
         !matches!(self.dump_kind(), Some(DumpKind::Stack | DumpKind::Threads))
+    }
+
+    /// Whether output that has only tracebacks, such as JSON, has this. Programs take each line of that output for
+    /// an error, so a dump that is none is listed only where it is plainly what was asked about.
+    pub fn is_listed(&self) -> bool {
+        let is_the_input = match self.producer.name.as_deref() {
+            Some(dumpers::FAULTHANDLER) => self.origin.line == Some(1),
+            producer => producer == Some(dumpers::PY_SPY),
+        };
+        self.is_error() || (self.dump_kind() == Some(DumpKind::Threads) && is_the_input)
     }
 
     /// The name and the message that a report gives the error.
@@ -116,6 +150,14 @@ impl Document {
             && root.frames.last().is_some_and(|frame| {
                 frame.function.as_deref() == Some("handle_abort") && frame.file.contains("gunicorn")
             })
+    }
+
+    /// Leaves only what names the failure, for an error that is shown without its frames.
+    pub fn drop_threads(&mut self) {
+        self.threads.clear();
+        if let Some(dump) = &mut self.dump {
+            (dump.thread, dump.ending) = (None, Vec::new());
+        }
     }
 
     /// The frames of each exception, and then of each other thread.
