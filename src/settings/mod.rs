@@ -25,6 +25,8 @@ pub struct Destination {
     pub ascii: bool,
     /// An old Windows console, which would print them.
     pub ignores_escapes: bool,
+    /// IPython shows the text, in a notebook or a terminal.
+    pub notebook: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -74,6 +76,8 @@ impl Settings {
         let links = match first(layers, |layer| &layer.links).unwrap_or_default() {
             When::Always => true,
             When::Never => false,
+            // On Windows, opening a link to a `.py` file runs it.
+            When::Auto if cfg!(windows) || destination.notebook => false,
             When::Auto => shows_escapes && supports_hyperlinks::supports_hyperlinks(),
         };
         let folder = |path: PathBuf| environment.folder.join(path);
@@ -97,7 +101,7 @@ impl Settings {
             links,
             all,
             ascii: destination.ascii,
-            ..Look::default()
+            notebook: destination.notebook,
         };
         Ok(Self {
             only: is_on(layers, Options::only) || matches!(look.style.traits().other_text, OtherText::Dropped),
