@@ -1,6 +1,7 @@
 //! From a document to text, in one of several styles.
 
 pub mod canvas;
+mod dump;
 pub mod github;
 mod highlight;
 pub mod html;

@@ -5,6 +5,7 @@
 //!
 //! tbfmt reads this style back, so a change to what it prints needs a change in `parse::python` too.
 
+mod dump;
 mod ending;
 mod fold;
 mod group;
@@ -68,7 +69,7 @@ pub fn render(document: &Document, mut canvas: Canvas, all: bool, caches: &mut C
     let has_own_code = document.stacks().flatten().any(|frame| is_own(frame));
     canvas.out.reserve(4096);
     let mut painter = Painter::new(&tree, canvas, all, has_own_code, caches);
-    painter.chain(0);
+    painter.document(document);
     painter.canvas.out
 }
 

@@ -3,6 +3,7 @@
 mod anchors;
 mod colour;
 mod dialect;
+mod dump;
 pub mod excerpt;
 mod spelling;
 pub mod syntax;
@@ -37,6 +38,9 @@ const RULE: &str = "----------------";
 const OTHER_BREAKS: [char; 9] = ['\r', '\x0b', '\x0c', '\x1c', '\x1d', '\x1e', '\u{85}', '\u{2028}', '\u{2029}'];
 
 pub fn render(document: &Document, dialect: &Dialect, colour: bool) -> String {
+    if let Some(facts) = &document.dump {
+        return dump::render(document, facts);
+    }
     let walk = Walk {
         last_member_first: dialect.live && !dialect.native,
         overlook_falsy: dialect.overlooks_falsy,
