@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicU64;
+use std::sync::Arc;
 
 use jiff::Timestamp;
 
@@ -10,9 +10,10 @@ use super::output::is_output;
 use super::{DIFFERENT, GUESSED_ENCODING, TROUBLE, complain, progress};
 use crate::decode::{Charset, is_stdin};
 use crate::error::{Fault, Result};
+use crate::policy::Policy;
 use crate::render::Report;
 use crate::settings::{Environment, Options, Settings};
-use crate::summary::{self, Baseline, Inputs, Listing, Period, Reading, Scope};
+use crate::summary::{Baseline, Inputs, Listing, Period, Reading, Scope, report};
 use crate::text::counted;
 use crate::time::instant;
 
@@ -20,6 +21,8 @@ use crate::time::instant;
 const CHUNK: usize = 128 << 10;
 /// Skipped files that are named.
 const NAMED: usize = 3;
+/// The one value of `--by` that is not a field's name.
+const PLACE: &str = "place";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,6 +35,12 @@ pub struct Arguments {
     /// Mark errors that this earlier summary lacks, and exit 1 if there are any
     #[arg(long, value_name = "OLD.json")]
     baseline: Option<PathBuf>,
+    /// Mark errors NEW, UP or GONE against the time before this, and exit 1 for NEW or UP
+    #[arg(long, value_name = "TIME", value_parser = instant::given)]
+    deploy: Option<Timestamp>,
+    /// `place` gives one row for each failing line; any other name splits counts by that field of the log records
+    #[arg(long, value_name = "place|FIELD", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    by: Vec<String>,
     /// Count from this time on: 2026-03-01, "2026-03-01 09:30", or a span back from now such as 2h
     #[arg(long, value_name = "TIME", value_parser = instant::given)]
     since: Option<Timestamp>,
@@ -44,12 +53,16 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
     if arguments.inputs.is_empty() && std::io::stdin().is_terminal() {
         return Err(Fault::Usage("summary needs a file, or a log on standard input".to_owned()));
     }
-    let period = Period { since: arguments.since, until: arguments.until };
-    if period.since.zip(period.until).is_some_and(|(since, until)| since >= until) {
-        return Err(Fault::Usage("--since must be earlier than --until".to_owned()));
+    let period = Period::new(arguments.since, arguments.until)?;
+    let by_field = by_field(&arguments.by)?;
+    let destination = super::destination();
+    let mut settings = Settings::load(vec![options], environment, destination)?;
+    let layout = settings.look.style.traits().report;
+    // A terminal wraps a long line by itself, which loses less than cutting it.
+    if layout == Report::Brief && settings.look.width == destination.columns {
+        settings.look.width = None;
     }
-    let settings = Settings::load(vec![options], environment, super::destination())?;
-    let known = arguments.baseline.as_deref().map(baseline).transpose()?;
+    let known = arguments.baseline.as_deref().map(|path| baseline(path, &settings.policy)).transpose()?;
     let Inputs { files, faults: unlisted, .. } =
         inputs(arguments.inputs, arguments.baseline.as_deref(), settings.charset)?;
     let size =
@@ -58,35 +71,56 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
     if files.iter().any(|path| is_stdin(path)) {
         super::outlive_first_interrupt();
     }
-    let scope = &Scope { hide: &settings.policy.hide, period };
-    let (tally, faults) = progress::showing(total, environment.is_dumb(), |progress| {
+    let scope = &Scope {
+        policy: &settings.policy,
+        period,
+        deploy: arguments.deploy,
+        by_place: arguments.by.iter().any(|by| by == PLACE),
+        by_field,
+        needs_log_times: arguments.deploy.is_some() || layout == Report::Data,
+    };
+    let (tally, faults) = progress::showing(total, &settings.look, environment.is_dumb(), |progress| {
         Reading { charset: settings.charset, scope, progress }.files(&files)
     });
-    let (unread, refused): (Vec<Fault>, Vec<Fault>) =
+    let (incomplete, refused): (Vec<Fault>, Vec<Fault>) =
         unlisted.into_iter().chain(faults).partition(|fault| matches!(fault, Fault::File { .. }));
-    unread.iter().for_each(|fault| complain(fault));
+    incomplete.iter().for_each(|fault| complain(fault));
     // Counts that left a traceback out would be wrong without showing it.
     refused.into_iter().next().map_or(Ok(()), Err)?;
     if tally.guessed_encoding {
         complain(&GUESSED_ENCODING);
     }
-    // The other styles say this in the report.
-    if matches!(settings.look.style.traits().report, Report::Data | Report::Brief) {
-        tally.omissions.sentences().iter().for_each(|sentence| complain(&sentence.to_lowercase()));
-    }
-    let mut listing = Listing::of(tally, period, known.as_ref())?;
+    let mut listing = Listing::of(tally, known.as_ref())?;
     listing.totals.files = files.iter().filter(|path| !is_stdin(path)).map(|path| path.display().to_string()).collect();
-    listing.totals.unread = unread.iter().map(Fault::to_string).collect();
-    let has_new = listing.totals.new > Some(0);
-    let status = if unread.is_empty() { if has_new { DIFFERENT } else { 0 } } else { TROUBLE };
+    listing.totals.incomplete = incomplete.iter().map(Fault::to_string).collect();
+    // The other styles say these in the report.
+    if !matches!(layout, Report::Full | Report::Markdown | Report::Page | Report::Github) {
+        report::caveats::doubts(&listing.totals).iter().for_each(|doubt| complain(&doubt.uncapitalised()));
+    }
+    let status = match listing.totals.has_worse() {
+        _ if !incomplete.is_empty() => TROUBLE,
+        true => DIFFERENT,
+        false => 0,
+    };
     let mut chunk = String::new();
-    let written = summary::report(listing, &settings.look, &settings.policy, arguments.examples, &mut |text| {
+    let written = report::write(listing, &settings.look, &settings.policy, arguments.examples, &mut |text| {
         chunk.push_str(text);
         if chunk.len() < CHUNK { Ok(()) } else { super::print(std::mem::take(&mut chunk).as_bytes()) }
     });
     match written {
         Err(fault) if !fault.is_closed_pipe() => Err(fault),
         _ => super::report(&chunk, status),
+    }
+}
+
+fn by_field(names: &[String]) -> Result<Option<&str>> {
+    let mut fields = names.iter().map(String::as_str).filter(|&name| name != PLACE);
+    let first = fields.next();
+    match first.zip(fields.find(|&other| Some(other) != first)) {
+        Some((first, other)) => {
+            Err(Fault::Usage(format!("--by takes one field, but got both `{first}` and `{other}`")))
+        }
+        None => Ok(first),
     }
 }
 
@@ -115,11 +149,11 @@ fn listed<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> String {
     paths.map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ")
 }
 
-fn baseline(path: &Path) -> Result<Baseline> {
-    let reading = Reading { charset: Charset::default(), scope: &Scope::default(), progress: &AtomicU64::new(0) };
+fn baseline(path: &Path, policy: &Policy) -> Result<Baseline> {
+    let reading = Reading { charset: Charset::default(), scope: &Scope::all(policy), progress: &Arc::default() };
     let (tally, faults) = reading.files(&[path.to_owned()]);
     faults.into_iter().next().map_or(Ok(()), Err)?;
-    let has_text = tally.has_text;
+    let has_text = tally.has_text && !tally.has_stored;
     let known = Baseline::of(tally)?;
     if known.is_empty() && has_text {
         let name = path.display();

@@ -1,25 +1,32 @@
 //! One distinct error, which is one line of `summary --style json`.
 
+use std::borrow::Cow;
+
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::fingerprint::{self, CURRENT, Fingerprint, OLD};
+use super::by_field::FieldCounts;
+use super::by_place::Grouped;
+use super::coverage::Coverage;
+use super::deploy::{Change, Comparison};
+use super::fingerprint::{self, Identity, LATEST, Memo, number};
 use super::gist;
-use super::memo::{Identity, with_hidden};
 use super::messages::Messages;
+use super::seen::{Seen, TimeRange};
 use super::trend::Trend;
 use crate::error::Problem;
-use crate::model::location::own_statement;
-use crate::model::{Document, Frame, Origin};
+use crate::model::{CUT_OFF, Document, Frame, Origin};
 use crate::parse::json::own;
-use crate::policy::Pattern;
+use crate::policy::Policy;
+use crate::read::LogRecord;
 use crate::render::short::frame_place;
+use crate::source::secrets::redacted;
 use crate::text::clip_bytes;
-use crate::time::instant::{instant, local};
+use crate::time::instant::instant;
 
-/// The `v1` fingerprints that are kept of one error, which has one for each way it was reached.
+/// The fingerprints of each older version that are kept of one error, which has one for each way it was reached.
 const OLD_NAMES: usize = 64;
 const PLACES: usize = 8;
 
@@ -28,49 +35,13 @@ pub fn starts_line(json: &str) -> bool {
     clip_bytes(json, 28).replace(' ', "").strip_prefix("{\"fingerprint\":\"").and_then(version).is_some()
 }
 
-/// The `v2` of `v2:…`.
-fn version(fingerprint: &str) -> Option<&str> {
-    let (version, _) = fingerprint.split_once(':')?;
-    version.strip_prefix('v')?.parse::<u32>().ok().map(|_| version)
-}
-
-/// Where and when an error was seen.
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Seen {
-    #[serde(flatten)]
-    pub origin: Origin,
-    /// It is stored, since a timestamp without a zone or a year reads otherwise on another host or day.
-    #[serde(default, skip_serializing_if = "Option::is_none", with = "iso")]
-    pub time: Option<Timestamp>,
-}
-
-impl Seen {
-    /// For an occurrence of which only the bucket is known.
-    pub fn about(time: Timestamp) -> Self {
-        let timestamp = Some(format!("about {}", local(time).strftime("%Y-%m-%d %H:%M:%S")));
-        Self { origin: Origin { timestamp, ..Origin::default() }, time: Some(time) }
-    }
-
-    /// Dated places go by their times, and beat undated ones, which go by the order of the input.
-    fn is_after(&self, next: Option<Timestamp>) -> bool {
-        next.is_some_and(|next| self.time.is_none_or(|first| next < first))
-    }
-
-    fn set(&mut self, origin: &Origin, time: Option<Timestamp>) {
-        // Field by field, so that the strings are reused.
-        self.origin.file.clone_from(&origin.file);
-        self.origin.prefix.clone_from(&origin.prefix);
-        self.origin.timestamp.clone_from(&origin.timestamp);
-        (self.origin.line, self.time) = (origin.line, time);
-    }
-
-    fn is_known(&self) -> bool {
-        self.origin != Origin::default()
-    }
+/// The 2 of `v2:…`.
+fn version(fingerprint: &str) -> Option<u32> {
+    fingerprint.split_once(':')?.0.strip_prefix('v')?.parse().ok()
 }
 
 /// Fields are only ever added.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Entry {
     pub fingerprint: String,
     pub count: u64,
@@ -80,13 +51,21 @@ pub struct Entry {
     pub message: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frame: Option<Frame>,
+    /// Its `record` is the one that announced the example.
     #[serde(default)]
     pub first: Seen,
     #[serde(default)]
     pub last: Seen,
-    /// Set only against a baseline.
+    /// Set only against a baseline or a deploy.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub new: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deploy: Option<Comparison>,
+    /// Set in a row of `--by place`, whose fingerprint is that of the place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grouped: Option<Grouped>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by: Option<FieldCounts>,
     /// What parts it from the other errors of its type and place.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub differs: Option<String>,
@@ -95,11 +74,24 @@ pub struct Entry {
     pub places: Vec<String>,
     #[serde(default, skip_serializing_if = "Messages::is_empty")]
     pub messages: Messages,
+    /// Of the tracebacks that had a why. Each has a sentence to a line.
+    #[serde(default, skip_serializing_if = "Messages::is_empty")]
+    pub whys: Messages,
     #[serde(default, skip_serializing_if = "Trend::is_empty")]
     pub trend: Trend,
-    /// The same tracebacks' `v1` fingerprints, in order.
-    #[serde(default, skip_serializing_if = "Vec::is_empty", with = "old_names")]
+    /// The same tracebacks' older fingerprints, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(serialize_with = "write_old_names::<1, _>", deserialize_with = "read_old_names")]
     pub v1: Vec<u64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(serialize_with = "write_old_names::<2, _>", deserialize_with = "read_old_names")]
+    pub v2: Vec<u64>,
+    /// The `--own` globs that the fingerprint was made with.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub own: Vec<String>,
+    /// Set only on the first line of a stored summary. It is about the whole input, not this error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input: Option<Box<Coverage>>,
     /// A document. As text it takes a fraction of the memory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub example: Option<Box<RawValue>>,
@@ -109,39 +101,26 @@ fn is_only_place(places: &[String]) -> bool {
     places.len() < 2
 }
 
-impl Entry {
-    /// One that has counted nothing yet.
-    pub fn new(fingerprint: Fingerprint) -> Self {
-        Self {
-            fingerprint: fingerprint::spelled(CURRENT, fingerprint.v2),
-            count: 0,
-            name: None,
-            message: None,
-            frame: None,
-            first: Seen::default(),
-            last: Seen::default(),
-            new: None,
-            differs: None,
-            places: Vec::new(),
-            messages: Messages::default(),
-            trend: Trend::default(),
-            v1: Vec::new(),
-            example: None,
-        }
-    }
+/// One traceback, with what is needed to count it.
+pub struct Sighting<'a> {
+    pub document: &'a Document,
+    pub identity: &'a Identity,
+    pub time: Option<Timestamp>,
+    pub record: &'a LogRecord,
+    /// What its record has in the field of `--by`.
+    pub value: Option<&'a str>,
+}
 
+impl Entry {
     /// Reads a line that an earlier summary wrote.
     pub fn stored(line: &Value) -> Result<Self, Problem> {
         let mut entry = Self::read(&line.to_string()).map_err(|error| Problem::Summary(error.to_string()))?;
-        if let Some(version) =
-            version(&entry.fingerprint).filter(|_| !entry.fingerprint.starts_with(OLD) && entry.is_old())
-        {
-            return Err(Problem::Summary(format!("its fingerprints are {version}, which a newer tbfmt wrote")));
+        if let Some(newer) = version(&entry.fingerprint).filter(|&stored| Some(stored) > version(LATEST)) {
+            return Err(Problem::Summary(format!("its fingerprints are v{newer}, which a newer tbfmt wrote")));
         }
         if !entry.trend.is_valid() {
             return Err(Problem::Summary("its trend has buckets that tbfmt does not write".to_owned()));
         }
-        entry.v1.sort_unstable();
         (entry.new, entry.differs) = (None, None);
         Ok(entry)
     }
@@ -154,13 +133,28 @@ impl Entry {
         if entry.places.is_empty() {
             entry.places.extend(entry.frame.as_ref().map(frame_place));
         }
-        entry.messages.revive();
+        entry.messages.revive(false);
+        entry.whys.revive(false);
+        entry.by.iter_mut().for_each(|by| by.values.revive(true));
         Ok(entry)
     }
 
     /// Whether it comes from a summary with other fingerprints than today's.
     pub fn is_old(&self) -> bool {
-        !self.fingerprint.starts_with(CURRENT)
+        !self.fingerprint.starts_with(LATEST)
+    }
+
+    pub fn shown_name(&self) -> &str {
+        self.name.as_deref().unwrap_or(CUT_OFF)
+    }
+
+    /// How it differs from the baseline, or from the time before the deploy.
+    pub fn change(&self) -> Option<Change> {
+        if self.new == Some(true) { Some(Change::New) } else { self.deploy?.change }
+    }
+
+    pub fn times(&self) -> Option<TimeRange> {
+        TimeRange::of(self.first.time.into_iter().chain(self.last.time))
     }
 
     pub fn document(&self) -> Option<Document> {
@@ -169,30 +163,27 @@ impl Entry {
 
     /// Roughly the bytes held.
     pub fn size(&self) -> usize {
-        let texts = [&self.message, &self.first.origin.prefix].map(|text| text.as_ref().map_or(0, String::len));
+        let first = &self.first.origin;
+        let [message, prefix, record] =
+            [&self.message, &first.prefix, &first.record].map(|text| text.as_ref().map_or(0, String::len));
         let example = self.example.as_ref().map_or(0, |json| json.get().len());
-        size_of::<Self>()
-            + 600
-            + 100 * self.places.len()
-            + texts[0]
-            + 2 * texts[1]
-            + example
-            + self.messages.size()
-            + self.trend.size()
+        let counts = self.messages.size() + self.whys.size() + self.by.as_ref().map_or(0, |by| by.values.size());
+        let lists = 100 * self.places.len() + self.trend.size();
+        size_of::<Self>() + 600 + message + 2 * prefix + record + example + counts + lists
     }
 
     /// Counts one traceback. Only an earlier one than any so far is copied.
-    pub fn add(
-        &mut self,
-        document: &Document,
-        identity: &Identity,
-        time: Option<Timestamp>,
-        hide: &[Pattern],
-        [line, masked]: &mut [String; 2],
-    ) {
-        if self.count == 0 || self.first.is_after(time) || !self.first.is_known() {
-            self.describe(document, hide);
+    pub fn add(&mut self, sighting: Sighting, memo: &mut Memo, [line, masked]: &mut [String; 2]) {
+        let Sighting { document, identity, time, record, value } = sighting;
+        // A line that `--once` wrote is no example, and has none of the older fingerprints.
+        let is_whole = document.root().repeat_of.is_none();
+        let is_first = self.count == 0 || self.first.is_after(time);
+        if self.count == 0 || (is_whole && (is_first || self.example.is_none())) {
+            self.describe(document, is_whole, memo);
+        }
+        if is_first {
             self.first.set(&document.origin, time);
+            self.first.origin.record = Some(record_of(document, record)).filter(|record| !record.is_empty());
         }
         if time >= self.last.time {
             self.last.set(&document.origin, time);
@@ -201,30 +192,83 @@ impl Entry {
         line.clear();
         gist::write(document, line);
         self.messages.add(line, masked);
-        self.add_old_name(identity.fingerprint.v1);
+        line.clear();
+        gist::write_why(document, line);
+        if !line.is_empty() {
+            self.whys.add(line, masked);
+        }
+        if let Some(by) = &mut self.by {
+            by.add(value, masked);
+        }
+        if is_whole {
+            add_old_name(&mut self.v1, identity.fingerprint.v1);
+            add_old_name(&mut self.v2, identity.fingerprint.v2);
+        }
         identity.place.as_deref().inspect(|place| self.add_place(place));
-        time.inspect(|time| self.trend.add(time.as_second(), 1));
+        if let Some(time) = time {
+            self.trend.add(time.as_second(), 1);
+            self.deploy.iter_mut().for_each(|deploy| deploy.add(time, 1));
+        }
     }
 
-    fn describe(&mut self, document: &Document, hide: &[Pattern]) {
+    fn describe(&mut self, document: &Document, is_whole: bool, memo: &mut Memo) {
         let document = Document { origin: Origin::default(), ..document.clone() };
-        self.example = serde_json::value::to_raw_value(&document).ok();
-        let root = document.root();
-        (self.name, self.frame) = (root.name.clone(), own_statement(&with_hidden(&document, hide)));
-        self.message = Some(root.shown_message().into_owned());
+        self.example = is_whole.then(|| serde_json::value::to_raw_value(&document).ok()).flatten();
+        let (name, message) = document.title();
+        self.name = document.root().name.as_ref().map(|_| name.to_owned());
+        (self.message, self.frame) = (Some(message.into_owned()), memo.place(&document));
+    }
+
+    /// Takes the secrets out of what came from around its tracebacks, since reports travel.
+    pub fn redact(&mut self, policy: &Policy) {
+        let [first, last] = [&mut self.first.origin, &mut self.last.origin];
+        for text in [&mut first.record, &mut first.prefix, &mut last.prefix].into_iter().flatten() {
+            if let Cow::Owned(clean) = redacted(text, &policy.redact) {
+                *text = clean;
+            }
+        }
+        if policy.no_clues {
+            self.whys = Messages::default();
+        }
+        self.whys.rewrite(|why| redacted(why, &policy.redact).into_owned());
+        if let Some(FieldCounts { field, values, .. }) = &mut self.by {
+            // With its name, which may be what shows that a value is secret.
+            values.rewrite(|value| {
+                let pair = format!("{field}={value}");
+                let clean = redacted(&pair, &policy.redact);
+                clean.split_once('=').map_or(&*clean, |(_, value)| value).to_owned()
+            });
+        }
+    }
+
+    /// Fits the other counts to `count`, which a period has cut down from `stored`. They are not stored by time,
+    /// so each is still known only if all the tracebacks were alike.
+    pub fn narrow_from(&mut self, stored: u64) {
+        let count = self.count;
+        let narrow = |texts: &mut Messages| {
+            let are_all_alike = texts.commonest.first().is_some_and(|only| only.count == stored);
+            if are_all_alike { texts.narrow(count) } else { texts.clear() }
+        };
+        self.messages.narrow(count);
+        narrow(&mut self.whys);
+        if let Some(by) = &mut self.by {
+            narrow(&mut by.values);
+            by.without = if by.without == stored { count } else { 0 };
+        }
+        self.deploy = None;
+    }
+
+    /// Gives an older line the fingerprint of the error that it stands for.
+    pub fn rename(&mut self, fingerprint: String) {
+        let names = if version(&self.fingerprint) == Some(1) { &mut self.v1 } else { &mut self.v2 };
+        add_old_name(names, number(&self.fingerprint));
+        self.fingerprint = fingerprint;
     }
 
     fn add_place(&mut self, place: &str) {
         if let Err(at @ ..PLACES) = self.places.binary_search_by(|known| known.as_str().cmp(place)) {
             self.places.insert(at, place.to_owned());
             self.places.truncate(PLACES);
-        }
-    }
-
-    pub fn add_old_name(&mut self, v1: u64) {
-        if let Err(at) = self.v1.binary_search(&v1) {
-            self.v1.insert(at, v1);
-            self.v1.truncate(OLD_NAMES);
         }
     }
 
@@ -240,6 +284,16 @@ impl Entry {
         }
     }
 
+    /// As [`Self::merge`], but the example and its record stay, even if `other` was seen first.
+    pub fn merge_keeping_example(&mut self, mut other: Self) {
+        if self.example.is_some() {
+            other.list_first_message();
+            other.example = None;
+            other.first.origin.record.clone_from(&self.first.origin.record);
+        }
+        self.merge(other);
+    }
+
     /// Adds what was read after this.
     pub fn merge(&mut self, mut next: Self) {
         self.list_first_message();
@@ -247,14 +301,21 @@ impl Entry {
         self.count = self.count.saturating_add(next.count);
         self.messages.merge(next.messages);
         self.trend.merge(&next.trend);
-        next.v1.iter().for_each(|&v1| self.add_old_name(v1));
+        self.whys.merge(next.whys);
+        FieldCounts::merge(&mut self.by, next.by);
+        self.deploy.as_mut().zip(next.deploy).into_iter().for_each(|(known, next)| known.merge(next));
+        next.v1.iter().for_each(|&name| add_old_name(&mut self.v1, name));
+        next.v2.iter().for_each(|&name| add_old_name(&mut self.v2, name));
+        if self.own.is_empty() {
+            self.own = next.own;
+        }
         next.places.iter().for_each(|place| self.add_place(place));
-        let is_earlier = self.first.is_after(next.first.time) || !self.first.is_known();
-        if (is_earlier && next.example.is_some()) || self.example.is_none() {
+        let is_earlier = self.first.is_after(next.first.time);
+        if (next.example.is_some() && (is_earlier || self.example.is_none())) || self.message.is_none() {
             self.name = next.name.or(self.name.take());
             self.message = next.message.or(self.message.take());
             self.frame = next.frame.or(self.frame.take());
-            self.example = next.example;
+            self.example = next.example.or(self.example.take());
         }
         if is_earlier {
             self.first = next.first;
@@ -265,33 +326,30 @@ impl Entry {
     }
 }
 
-mod iso {
-    use jiff::Timestamp;
-    use serde::de::Error;
-    use serde::{Deserialize, Deserializer, Serializer};
+/// The number of a traceback's fingerprint. A line that `--once` wrote has no frames to go by, and names it.
+pub fn number_of(document: &Document, identity: &Identity) -> u64 {
+    document.root().repeat_of.as_deref().map_or(identity.fingerprint.v3, number)
+}
 
-    pub fn serialize<S: Serializer>(time: &Option<Timestamp>, serializer: S) -> Result<S::Ok, S::Error> {
-        match time {
-            Some(time) => serializer.collect_str(time),
-            None => serializer.serialize_none(),
-        }
-    }
+/// What announced a traceback, on one line. A stored document has its own.
+pub fn record_of(document: &Document, record: &LogRecord) -> String {
+    document.origin.record.clone().unwrap_or_else(|| record.headline())
+}
 
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Timestamp>, D::Error> {
-        Option::<String>::deserialize(deserializer)?.map(|text| text.parse().map_err(D::Error::custom)).transpose()
+/// Keeps `names` in order and within their limit.
+fn add_old_name(names: &mut Vec<u64>, name: u64) {
+    if let Err(at @ ..OLD_NAMES) = names.binary_search(&name) {
+        names.insert(at, name);
+        names.truncate(OLD_NAMES);
     }
 }
 
-mod old_names {
-    use serde::{Deserialize, Deserializer, Serializer};
+fn write_old_names<const VERSION: u8, S: Serializer>(names: &[u64], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(names.iter().map(|&name| fingerprint::spelled(&format!("v{VERSION}:"), name)))
+}
 
-    use super::fingerprint::{OLD, number, spelled};
-
-    pub fn serialize<S: Serializer>(hashes: &[u64], serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(hashes.iter().map(|&hash| spelled(OLD, hash)))
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u64>, D::Error> {
-        Ok(Vec::<String>::deserialize(deserializer)?.iter().map(|name| number(name)).collect())
-    }
+fn read_old_names<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u64>, D::Error> {
+    let mut names: Vec<u64> = Vec::<String>::deserialize(deserializer)?.iter().map(|name| number(name)).collect();
+    names.sort_unstable();
+    Ok(names)
 }

@@ -31,15 +31,14 @@ impl Inputs {
     pub fn of(paths: Vec<PathBuf>, charset: Charset, is_wanted: impl Fn(&Path) -> bool) -> Self {
         let is_folder = |path: &PathBuf| !is_stdin(path) && path.is_dir();
         let mut inputs = Self::default();
-        let mut seen: HashSet<PathBuf> =
-            paths.iter().filter(|path| !is_folder(path)).filter_map(|path| path.canonicalize().ok()).collect();
+        let mut seen: HashSet<FileId> =
+            paths.iter().filter(|path| !is_folder(path)).filter_map(|path| file_id(path)).collect();
         for path in paths {
             if !is_folder(&path) {
                 inputs.files.push(path);
                 continue;
             }
-            let is_unseen =
-                |entry: &walkdir::DirEntry| entry.path().canonicalize().map_or(true, |real| seen.insert(real));
+            let is_unseen = |entry: &walkdir::DirEntry| file_id(entry.path()).is_none_or(|id| seen.insert(id));
             for entry in WalkDir::new(&path).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_unseen)
             {
                 match entry {
@@ -64,6 +63,26 @@ impl Inputs {
         self.summaries.extend(starts_line(&String::from_utf8_lossy(head)).then(|| path.clone()));
         self.files.push(path);
     }
+}
+
+/// What all the names of one file have in common, hard links included.
+#[cfg(unix)]
+type FileId = (u64, u64);
+
+#[cfg(unix)]
+fn file_id(path: &Path) -> Option<FileId> {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().ok().map(|meta| (meta.dev(), meta.ino()))
+}
+
+/// The hash of a handle, which stands for its volume and file number. Keeping the handle would keep the file open.
+#[cfg(not(unix))]
+type FileId = u64;
+
+#[cfg(not(unix))]
+fn file_id(path: &Path) -> Option<FileId> {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+    same_file::Handle::from_path(path).ok().map(|handle| BuildHasherDefault::<DefaultHasher>::new().hash_one(handle))
 }
 
 /// The first bytes after any zeros, which a log starts with if it was truncated under its writer.

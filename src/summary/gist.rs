@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::fingerprint::v2::without_group_size;
 use super::ids::mask;
-use crate::model::{Document, Exception, Relation};
+use crate::model::{Clue, Document, Exception, Relation};
 use crate::text::{clip, clip_bytes};
 
 /// Characters kept of one message.
@@ -14,13 +14,36 @@ const ANNOUNCED: usize = 2;
 /// A group's members that are looked at, and the different ones that are named.
 const EXAMINED: usize = 100;
 const NAMED: usize = 3;
+const WHY_LINES: usize = 5;
 
 /// A wrapper such as `RuntimeError: job failed`, or a group, reads the same whatever went wrong.
 pub fn write(document: &Document, out: &mut String) {
-    write_message(&document.root().shown_message(), out);
+    if document.root().repeat_of.is_some() {
+        // The line that `--once` wrote already has this form.
+        return out.push_str(clip(&document.root().shown_message(), 8 * CHARS).0);
+    }
+    write_message(&document.title().1, out);
+    if document.is_aborted_worker() {
+        return;
+    }
     let oldest = write_chain(document, document.root(), out);
     if !oldest.members.is_empty() {
         write_members(document, oldest, out);
+    }
+}
+
+/// Writes the why of the newest exception that has one, a sentence to a line.
+pub fn write_why(document: &Document, out: &mut String) {
+    for exception in document.exceptions.iter().take(EXAMINED) {
+        let unprintable = exception.unprintable.iter().filter_map(|unprintable| unprintable.why.as_ref());
+        let sentences = unprintable.map(|why| why.sentence()).chain(exception.clues.iter().filter_map(Clue::sentence));
+        for sentence in sentences.take(WHY_LINES) {
+            out.push_str(if out.is_empty() { "" } else { "\n" });
+            write_message(&sentence, out);
+        }
+        if !out.is_empty() {
+            return;
+        }
     }
 }
 

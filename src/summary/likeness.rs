@@ -4,10 +4,9 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::HashSet;
 
 use super::entry::Entry;
-use super::fingerprint::v2;
-use crate::model::location::overflowed;
+use super::fingerprint::{Memo, v3};
 use crate::model::tree::Tree;
-use crate::model::{Exception, Frame, Relation, names};
+use crate::model::{Frame, Relation, names};
 use crate::text::{clip, first_line};
 
 /// Facts that are given of one error, and that are looked at.
@@ -25,13 +24,33 @@ pub fn order(a: &Entry, b: &Entry) -> Ordering {
     look(a).cmp(&look(b))
 }
 
+/// Adds an error that was logged without source lines, as a Sentry event or a program of `.pyc` files may be,
+/// to the one of `alike` that has the same frames with their statements.
+pub fn join_sourceless(alike: &mut Vec<Entry>) {
+    let has_statement = |entry: &Entry| entry.frame.as_ref().is_some_and(|frame| frame.excerpt.source.is_some());
+    for at in (0..alike.len()).rev() {
+        let bare = &alike[at];
+        if has_statement(bare) || bare.is_old() {
+            continue;
+        }
+        // A `v1` fingerprint covers every frame, and no source.
+        let is_same = |other: &Entry| has_statement(other) && other.v1.iter().any(|name| bare.v1.contains(name));
+        if let [same] = (0..alike.len()).filter(|&other| is_same(&alike[other])).collect::<Vec<_>>()[..] {
+            let bare = alike.remove(at);
+            let whole = &mut alike[same - usize::from(same > at)];
+            whole.new = whole.new.min(bare.new);
+            whole.merge_keeping_example(bare);
+        }
+    }
+}
+
 /// Sets `differs` in each of `alike` to something that is true of no other. If they are only `part`
 /// of the errors that look so, that takes the fingerprint.
-pub fn tell_apart(alike: &mut [Entry], is_part: bool) {
+pub fn tell_apart(alike: &mut [Entry], is_part: bool, memo: &mut Memo) {
     if alike.len() == 1 && !is_part {
         return;
     }
-    let lists: Vec<Vec<String>> = alike.iter().map(facts).collect();
+    let lists: Vec<Vec<String>> = alike.iter().map(|entry| facts(entry, memo)).collect();
     let sets: Vec<HashSet<&String>> = lists.iter().map(|list| list.iter().collect()).collect();
     for (at, entry) in alike.iter_mut().enumerate() {
         let mut rivals: Vec<usize> = (0..lists.len()).filter(|&other| other != at).collect();
@@ -54,10 +73,11 @@ pub fn tell_apart(alike: &mut [Entry], is_part: bool) {
 }
 
 /// What its fingerprint covers, in words, the most telling first.
-fn facts(entry: &Entry) -> Vec<String> {
+fn facts(entry: &Entry, memo: &mut Memo) -> Vec<String> {
     let mut facts = Vec::from_iter(entry.is_old().then(|| "counted by an older tbfmt".to_owned()));
     let Some(document) = entry.document() else { return facts };
-    let tree = Tree::new(&document);
+    let document = memo.resolved(&document);
+    let (tree, reading) = (Tree::new(&document), v3::Reading::of(&document));
     let mut details = Vec::new();
     for node in tree.nodes.iter().take(EXAMINED) {
         let name = |at: usize| tree.nodes[at].exception.shown_name();
@@ -68,27 +88,25 @@ fn facts(entry: &Entry) -> Vec<String> {
         }));
         facts.extend(node.members.iter().take(EXAMINED).map(|&member| format!("holding {}", name(member))));
         let owner = if node.index == 0 { String::new() } else { format!("{} ", node.exception.shown_name()) };
-        details.extend(stack_facts(node.exception).into_iter().map(|fact| owner.clone() + &fact));
+        details.extend(stack_facts(&reading.facts(node.exception)).into_iter().map(|fact| owner.clone() + &fact));
     }
     facts.extend(details);
     facts.truncate(EXAMINED);
     facts
 }
 
-fn stack_facts(exception: &Exception) -> Vec<String> {
-    let frames = v2::counted_frames(exception);
+fn stack_facts(covered: &v3::Facts) -> Vec<String> {
     let place = |frame: &Frame| {
-        let (file, function) = v2::place(frame);
+        let (file, function) = v3::place(frame);
         format!("{function} ({file})")
     };
     let quoted = |text: &str| format!("`{}`", clip(text, 80).0);
-    let own = v2::failing(&frames).next().and_then(|own| frames.iter().position(|frame| std::ptr::eq(*frame, own)));
-    let (callers, called) = frames.split_at(own.unwrap_or(0));
-    let mut facts = Vec::from_iter(frames.last().map(|frame| format!("raised in {}", place(frame))));
-    facts.extend(callers.iter().rev().chain(called).take(EXAMINED).map(|frame| format!("via {}", place(frame))));
-    let statements = v2::failing(&frames).map(v2::statement).filter(|_| !overflowed(exception));
-    let statements = statements.chain(v2::unparsed_line(exception)).filter(|text| !text.is_empty());
-    facts.extend(statements.map(|text| format!("running {}", quoted(text))));
-    facts.extend(v2::counted_message(exception).map(|message| format!("saying {}", quoted(&message))));
+    let mut facts = Vec::from_iter(covered.calls.last().map(|frame| format!("raised in {}", place(frame))));
+    facts.extend(covered.calls.iter().rev().take(EXAMINED).map(|frame| format!("via {}", place(frame))));
+    let statements =
+        covered.failing.map(|(_, text)| text).into_iter().chain(covered.unparsed.iter().map(|line| line.1));
+    facts.extend(statements.filter(|text| !text.is_empty()).map(|text| format!("running {}", quoted(text))));
+    facts.extend(covered.mentions.iter().map(|mention| format!("naming {}", quoted(mention))));
+    facts.extend(covered.message.iter().map(|message| format!("saying {}", quoted(message))));
     facts
 }

@@ -1,19 +1,22 @@
 //! From a tally to the rows of a report, and what is true of them all.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
 
 use jiff::Timestamp;
 
-use super::baseline::{Baseline, upgraded};
+use super::baseline::Baseline;
+use super::coverage::Coverage;
+use super::deploy::{Change, Deploy};
 use super::entry::Entry;
+use super::fingerprint::Memo;
+use super::report::times;
 use super::scope::{Omissions, Period};
+use super::seen::TimeRange;
 use super::sorter::Sorter;
 use super::tally::Tally;
 use super::trend::Trend;
-use super::{fingerprint, likeness};
+use super::{by_place, fingerprint, likeness, older};
 use crate::error::{Fault, Result};
-use crate::limits::{self, Limit};
 
 /// Errors that look alike are told apart so many at a time.
 const COMPARED: usize = 64;
@@ -29,6 +32,7 @@ pub struct Mention {
     /// What parts it from errors of the same type and function.
     pub detail: Option<String>,
     pub count: u64,
+    pub change: Option<Change>,
 }
 
 impl Mention {
@@ -36,51 +40,115 @@ impl Mention {
         let function = entry.frame.as_ref().and_then(|frame| frame.function.clone());
         let place = entry.frame.as_ref().map(|frame| {
             let line = frame.line.map(|line| format!(":{line}")).unwrap_or_default();
-            format!("{}{line}", fingerprint::v2::place(frame).0)
+            format!("{}{line}", fingerprint::v3::place(frame).0)
         });
         let detail = entry.differs.clone().or(place);
-        Self { fingerprint: entry.fingerprint.clone(), name: entry.name.clone(), function, detail, count: entry.count }
+        Self {
+            fingerprint: entry.fingerprint.clone(),
+            name: entry.name.clone(),
+            function,
+            detail,
+            count: entry.count,
+            change: entry.change(),
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Totals {
     pub tracebacks: u64,
+    /// Rows: distinct errors, or with `--by place`, places.
     pub errors: u64,
-    /// Set only against a baseline.
+    pub by_place: bool,
+    /// Set only against a baseline or a deploy.
     pub new: Option<u64>,
+    pub deploy: Option<Deploy>,
+    pub up: u64,
+    pub gone: u64,
+    /// Errors that were seen only after the deploy, but too seldom to be marked.
+    pub unsure: u64,
     /// The count of the most frequent error.
     pub most: u64,
     pub trend: Trend,
-    /// The first and the last time seen.
-    pub span: Option<(Timestamp, Timestamp)>,
-    /// The most frequent new errors, in order.
-    pub newest: Vec<Mention>,
-    /// The files that were given, and what kept any from being read.
+    /// From the first traceback to the last.
+    pub times: Option<TimeRange>,
+    /// The most frequent of the errors that are new or up, in order.
+    pub worse: Vec<Mention>,
+    /// The files that were given, and what kept any from being read to its end.
     pub files: Vec<String>,
-    pub unread: Vec<String>,
+    pub incomplete: Vec<String>,
+    pub coverage: Coverage,
     pub period: Period,
     pub omissions: Omissions,
+    /// Up to two of the sets of `--own` globs that the fingerprints were made with.
+    pub owns: Vec<Vec<String>>,
 }
 
 impl Totals {
-    fn add(&mut self, entry: &Entry) {
+    /// Whether an error is new, or up since the deploy.
+    pub fn has_worse(&self) -> bool {
+        !self.worse.is_empty()
+    }
+
+    fn add_counts(&mut self, entry: &Entry) {
         self.tracebacks = self.tracebacks.saturating_add(entry.count);
-        self.errors += 1;
-        self.new = self.new.map(|new| new + u64::from(entry.new == Some(true)));
-        if entry.new == Some(true) {
-            let is_above = |new: &Mention| {
-                (Reverse(new.count), &new.name, &new.fingerprint)
-                    < (Reverse(entry.count), &entry.name, &entry.fingerprint)
-            };
-            self.newest.insert(self.newest.partition_point(is_above), Mention::of(entry));
-            self.newest.truncate(MENTIONED);
+        if self.owns.len() < 2 && !entry.is_old() && !self.owns.contains(&entry.own) {
+            self.owns.push(entry.own.clone());
         }
-        self.most = self.most.max(entry.count);
         self.trend.merge(&entry.trend);
-        for time in entry.first.time.into_iter().chain(entry.last.time) {
-            self.span = Some(self.span.map_or((time, time), |(first, last)| (first.min(time), last.max(time))));
+        self.times = TimeRange::union(self.times, entry.times());
+    }
+
+    fn add_row(&mut self, entry: &Entry) {
+        self.errors += 1;
+        self.most = self.most.max(entry.count);
+        match entry.change() {
+            Some(Change::New) => self.new = self.new.map(|new| new + 1),
+            Some(Change::Up) => self.up += 1,
+            Some(Change::Gone) => return self.gone += 1,
+            None => {
+                let is_only_after = entry.deploy.is_some_and(|deploy| deploy.before == 0 && deploy.after > 0);
+                return self.unsure += u64::from(is_only_after && entry.new.is_none());
+            }
         }
+        let is_above = |other: &Mention| {
+            (Reverse(other.count), &other.name, &other.fingerprint)
+                < (Reverse(entry.count), &entry.name, &entry.fingerprint)
+        };
+        self.worse.insert(self.worse.partition_point(is_above), Mention::of(entry));
+        self.worse.truncate(MENTIONED);
+    }
+
+    /// The time that the input covers. A wrong date on a few tracebacks does not stretch it.
+    fn covered(&self) -> Option<TimeRange> {
+        let at = |second: i64| Timestamp::from_second(second).ok();
+        let usual =
+            self.trend.without_strays().and_then(|(first, last)| at(first).zip(at(last + self.trend.seconds())));
+        let tracebacks = self.times.map(|all| match usual {
+            Some((from, to)) => TimeRange { from: all.from.max(from), to: all.to.min(to) },
+            None => all,
+        });
+        TimeRange::union(tracebacks, self.coverage.times)
+    }
+
+    /// A deploy with nothing on one side of it is most likely a wrong time or zone, and comparing would mark every error.
+    fn deploy_at(&self, time: Timestamp) -> Result<Option<Deploy>> {
+        let Some(found) = self.covered() else {
+            let complaint = || Fault::Usage("--deploy needs times, but no traceback has a usable one".to_owned());
+            return if self.tracebacks == 0 { Ok(None) } else { Err(complaint()) };
+        };
+        // A log that has only errors is silent while all is well, so `--since` and `--until` may say how far it reaches.
+        let from = self.period.since.filter(|_| time <= found.from).unwrap_or(found.from);
+        let to = self.period.until.filter(|_| time > found.to).unwrap_or(found.to);
+        Deploy::within(time, TimeRange { from, to }).map(Some).ok_or_else(|| {
+            let (side, flag) = if time <= from { ("before", "--since") } else { ("after", "--until") };
+            Fault::Usage(format!(
+                "--deploy {}: the input has nothing {side} that time; it runs from {}. \
+                 If it covers more time than it shows, say how much with {flag}",
+                times::moment(time),
+                times::range(found)
+            ))
+        })
     }
 }
 
@@ -91,80 +159,70 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn of(tally: Tally, period: Period, baseline: Option<&Baseline>) -> Result<Self> {
-        let mut totals = Totals { new: baseline.map(|_| 0), period, omissions: tally.omissions, ..Totals::default() };
-        let mut by_look = Sorter::new(|a, b| likeness::order(a, b).then_with(|| by_count(a, b)));
-        for entry in with_old_merged(Box::new(tally.into_entries()?))? {
+    pub fn of(mut tally: Tally, baseline: Option<&Baseline>) -> Result<Self> {
+        let (scope, fields) = (tally.scope, std::mem::take(&mut tally.fields));
+        let mut totals = Totals {
+            new: (baseline.is_some() || scope.deploy.is_some()).then_some(0),
+            by_place: scope.by_place,
+            period: scope.period,
+            omissions: tally.omissions,
+            coverage: std::mem::take(&mut tally.coverage),
+            ..Totals::default()
+        };
+        let all_times = TimeRange::union(totals.coverage.times, totals.omissions.outside_times);
+        totals.coverage.times = all_times.filter(|_| scope.needs_log_times).and_then(|times| scope.period.clamp(times));
+        let (mut entries, memo) = (tally.into_entries()?, &mut Memo::new(scope.policy));
+        if !scope.parts_places() {
+            entries = older::merged(entries, memo)?;
+        }
+        let entries = entries.map(|entry| {
             let mut entry = entry?;
             entry.new = baseline.map(|baseline| !baseline.has(&entry));
+            Ok(entry)
+        });
+        let entries: Box<dyn Iterator<Item = Result<Entry>>> =
+            if scope.by_place { by_place::grouped(entries)? } else { Box::new(entries) };
+        let mut by_look = Sorter::new(|a, b| likeness::order(a, b).then_with(|| by_count(a, b)));
+        for entry in entries {
+            let mut entry = entry?;
+            entry.redact(scope.policy);
+            totals.add_counts(&entry);
             by_look.push(entry)?;
         }
-        let (mut rows, mut alike, mut is_part) = (Sorter::new(by_count), Vec::new(), false);
-        let mut entries = by_look.into_sorted()?.peekable();
-        while let Some(entry) = entries.next().transpose()? {
-            let goes_on = matches!(entries.peek(), Some(Ok(next)) if likeness::order(&entry, next).is_eq());
-            alike.push(entry);
-            if !goes_on || alike.len() == COMPARED {
-                likeness::tell_apart(&mut alike, is_part || goes_on);
-                alike.drain(..).inspect(|entry| totals.add(entry)).try_for_each(|entry| rows.push(entry))?;
-                is_part = goes_on;
-            }
+        if let Some(field) = scope.by_field.filter(|_| !fields.is_found && totals.tracebacks > 0) {
+            return Err(Fault::Usage(fields.complaint(field)));
         }
-        Ok(Self { totals, rows: Box::new(rows.into_sorted()?) })
+        totals.deploy = scope.deploy.map(|time| totals.deploy_at(time)).transpose()?.flatten();
+        let rows = marked(by_look, &mut totals, memo)?;
+        Ok(Self { totals, rows })
     }
+}
+
+/// Says what parts each entry from those that look like it, and how the deploy changed it.
+fn marked(by_look: Sorter, totals: &mut Totals, memo: &mut Memo) -> Result<Rows> {
+    let (mut rows, mut alike, mut is_part) = (Sorter::new(by_count), Vec::new(), false);
+    let mut entries = by_look.into_sorted()?.peekable();
+    while let Some(entry) = entries.next().transpose()? {
+        let goes_on = matches!(entries.peek(), Some(Ok(next)) if likeness::order(&entry, next).is_eq());
+        alike.push(entry);
+        if goes_on && alike.len() < COMPARED {
+            continue;
+        }
+        likeness::join_sourceless(&mut alike);
+        likeness::tell_apart(&mut alike, is_part || goes_on, memo);
+        is_part = goes_on;
+        for mut entry in alike.drain(..) {
+            totals.deploy.inspect(|deploy| deploy.judge(&mut entry));
+            totals.add_row(&entry);
+            if totals.deploy.is_some() {
+                entry.new = Some(entry.change() == Some(Change::New));
+            }
+            rows.push(entry)?;
+        }
+    }
+    Ok(Box::new(rows.into_sorted()?))
 }
 
 fn by_count(a: &Entry, b: &Entry) -> std::cmp::Ordering {
     b.count.cmp(&a.count).then_with(|| (&a.name, &a.fingerprint).cmp(&(&b.name, &b.fingerprint)))
-}
-
-/// Adds each `v1` line to the error that it stands for. One that stands for several keeps its own
-/// row, since nothing says how its count divides among them.
-fn with_old_merged(entries: Rows) -> Result<Rows> {
-    let (mut entries, mut old, mut bytes) = (entries.peekable(), BTreeMap::new(), 0);
-    while let Some(Ok(entry)) = entries.next_if(|entry| entry.as_ref().is_ok_and(Entry::is_old)) {
-        bytes += entry.size();
-        if bytes > limits::SUMMARY_BYTES {
-            return Err(Fault::Usage(Limit::SummarySize.to_string()));
-        }
-        old.insert(fingerprint::number(&entry.fingerprint), entry);
-    }
-    if old.is_empty() {
-        return Ok(Box::new(entries));
-    }
-    let mut by_example = HashMap::<u64, Vec<u64>>::new();
-    for (&v1, entry) in &old {
-        upgraded(entry).inspect(|&v2| by_example.entry(v2).or_default().push(v1));
-    }
-    let claims = move |entry: &Entry| {
-        let mut names = entry.v1.clone();
-        names.extend(by_example.get(&fingerprint::number(&entry.fingerprint)).into_iter().flatten());
-        names.sort_unstable();
-        names.dedup();
-        names
-    };
-    let (mut claimants, mut all) = (HashMap::<u64, usize>::new(), Sorter::new(|_, _| std::cmp::Ordering::Equal));
-    for entry in entries {
-        let entry = entry?;
-        for v1 in claims(&entry).into_iter().filter(|v1| old.contains_key(v1)) {
-            *claimants.entry(v1).or_default() += 1;
-        }
-        all.push(entry)?;
-    }
-    let (mut adopted, apart): (BTreeMap<_, _>, _) = old.into_iter().partition(|(v1, _)| claimants.get(v1) == Some(&1));
-    let mut adopt = move |mut entry: Entry| {
-        for (v1, older) in claims(&entry).iter().filter_map(|v1| adopted.remove_entry(v1)) {
-            // It was most likely counted first.
-            let newer = std::mem::replace(&mut entry, older);
-            entry.fingerprint.clone_from(&newer.fingerprint);
-            entry.add_old_name(v1);
-            // It was stored without its statement.
-            if let Some((own, known)) = entry.frame.as_mut().zip(newer.frame.as_ref()) {
-                own.excerpt.source = own.excerpt.source.take().or_else(|| known.excerpt.source.clone());
-            }
-            entry.merge(newer);
-        }
-        entry
-    };
-    Ok(Box::new(apart.into_values().map(Ok).chain(all.into_sorted()?.map(move |entry| entry.map(&mut adopt)))))
 }

@@ -1,4 +1,4 @@
-//! The commonest messages of one error, in bounded memory.
+//! The commonest messages of one error, in bounded memory. Its whys and a field's values are counted so too.
 //!
 //! Counts are exact until there are too many messages to list. Then the rarest are dropped, and
 //! every number that may have lost something by that is marked as a lower bound.
@@ -100,9 +100,46 @@ pub struct Messages {
     /// `distinct` is a lower bound.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub at_least: bool,
+    /// Texts are told apart by their numbers too, as releases and hosts must be.
+    #[serde(skip)]
+    is_verbatim: bool,
 }
 
 impl Messages {
+    pub fn verbatim() -> Self {
+        Self { is_verbatim: true, ..Self::default() }
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self { is_verbatim: self.is_verbatim, ..Self::default() };
+    }
+
+    /// The tracebacks that it counts.
+    pub fn total(&self) -> u64 {
+        self.commonest.iter().fold(self.unlisted, |sum, message| sum.saturating_add(message.count))
+    }
+
+    /// Replaces each text. Those that become the same are added up.
+    pub fn rewrite(&mut self, change: impl Fn(&str) -> String) {
+        let mut masked = String::new();
+        for mut message in std::mem::take(&mut self.commonest) {
+            message.text = change(&message.text);
+            message.forms.iter_mut().for_each(|(form, _)| *form = change(form));
+            message.key = self.key(&message.text, &mut masked);
+            match self.commonest.iter_mut().find(|known| known.key == message.key) {
+                Some(known) => {
+                    known.add(&message.text, message.count, &message.forms, &masked);
+                    self.distinct = self.distinct.saturating_sub(1);
+                }
+                None => self.commonest.push(message),
+            }
+        }
+    }
+
+    fn key(&self, text: &str, masked: &mut String) -> u64 {
+        if self.is_verbatim { XxHash3_64::oneshot(text.as_bytes()) } else { key(text, masked) }
+    }
+
     /// For `count` tracebacks of which only the first one's message was stored, if that.
     pub fn from_first(message: Option<&str>, count: u64) -> Self {
         let mut messages = Self::default();
@@ -131,7 +168,7 @@ impl Messages {
             only.count = only.count.saturating_add(1);
             return;
         }
-        let key = key(message, masked);
+        let key = self.key(message, masked);
         if let Some(known) = self.commonest.iter_mut().find(|known| known.key == key) {
             return known.add(message, 1, &[], masked);
         }
@@ -193,9 +230,12 @@ impl Messages {
     }
 
     /// Restores what JSON does not hold.
-    pub fn revive(&mut self) {
+    pub fn revive(&mut self, is_verbatim: bool) {
         let mut masked = String::new();
-        self.commonest.iter_mut().for_each(|message| message.key = key(&message.text, &mut masked));
+        self.is_verbatim = is_verbatim;
+        for at in 0..self.commonest.len() {
+            self.commonest[at].key = self.key(&self.commonest[at].text, &mut masked);
+        }
         if self.commonest.len() > COUNTED {
             self.keep(COUNTED);
         }

@@ -7,16 +7,15 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Arc;
 
-use super::fingerprint;
+use super::counter::Counter;
+use super::progress::Progress;
 use super::scope::Scope;
 use super::tally::Tally;
 use crate::decode::{self, Charset, Feed, Input, decoded, display_name};
-use crate::error::{Fault, Problem, Result};
-use crate::read::{Occurrence, Sink, Stretch, read, read_stretch};
-use crate::text::without_bom;
-use crate::unwrap::Span;
+use crate::error::{Fault, Result};
+use crate::read::{Stretch, read, read_stretch};
 
 /// How a large file is split.
 #[derive(Clone, Copy)]
@@ -27,10 +26,10 @@ struct Split {
 }
 
 #[derive(Clone, Copy)]
-pub struct Reading<'a> {
+pub struct Reading<'a, 'p> {
     pub charset: Charset,
     pub scope: &'a Scope<'a>,
-    pub progress: &'a AtomicU64,
+    pub progress: &'p Arc<Progress>,
 }
 
 fn cores() -> usize {
@@ -53,9 +52,9 @@ fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) ->
     })
 }
 
-impl Reading<'_> {
-    pub fn files(self, paths: &[PathBuf]) -> (Tally, Vec<Fault>) {
-        let (mut total, mut faults) = (Tally::default(), Vec::new());
+impl<'a> Reading<'a, '_> {
+    pub fn files(self, paths: &[PathBuf]) -> (Tally<'a>, Vec<Fault>) {
+        let (mut total, mut faults) = (Tally::new(self.scope), Vec::new());
         for batch in paths.chunks(2 * cores()) {
             for (tally, result) in side_by_side(batch, |path| self.file(path)) {
                 total.merge(tally, 0);
@@ -65,24 +64,31 @@ impl Reading<'_> {
         (total, faults)
     }
 
-    fn counted<R>(&self, reader: R) -> Counted<'_, R> {
-        Counted { reader, progress: self.progress }
+    fn counted<R>(&self, reader: R) -> Counted<R> {
+        Counted { reader, progress: Arc::clone(self.progress) }
     }
 
-    fn file(self, path: &Path) -> (Tally, Result<()>) {
+    fn file(self, path: &Path) -> (Tally<'a>, Result<()>) {
         let split = Split { most_parts: cores(), smallest_part: 8 << 20, overlap: 1 << 20 };
         self.in_parts(path, split).map_or_else(|| self.in_one_pass(path), |tally| (tally, Ok(())))
     }
 
-    fn in_one_pass(self, path: &Path) -> (Tally, Result<()>) {
+    fn in_one_pass(self, path: &Path) -> (Tally<'a>, Result<()>) {
         let mut counter = Counter::new(path, self.scope, 0..usize::MAX, 0);
         let input = Input::open(path).map_err(|error| Fault::file(display_name(path), error));
-        let feed = input.map(|input| Feed::blocking(decoded(self.counted(input.into_raw()), self.charset)));
+        let feed = input.map(|input| {
+            // Otherwise a pipe is waited for as long as it takes, so that no count depends on timing.
+            let is_watched = self.progress.shows_rows && input.size.is_none();
+            let reader = decoded(self.counted(input.into_raw()), self.charset);
+            counter.watcher = is_watched.then_some(&**self.progress);
+            if is_watched { Feed::live(reader) } else { Feed::blocking(reader) }
+        });
         let result = feed.and_then(|feed| read(path, feed, self.charset, &mut counter));
-        (counter.tally, result.and(counter.unreadable.map_or(Ok(()), Err)))
+        let incomplete = counter.incomplete.take();
+        (counter.into_tally(), result.and(incomplete.map_or(Ok(()), Err)))
     }
 
-    fn in_parts(self, path: &Path, split: Split) -> Option<Tally> {
+    fn in_parts(self, path: &Path, split: Split) -> Option<Tally<'a>> {
         let starts = part_starts(path, self.charset, split)?;
         let stretches: Vec<Stretch> = (0..starts.len())
             .map(|at| {
@@ -99,11 +105,13 @@ impl Reading<'_> {
                 read_stretch(path, Feed::blocking(self.counted(file)), self.charset, stretch, &mut counter).ok()?;
             Some((counter, line))
         });
-        let (mut total, mut lines_before, mut expected) = (Tally::default(), 0, Vec::new());
+        let (mut total, mut lines_before, mut expected) = (Tally::new(self.scope), 0, Vec::new());
         for part in parts {
-            let (counter, line) = part.filter(|(counter, _)| !counter.needs_one_pass && counter.before == expected)?;
-            total.merge(counter.tally, lines_before);
-            (lines_before, expected) = (lines_before + line.saturating_sub(1), counter.after);
+            let (mut counter, line) =
+                part.filter(|(counter, _)| !counter.needs_one_pass && counter.before == expected)?;
+            expected = std::mem::take(&mut counter.after);
+            total.merge(counter.into_tally(), lines_before);
+            lines_before += line.saturating_sub(1);
         }
         Some(total)
     }
@@ -124,97 +132,25 @@ fn part_starts(path: &Path, charset: Charset, split: Split) -> Option<Vec<usize>
     [Some(0)].into_iter().chain((1..count).map(line_start)).collect()
 }
 
-struct Counted<'a, R> {
+/// A reader that reports its progress.
+struct Counted<R> {
     reader: R,
-    progress: &'a AtomicU64,
+    progress: Arc<Progress>,
 }
 
-impl<R: Read> Read for Counted<'_, R> {
+impl<R: Read> Read for Counted<R> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let count = self.reader.read(into)?;
-        self.progress.fetch_add(count as u64, Ordering::Relaxed);
+        self.progress.add_bytes(count);
         Ok(count)
-    }
-}
-
-struct Counter<'a> {
-    path: &'a Path,
-    scope: &'a Scope<'a>,
-    tally: Tally,
-    /// Tracebacks that start here are counted.
-    own: Span,
-    overlap: usize,
-    /// Those that reach into the half-overlap before `own`, and into the one that ends it.
-    before: Vec<(Span, String)>,
-    after: Vec<(Span, String)>,
-    /// It holds stored places, whose line numbers are not this file's.
-    needs_one_pass: bool,
-    /// Some of it could not be read. That does not make the counts of the rest wrong.
-    unreadable: Option<Fault>,
-}
-
-impl<'a> Counter<'a> {
-    fn new(path: &'a Path, scope: &'a Scope<'a>, own: Span, overlap: usize) -> Self {
-        Self {
-            path,
-            scope,
-            tally: Tally::default(),
-            own,
-            overlap,
-            before: Vec::new(),
-            after: Vec::new(),
-            needs_one_pass: false,
-            unreadable: None,
-        }
-    }
-}
-
-impl Sink for Counter<'_> {
-    fn text(&mut self, bytes: &[u8]) -> Result<()> {
-        let bytes = without_bom(bytes);
-        self.tally.has_text = self.tally.has_text || !bytes.trim_ascii().is_empty();
-        Ok(())
-    }
-
-    fn kept(&mut self, _: &[u8]) -> Result<()> {
-        Ok(())
-    }
-
-    fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
-        for (edge, seen) in [(self.own.start, &mut self.before), (self.own.end, &mut self.after)] {
-            if occurrence.span.start < edge && occurrence.span.end > edge - edge.min(self.overlap / 2) {
-                seen.push((occurrence.span.clone(), fingerprint::of(&occurrence.document)));
-            }
-        }
-        if !self.own.contains(&occurrence.span.start) {
-            return Ok(());
-        }
-        self.needs_one_pass |= occurrence.is_stored;
-        self.tally.guessed_encoding |= occurrence.footprint.is_guessed;
-        self.tally.count(&occurrence.document, self.scope);
-        Ok(())
-    }
-
-    fn problem(&mut self, line: u64, problem: Problem) -> Result<()> {
-        if !matches!(problem, Problem::Unreadable(_)) {
-            return Err(Fault::input(self.path, line, problem));
-        }
-        let place = if line > 1 { format!("{}:{line}", display_name(self.path)) } else { display_name(self.path) };
-        self.unreadable.get_or_insert_with(|| Fault::file(place, io::Error::other(problem)));
-        self.needs_one_pass = true;
-        Ok(())
-    }
-
-    fn summary_entry(&mut self, line: u64, entry: serde_json::Value) -> Result<()> {
-        self.needs_one_pass = true;
-        self.tally.add_stored(&entry, self.scope).map_err(|problem| Fault::input(self.path, line, problem))
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Listing, Period};
+    use super::super::Listing;
     use super::*;
+    use crate::policy::Policy;
 
     const SPLIT: Split = Split { most_parts: 3, smallest_part: 1000, overlap: 4000 };
 
@@ -227,10 +163,11 @@ mod tests {
     fn both_ways(log: &str) -> (Option<Vec<String>>, Vec<String>) {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), log).unwrap();
-        let scope = Scope { hide: &[], period: Period::default() };
-        let reading = Reading { charset: Charset::default(), scope: &scope, progress: &AtomicU64::new(0) };
+        let policy = Policy::default();
+        let scope = Scope::all(&policy);
+        let reading = Reading { charset: Charset::default(), scope: &scope, progress: &Arc::default() };
         let lines = |tally| {
-            let rows = Listing::of(tally, Period::default(), None).unwrap().rows.map(Result::unwrap);
+            let rows = Listing::of(tally, None).unwrap().rows.map(Result::unwrap);
             rows.map(|entry| serde_json::to_string(&entry).unwrap()).collect()
         };
         (reading.in_parts(file.path(), SPLIT).map(lines), lines(reading.in_one_pass(file.path()).0))
@@ -248,12 +185,12 @@ mod tests {
         let log = (error(1, 2) + &format!("INFO {}\n", "x".repeat(1000)).repeat(100)).repeat(170);
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), &log).unwrap();
-        let progress = AtomicU64::new(0);
-        let reading = Reading { charset: Charset::default(), scope: &Scope::default(), progress: &progress };
+        let (progress, policy) = (Arc::<Progress>::default(), Policy::default());
+        let reading = Reading { charset: Charset::default(), scope: &Scope::all(&policy), progress: &progress };
         let (tally, _) = reading.files(&[file.path().to_owned()]);
-        assert_eq!(Listing::of(tally, Period::default(), None).unwrap().totals.tracebacks, 170);
+        assert_eq!(Listing::of(tally, None).unwrap().totals.tracebacks, 170);
         // Parts read their overlap twice. Had they been given up, all would have been read again.
-        let again = progress.into_inner() as usize - log.len();
+        let again = progress.bytes() as usize - log.len();
         let has_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
         assert!((again > 0) == has_cores && again < log.len() / 2, "{again}");
     }

@@ -1,15 +1,35 @@
-//! Which tracebacks a summary counts.
+//! Which tracebacks a summary counts, and how it divides them.
 
 use jiff::Timestamp;
 
-use super::entry::{Entry, Seen};
-use crate::policy::Pattern;
-use crate::text::counted;
+use super::entry::Entry;
+use super::seen::{Seen, TimeRange};
+use crate::error::{Fault, Result};
+use crate::policy::Policy;
 
-#[derive(Default)]
+#[derive(Clone, Copy)]
 pub struct Scope<'a> {
-    pub hide: &'a [Pattern],
+    pub policy: &'a Policy,
     pub period: Period,
+    pub deploy: Option<Timestamp>,
+    pub by_place: bool,
+    pub by_field: Option<&'a str>,
+    /// Find out when each log starts and ends. A deploy needs that, and so may whoever reads a stored summary.
+    pub needs_log_times: bool,
+}
+
+impl<'a> Scope<'a> {
+    /// Every traceback, by its fingerprint.
+    pub fn all(policy: &'a Policy) -> Self {
+        Self {
+            policy,
+            period: Period::default(),
+            deploy: None,
+            by_place: false,
+            by_field: None,
+            needs_log_times: false,
+        }
+    }
 }
 
 /// `since` is part of it and `until` is not, so that periods which meet count nothing twice.
@@ -19,14 +39,18 @@ pub struct Period {
     pub until: Option<Timestamp>,
 }
 
-/// What a period left out, and what it could not decide.
+/// What a period left out, and what stored lines left in doubt.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Omissions {
     pub outside: u64,
+    /// When those tracebacks were.
+    pub outside_times: Option<TimeRange>,
     /// Tracebacks that were left out for want of a time.
     pub untimed: u64,
     /// A stored bucket that is only partly in the period was counted whole.
     pub rounded: bool,
+    /// A stored bucket that holds the deploy was divided by an estimate.
+    pub estimated: bool,
 }
 
 impl Omissions {
@@ -34,18 +58,43 @@ impl Omissions {
         self.untimed = self.untimed.saturating_add(other.untimed);
         self.outside = self.outside.saturating_add(other.outside);
         self.rounded |= other.rounded;
-    }
-
-    /// What makes the counts less than sure.
-    pub fn sentences(self) -> Vec<String> {
-        let untimed =
-            (self.untimed > 0).then(|| format!("Left out: {} with no usable time", counted(self.untimed, "traceback")));
-        let rounded = "Counts from stored summaries include whole buckets that are only partly in the period";
-        untimed.into_iter().chain(self.rounded.then(|| rounded.to_owned())).collect()
+        self.estimated |= other.estimated;
+        self.outside_times = TimeRange::union(self.outside_times, other.outside_times);
     }
 }
 
 impl Period {
+    pub fn new(since: Option<Timestamp>, until: Option<Timestamp>) -> Result<Self> {
+        match since.zip(until) {
+            Some((since, until)) if since >= until => {
+                Err(Fault::Usage("--since must be earlier than --until".to_owned()))
+            }
+            _ => Ok(Self { since, until }),
+        }
+    }
+
+    /// Whether a traceback at `time` is counted. If not, it is added to `omissions`.
+    pub fn admits(self, time: Option<Timestamp>, omissions: &mut Omissions) -> bool {
+        match time {
+            _ if self.is_all_time() => return true,
+            Some(time) if self.holds(time) => return true,
+            Some(time) => omissions.add(Omissions {
+                outside: 1,
+                outside_times: Some(TimeRange::at(time)),
+                ..Omissions::default()
+            }),
+            None => omissions.untimed += 1,
+        }
+        false
+    }
+
+    /// The part of `range` that is in this period.
+    pub(super) fn clamp(self, range: TimeRange) -> Option<TimeRange> {
+        let from = self.since.map_or(range.from, |since| since.max(range.from));
+        let to = self.until.map_or(range.to, |until| until.min(range.to));
+        (from <= to).then_some(TimeRange { from, to })
+    }
+
     pub fn is_all_time(self) -> bool {
         self.since.is_none() && self.until.is_none()
     }
@@ -96,7 +145,7 @@ impl Period {
         });
         entry.count = entry.trend.total();
         if entry.count != stored {
-            entry.messages.narrow(entry.count);
+            entry.narrow_from(stored);
         }
         // Left unknown, an end would lose to another host's, however much later the error began there.
         if let Some((first, last)) = kept {

@@ -29,7 +29,8 @@ impl Drop for Share {
     }
 }
 
-struct Run {
+/// A temporary file of entries in order.
+struct SortedFile {
     file: File,
     /// How often its entries have been merged.
     level: u32,
@@ -40,18 +41,22 @@ pub struct Sorter {
     /// Not yet in order. Whoever changes one reports it to [`Self::resized`].
     pub held: Vec<Entry>,
     share: Share,
-    runs: Vec<Run>,
+    files: Vec<SortedFile>,
     /// Why no file can be written. Entries then stay in memory, up to a limit.
     refusal: Option<io::Error>,
 }
 
 impl Sorter {
     pub fn new(order: Order) -> Self {
-        Self { order, held: Vec::new(), share: Share::default(), runs: Vec::new(), refusal: None }
+        Self { order, held: Vec::new(), share: Share::default(), files: Vec::new(), refusal: None }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.held.is_empty() && self.runs.is_empty()
+        self.held.is_empty() && self.files.is_empty()
+    }
+
+    pub fn has_files(&self) -> bool {
+        !self.files.is_empty()
     }
 
     pub fn push(&mut self, entry: Entry) -> Result<()> {
@@ -87,31 +92,49 @@ impl Sorter {
         let mut sorted: Vec<&Entry> = self.held.iter().collect();
         sorted.sort_by(|a, b| (self.order)(a, b));
         match written(sorted.into_iter().map(Ok)) {
-            Ok(file) => self.runs.push(Run { file, level: 0 }),
+            Ok(file) => self.files.push(SortedFile { file, level: 0 }),
             Err(error) => {
                 self.refusal = Some(error);
                 return Ok(());
             }
         }
         (self.held, self.share) = Default::default();
-        while let Some(from) = self.runs.len().checked_sub(FAN_IN)
-            && let level = self.runs[from].level
-            && self.runs[from..].iter().all(|run| run.level == level)
+        while let Some(from) = self.files.len().checked_sub(FAN_IN)
+            && let level = self.files[from].level
+            && self.files[from..].iter().all(|file| file.level == level)
         {
-            let merged = Merging::of(self.runs.drain(from..).map(Source::from), self.order).and_then(written);
-            self.runs.push(Run { file: merged.map_err(trouble)?, level: level + 1 });
+            let merged = Merging::of(self.files.drain(from..).map(Queue::from), self.order).and_then(written);
+            self.files.push(SortedFile { file: merged.map_err(trouble)?, level: level + 1 });
         }
         Ok(())
     }
 
     pub fn into_sorted(mut self) -> Result<impl Iterator<Item = Result<Entry>>> {
         // The next sorter needs the room.
-        if !self.runs.is_empty() && !self.held.is_empty() {
+        if !self.files.is_empty() && !self.held.is_empty() {
             self.spill()?;
         }
         self.held.sort_by(self.order);
-        let sources = self.runs.into_iter().map(Source::from).chain([Source::Memory(self.held.into_iter())]);
-        Ok(Merging::of(sources, self.order).map_err(trouble)?.map(|entry| entry.map_err(trouble)))
+        let queues = self.files.into_iter().map(Queue::from).chain([Queue::Memory(self.held.into_iter())]);
+        Ok(Merging::of(queues, self.order).map_err(trouble)?.map(|entry| entry.map_err(trouble)))
+    }
+
+    /// In order, with each entry added by `merge` to the one before it if they are the same.
+    pub fn into_merged<S: Fn(&Entry, &Entry) -> bool, M: Fn(&mut Entry, Entry)>(
+        self,
+        is_same: S,
+        merge: M,
+    ) -> Result<impl Iterator<Item = Result<Entry>> + use<S, M>> {
+        let mut entries = self.into_sorted()?.peekable();
+        Ok(std::iter::from_fn(move || {
+            let mut entry = entries.next()?;
+            while let Ok(known) = &mut entry
+                && let Some(Ok(next)) = entries.next_if(|next| matches!(next, Ok(next) if is_same(known, next)))
+            {
+                merge(known, next);
+            }
+            Some(entry)
+        }))
     }
 }
 
@@ -131,18 +154,19 @@ fn written<E: serde::Serialize>(entries: impl Iterator<Item = io::Result<E>>) ->
     Ok(file)
 }
 
-enum Source {
+/// Entries in order that wait to be merged.
+enum Queue {
     File(io::Lines<BufReader<File>>),
     Memory(std::vec::IntoIter<Entry>),
 }
 
-impl From<Run> for Source {
-    fn from(run: Run) -> Self {
-        Self::File(BufReader::with_capacity(1 << 15, run.file).lines())
+impl From<SortedFile> for Queue {
+    fn from(sorted: SortedFile) -> Self {
+        Self::File(BufReader::with_capacity(1 << 15, sorted.file).lines())
     }
 }
 
-impl Source {
+impl Queue {
     fn next(&mut self) -> io::Result<Option<Entry>> {
         match self {
             Self::File(lines) => lines.next().map(|line| Ok(Entry::read(&line?)?)).transpose(),
@@ -153,22 +177,22 @@ impl Source {
 
 struct Merging {
     order: Order,
-    sources: Vec<Source>,
-    /// The next entry of each source that has one, the least last.
+    queues: Vec<Queue>,
+    /// The next entry of each queue that has one, the least last.
     heads: Vec<(Box<Entry>, usize)>,
 }
 
 impl Merging {
-    fn of(sources: impl Iterator<Item = Source>, order: Order) -> io::Result<Self> {
-        let mut merging = Self { order, sources: sources.collect(), heads: Vec::new() };
-        (0..merging.sources.len()).try_for_each(|source| merging.advance(source))?;
+    fn of(queues: impl Iterator<Item = Queue>, order: Order) -> io::Result<Self> {
+        let mut merging = Self { order, queues: queues.collect(), heads: Vec::new() };
+        (0..merging.queues.len()).try_for_each(|queue| merging.advance(queue))?;
         Ok(merging)
     }
 
-    fn advance(&mut self, source: usize) -> io::Result<()> {
-        if let Some(entry) = self.sources[source].next()? {
-            let at = self.heads.partition_point(|head| (self.order)(&head.0, &entry).then(head.1.cmp(&source)).is_gt());
-            self.heads.insert(at, (Box::new(entry), source));
+    fn advance(&mut self, queue: usize) -> io::Result<()> {
+        if let Some(entry) = self.queues[queue].next()? {
+            let at = self.heads.partition_point(|head| (self.order)(&head.0, &entry).then(head.1.cmp(&queue)).is_gt());
+            self.heads.insert(at, (Box::new(entry), queue));
         }
         Ok(())
     }
@@ -178,8 +202,8 @@ impl Iterator for Merging {
     type Item = io::Result<Entry>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let (entry, source) = self.heads.pop()?;
-        Some(self.advance(source).map(|()| *entry))
+        let (entry, queue) = self.heads.pop()?;
+        Some(self.advance(queue).map(|()| *entry))
     }
 }
 
@@ -198,7 +222,7 @@ mod tests {
                 sorter.spill().unwrap();
             }
         }
-        assert_eq!(sorter.runs.len(), 2 + 125 % FAN_IN);
+        assert_eq!(sorter.files.len(), 2 + 125 % FAN_IN);
         let sorted = sorter.into_sorted().unwrap().map(Result::unwrap).map(|entry| (entry.fingerprint, entry.count));
         all.sort();
         assert_eq!(sorted.collect::<Vec<_>>(), all);

@@ -6,6 +6,8 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use super::deploy::Deploy;
+
 /// Buckets that are not empty. With more, they are widened.
 const BUCKETS: usize = 240;
 const MINUTE: i64 = 60;
@@ -53,6 +55,16 @@ impl Trend {
         self.buckets.iter().fold(0, |sum, bucket| sum.saturating_add(bucket.1))
     }
 
+    /// The width of a bucket.
+    pub fn seconds(&self) -> i64 {
+        self.seconds
+    }
+
+    /// The count in the buckets that start before `second`.
+    pub fn count_before(&self, second: i64) -> u64 {
+        self.buckets.iter().take_while(|bucket| bucket.0 < second).fold(0, |sum, bucket| sum.saturating_add(bucket.1))
+    }
+
     pub fn add(&mut self, second: i64, count: u64) {
         if let Some((start, known)) = self.buckets.last_mut()
             && (*start..*start + self.seconds).contains(&second)
@@ -89,7 +101,7 @@ impl Trend {
 
     /// The first and the last start. One wrong date would squeeze everything else into a single
     /// column, so a fiftieth of the tracebacks at each end may be left out if they lie far from the rest.
-    fn without_strays(&self) -> Option<(i64, i64)> {
+    pub fn without_strays(&self) -> Option<(i64, i64)> {
         fn edge<'b>(buckets: impl Iterator<Item = &'b (i64, u64)>, mut spare: u64) -> Option<i64> {
             for &(start, count) in buckets {
                 let Some(left) = spare.checked_sub(count) else { return Some(start) };
@@ -120,12 +132,19 @@ pub struct Axis {
     pub columns: usize,
     /// Tracebacks that are too far from the rest to be drawn.
     pub strays: u64,
+    /// The second of the deploy, which is drawn as a line.
+    pub deploy: Option<i64>,
 }
 
 impl Axis {
     /// At most `most` columns of a round width that hold `whole`; none if one column would.
-    pub fn of(whole: &Trend, most: usize) -> Option<Self> {
-        let (first, last) = whole.without_strays()?;
+    /// Around a deploy they hold all the time that was compared, since its quiet parts matter too.
+    pub fn of(whole: &Trend, deploy: Option<Deploy>, most: usize) -> Option<Self> {
+        let (mut first, mut last) = whole.without_strays()?;
+        if let Some(Deploy { covered, .. }) = deploy {
+            (first, last) = (first.min(covered.from.as_second()), last.max(covered.to.as_second()));
+        }
+        let deploy = deploy.map(|deploy| deploy.time.as_second());
         let strays = whole.buckets.iter().filter(|bucket| !(first..=last).contains(&bucket.0));
         let strays = strays.fold(0, |sum: u64, bucket| sum.saturating_add(bucket.1));
         let minutes = [1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720].map(|minutes| minutes * MINUTE);
@@ -133,7 +152,7 @@ impl Axis {
         let round = [1, 2, 5, 10, 15, 20, 30].into_iter().chain(minutes).chain(days.filter(|width| width % DAY == 0));
         let with_width = |seconds: i64| {
             let start = first - first.rem_euclid(seconds);
-            Self { start, seconds, columns: ((last - start) / seconds + 1) as usize, strays }
+            Self { start, seconds, columns: ((last - start) / seconds + 1) as usize, strays, deploy }
         };
         let axis = round.filter(|width| width % whole.seconds == 0).map(with_width).find(|axis| axis.columns <= most);
         axis.filter(|axis| axis.columns > 1)
@@ -142,6 +161,11 @@ impl Axis {
     /// The start of a column.
     pub fn at(self, column: usize) -> i64 {
         self.start + column as i64 * self.seconds
+    }
+
+    /// Where the deploy is, in columns from the start.
+    pub fn deploy_column(self) -> Option<f64> {
+        self.deploy.map(|second| (second - self.start) as f64 / self.seconds as f64)
     }
 
     /// The count in each column, of a trend that is part of the whole.
@@ -170,6 +194,6 @@ mod tests {
         few.merge(&many);
         assert_eq!((few.seconds, &few.buckets), (HOUR, &whole.buckets));
         assert!(whole.is_valid());
-        assert_eq!(Axis::of(&whole, 40).unwrap().counts(&whole).iter().sum::<u64>(), 5000);
+        assert_eq!(Axis::of(&whole, None, 40).unwrap().counts(&whole).iter().sum::<u64>(), 5000);
     }
 }

@@ -7,6 +7,11 @@ fn error(time: &str, function: &str, message: &str) -> String {
     format!("2026-03-01 {time} ERROR failed\n{HEADER}{frames}KeyError: {message}\n")
 }
 
+/// A report without the short id that ends the first line of each row.
+pub fn without_ids(report: &str) -> String {
+    regex::Regex::new("(?m)  +[0-9a-f]{6}$").unwrap().replace_all(report, "").into_owned()
+}
+
 fn fingerprint(text: &str) -> String {
     json_lines(&output("summary --style json", text))[0]["fingerprint"].as_str().unwrap().to_owned()
 }
@@ -19,6 +24,7 @@ fn errors_are_listed_most_frequent_first_with_their_places() {
 2  KeyError: #
    at    /srv/app/views.py:3 in often
          often()
+   after ERROR failed
    first 2026-03-01 10:00:02  input:9
    last  2026-03-01 10:00:03  input:16
    trend ··██
@@ -26,13 +32,16 @@ fn errors_are_listed_most_frequent_first_with_their_places() {
 1  KeyError: 0
    at    /srv/app/views.py:3 in rare
          rare()
+   after ERROR failed
    seen  2026-03-01 10:00:00  input:2
    trend █···
 
 Trends run from 2026-03-01 10:00:00 to 10:00:04 UTC, 1 second a mark
 3 tracebacks, 2 distinct errors
 ";
-    assert_eq!(Sandbox::new().set("TZ", "UTC").file("input", &log).tbfmt("summary input", "").out, expected);
+    let report = Sandbox::new().set("TZ", "UTC").file("input", &log).tbfmt("summary input", "").out;
+    assert_eq!(without_ids(&report), expected);
+    assert_has(&report, &[&format!("2  KeyError: #  {}\n", &fingerprint(&log)[3..9])]);
     assert_eq!(output("summary --examples", &log).matches(HEADER).count(), 2);
     assert_has(&output("summary --style markdown", &log), &["### 2 × **`KeyError: #`**"]);
     assert_lacks(&output("summary --style html --examples", error("10:00:00", "<q>", "<q>")), &["<q>"]);
@@ -53,7 +62,7 @@ fn the_fingerprint_ignores_what_varies_and_nothing_else() {
         ("KeyError", "IndexError", false),
         ("in total", "in sum", false),
         ("report.py", "invoice.py", false),
-        (CAUSE, CONTEXT, false),
+        (CAUSE, CONTEXT, true),
     ] {
         assert_eq!(fingerprint(&base) == fingerprint(&base.replace(from, to)), is_same, "{from} to {to}");
     }

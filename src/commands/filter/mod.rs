@@ -1,6 +1,8 @@
 //! `tbfmt [FILE...]`: reformat each traceback and copy everything else.
 
 mod placing;
+mod repeats;
+mod selection;
 mod weave;
 
 use std::io::Write;
@@ -14,19 +16,29 @@ use crate::decode::{Input, display_name};
 use crate::error::{Fault, Problem, Result};
 use crate::policy::OwnLimits;
 use crate::read::{Occurrence, Sink, read};
-use crate::render::{OtherText, Renderer};
+use crate::render::{OtherText, Renderer, Report};
 use crate::settings::{Environment, Options, Settings};
+use crate::summary::record_of;
 use crate::text::{is_blank, strip_colour};
-use crate::unwrap::Place;
+use crate::unwrap::{Footprint, Place};
+use repeats::Repeats;
+use selection::Selection;
+
+pub use selection::Arguments;
 
 /// Text that is gathered before it goes into a fence or onto a page.
 const GATHERED: usize = 1 << 20;
 
 pub fn run(files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
+    run_with(Arguments::default(), files, options, environment)
+}
+
+pub fn run_with(arguments: Arguments, files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
     let may_copy = files.is_empty()
+        && !arguments.selects()
         && options.only() != Some(true)
         && options.style.is_none_or(|style| matches!(style.traits().other_text, OtherText::Copied));
-    let settings = match Settings::load(vec![options], environment, super::destination()) {
+    let mut settings = match Settings::load(vec![options], environment, super::destination()) {
         // A pipe cannot be read again, and closing it would stop the program that writes to it.
         Err(fault) if may_copy => {
             complain(&fault);
@@ -35,7 +47,8 @@ pub fn run(files: Vec<PathBuf>, options: Options, environment: &Environment) -> 
         }
         settings => settings?,
     };
-    let mut filter = Filter::new(&settings);
+    settings.only |= arguments.selects();
+    let mut filter = Filter::new(&settings, Selection::of(arguments, &settings.policy)?);
     filter.write(settings.look.page_start("Tracebacks").as_bytes())?;
     for path in super::or_stdin(files) {
         let result = filter.file(&path);
@@ -49,12 +62,15 @@ pub fn run(files: Vec<PathBuf>, options: Options, environment: &Environment) -> 
         }
     }
     filter.write(settings.look.page_end().as_bytes())?;
-    filter.flush().map(|()| filter.status)
+    filter.flush()?;
+    filter.selection.map_or(Ok(()), Selection::finish).map(|()| filter.status)
 }
 
 struct Filter<'s> {
     settings: &'s Settings,
     renderer: Renderer,
+    selection: Option<Selection>,
+    repeats: Option<Repeats>,
     out: Output,
     path: PathBuf,
     /// Text that waits to be made inert, for the styles that are documents.
@@ -69,9 +85,11 @@ struct Filter<'s> {
 }
 
 impl<'s> Filter<'s> {
-    fn new(settings: &'s Settings) -> Self {
+    fn new(settings: &'s Settings, selection: Option<Selection>) -> Self {
         Self {
             settings,
+            selection,
+            repeats: settings.once.then(|| Repeats::new(&settings.policy)),
             renderer: Renderer::new(settings.look.clone()),
             out: output::stdout(),
             path: PathBuf::new(),
@@ -113,11 +131,21 @@ impl<'s> Filter<'s> {
     /// Leaves the traceback's text in `rendered`; nothing if a rule hides it.
     fn render(&mut self, occurrence: &mut Occurrence) {
         self.rendered.clear();
-        if self.renderer.prepare(&mut occurrence.document, &self.settings.policy, OwnLimits::default()) {
-            let prefix = String::from_utf8_lossy(occurrence.footprint.margins.first().prefix);
-            self.renderer.render_into(&occurrence.document, strip_colour(&prefix).width(), &mut self.rendered);
-            self.rendered.push_str(self.settings.look.style.traits().gap);
+        // Before policy, which may cut the frames that say which error it is.
+        let repeat = self.repeats.as_mut().and_then(|repeats| repeats.count(&occurrence.document));
+        let document = &mut occurrence.document;
+        if !self.renderer.prepare(document, &self.settings.policy, OwnLimits::default()) {
+            return;
         }
+        let used = strip_colour(&String::from_utf8_lossy(occurrence.footprint.margins.first().prefix)).width();
+        match repeat {
+            Some(repeat) if repeats::has_line(&self.renderer.look) => {
+                repeat.write(document, &self.renderer.look, &mut self.rendered)
+            }
+            _ if self.selection.is_some() => self.rendered = self.renderer.example(document, used),
+            _ => self.renderer.render_into(document, used, &mut self.rendered),
+        }
+        self.rendered.push_str(self.settings.look.style.traits().gap);
     }
 
     fn write_rendered(&mut self) -> Result<()> {
@@ -146,6 +174,21 @@ impl<'s> Filter<'s> {
         }
         placing::place(&self.rendered, occurrence, is_exact, &mut self.placed);
         self.out.write_all(&self.placed).map_err(Fault::Output)
+    }
+
+    /// Writes a traceback apart from its log, below its record.
+    fn write_selected(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        let (document, layout) = (&mut occurrence.document, self.settings.look.style.traits().report);
+        let record = Some(record_of(document, &occurrence.record)).filter(|record| !record.is_empty());
+        // A document has fields for the time and the place.
+        document.origin.record =
+            if layout == Report::Data { record } else { selection::heading(&document.origin, record) };
+        occurrence.footprint = Footprint::default();
+        self.render(occurrence);
+        if layout == Report::Full && !self.rendered.is_empty() {
+            self.rendered.push('\n');
+        }
+        self.write_rendered()
     }
 
     /// Writes a traceback as one block of a page, after any lines that were inside it.
@@ -202,11 +245,15 @@ impl Sink for Filter<'_> {
         if occurrence.is_kept && !self.settings.only {
             return Ok(());
         }
+        if self.selection.as_mut().is_some_and(|selection| !selection.admits(&occurrence.document)) {
+            return Ok(());
+        }
         if occurrence.footprint.is_guessed && !std::mem::replace(&mut self.warned_of_encoding, true) {
             let name = display_name(&self.path);
             complain(&format!("{name}: {GUESSED_ENCODING}"));
         }
         match (self.settings.look.style.traits().other_text, self.other_text) {
+            _ if self.selection.is_some() => self.write_selected(occurrence),
             (OtherText::Copied, _) => self.write_in_log(occurrence),
             (_, OtherText::Wrapped(_)) => self.write_on_page(occurrence),
             _ => {
@@ -235,6 +282,10 @@ impl Sink for Filter<'_> {
     fn flush(&mut self) -> Result<()> {
         self.write_gathered()?;
         self.out.flush().map_err(Fault::Output)
+    }
+
+    fn wants_records(&self) -> bool {
+        self.selection.is_some()
     }
 
     fn is_watched(&self) -> bool {

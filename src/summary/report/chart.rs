@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::words::{clock, duration, shown_second};
+use super::times::{clock, duration, shown_second};
 use crate::summary::trend::{Axis, DAY};
 use crate::text::counted;
 use crate::time::instant::local;
@@ -23,8 +23,10 @@ pub fn grouped(number: u64) -> String {
 
 fn svg(axis: Axis, label: &str, shapes: &str) -> String {
     let width = axis.columns * COLUMN;
+    let line = |column: f64| format!(r#"<path class="deploy" d="M{:.1} 0v{HEIGHT}"/>"#, column * COLUMN as f64);
+    let deploy = axis.deploy_column().map(line).unwrap_or_default();
     format!(
-        r#"<svg viewBox="0 0 {width} {HEIGHT}" preserveAspectRatio="none" role="img" aria-label="{label}">{shapes}</svg>"#
+        r#"<svg viewBox="0 0 {width} {HEIGHT}" preserveAspectRatio="none" role="img" aria-label="{label}">{shapes}{deploy}</svg>"#
     )
 }
 
@@ -74,8 +76,13 @@ pub fn stacked(axis: Axis, all: &[u64], series: &[(String, Vec<u64>)]) -> String
     }
     let scale: String = [top, top / 2, 0].map(|count| format!("<span>{}</span>", grouped(count))).concat();
     let picture = svg(axis, "Tracebacks over time", &shapes);
+    let label = |(second, column): (i64, f64)| {
+        let (left, time) = (100.0 * column / axis.columns as f64, shown_second(second, clock(axis)));
+        format!(r#"<div class="flag"><span style="left:{left:.2}%">Deploy at {time}</span></div>"#)
+    };
+    let flag = axis.deploy.zip(axis.deploy_column()).map(label).unwrap_or_default();
     format!(
-        r#"<div class="plot"><div class="scale">{scale}</div>{picture}<div class="ticks">{}</div></div>"#,
+        r#"<div class="plot">{flag}<div class="scale">{scale}</div>{picture}<div class="ticks">{}</div></div>"#,
         ticks(axis)
     )
 }

@@ -1,15 +1,20 @@
 //! A summary as a report to attach to an incident: one page, with no scripts and no requests.
 
 use super::chart::{self, grouped};
+use super::facts::{self, Fact};
 use super::words::{self, Said};
-use super::{Examples, Write};
+use super::{Examples, Write, caveats, times};
 use crate::error::Result;
 use crate::model::{CUT_OFF, names};
 use crate::render::Look;
+use crate::render::Role;
 use crate::render::canvas::push_html;
 use crate::render::short::frame_place;
-use crate::summary::entry::{Entry, Seen};
+use crate::summary::deploy::Change;
+use crate::summary::entry::Entry;
 use crate::summary::listing::{Listing, Mention, Totals};
+use crate::summary::seen::{Seen, TimeRange};
+use crate::summary::short_id;
 use crate::summary::trend::Axis;
 use crate::text::visible;
 
@@ -31,11 +36,11 @@ fn escaped(text: &str) -> String {
 }
 
 pub fn page(Listing { totals, mut rows }: Listing, look: &Look, examples: &mut Examples, write: Write) -> Result<()> {
-    let axis = Axis::of(&totals.trend, COLUMNS);
+    let axis = Axis::of(&totals.trend, totals.deploy, COLUMNS);
     let leaders: Vec<Entry> = rows.by_ref().take(COLOURED).collect::<Result<_>>()?;
     write(&start(&totals, look))?;
     write(&overview(&totals, axis))?;
-    write(&new_errors(&totals))?;
+    write(&worse_errors(&totals))?;
     write(&axis.map(|axis| over_time(&totals, axis, &leaders)).unwrap_or_default())?;
     if totals.errors > 0 {
         write(&table_start(&totals, axis))?;
@@ -59,12 +64,10 @@ fn start(totals: &Totals, look: &Look) -> String {
 }
 
 fn overview(totals: &Totals, axis: Option<Axis>) -> String {
-    let span = totals.span.map(|(first, last)| match (first.as_second(), last.as_second()) {
-        (first, last) if first == last => words::shown_second(first, "%Y-%m-%d %H:%M:%S %Z"),
-        (first, last) => words::between(first, last, "%H:%M:%S"),
-    });
-    let bound =
-        |word, time: Option<_>| time.map(|time| format!("{word} {}", words::shown(time, "%Y-%m-%d %H:%M:%S %Z")));
+    let is_moment = |range: &TimeRange| range.from.as_second() == range.to.as_second();
+    let span =
+        totals.times.map(|range| if is_moment(&range) { times::moment(range.from) } else { times::range(range) });
+    let bound = |word, time: Option<_>| time.map(|time| format!("{word} {}", times::moment(time)));
     let period: Vec<String> =
         bound("since", totals.period.since).into_iter().chain(bound("until", totals.period.until)).collect();
     let period = (!period.is_empty()).then(|| format!("Counted {}.", period.join(" and ")));
@@ -75,25 +78,31 @@ fn overview(totals: &Totals, axis: Option<Axis>) -> String {
     };
     let span =
         format!("<p class=\"span\">{}</p>", escaped(&span.into_iter().chain(files).collect::<Vec<_>>().join(" · ")));
-    let caveats = words::caveats(totals, axis).into_iter().map(|caveat| caveat + ".");
+    let caveats = caveats::all(totals, axis).into_iter().map(|caveat| format!("{caveat}."));
     let notes: String =
         period.into_iter().chain(caveats).map(|note| format!("<p class=\"note\">{}</p>", escaped(&note))).collect();
 
     let figure = |class: &str, label: &str, number: u64, detail: &str| {
         format!("<div class=\"{class}\"><dt>{label}</dt><dd>{}<small>{detail}</small></dd></div>", grouped(number))
     };
-    let mut figures =
-        figure("card", "Tracebacks", totals.tracebacks, "") + &figure("card", "Distinct errors", totals.errors, "");
-    if let Some(new) = totals.new {
-        figures += &figure(if new > 0 { "card alarm" } else { "card" }, "New since the baseline", new, "");
+    let alarm = |label: &str, number: u64| figure(if number > 0 { "card alarm" } else { "card" }, label, number, "");
+    let rows = if totals.by_place { "Places" } else { "Distinct errors" };
+    let mut figures = figure("card", "Tracebacks", totals.tracebacks, "") + &figure("card", rows, totals.errors, "");
+    match (totals.new, totals.deploy) {
+        (Some(new), Some(_)) => figures += &(alarm("New", new) + &alarm("Up since the deploy", totals.up)),
+        (Some(new), None) => figures += &alarm("New since the baseline", new),
+        (None, _) => {}
     }
     if let Some(axis) = axis {
         let (column, count) = chart::peak(&axis.counts(&totals.trend));
-        let label = format!("Worst {}", words::duration(axis.seconds).trim_start_matches("1 "));
+        let label = format!("Worst {}", times::duration(axis.seconds).trim_start_matches("1 "));
         figures += &figure("card", &label, count, &format!(" at {}", chart::moment(axis, column)));
     }
     let title = if totals.tracebacks == 0 { "No tracebacks" } else { "Error summary" };
-    let title = format!("{title}{}", if totals.unread.is_empty() { "" } else { " (incomplete)" });
+    let title = format!(
+        "{title}{}",
+        if totals.incomplete.is_empty() && totals.coverage.unread.is_empty() { "" } else { " (incomplete)" }
+    );
     format!("<header><h1>{title}</h1>{span}{notes}</header>\n<dl class=\"figures\">{figures}</dl>\n")
 }
 
@@ -112,15 +121,20 @@ fn link(error: &Mention, among: &[Mention]) -> String {
     format!("<a href=\"#{}\">{name}{}</a>", escaped(&error.fingerprint), place.unwrap_or_default())
 }
 
-/// A new error may be a rare one, far down a long table.
-fn new_errors(totals: &Totals) -> String {
-    let Some(new) = totals.new.filter(|&new| new > 0 && totals.errors > COLOURED as u64) else { return String::new() };
-    let item = |error: &Mention| format!("<li><b>{} ×</b> {}</li>", grouped(error.count), link(error, &totals.newest));
-    let mut items: String = totals.newest.iter().map(item).collect();
-    if let more @ 1.. = new - totals.newest.len() as u64 {
+/// An error that is new or up may be a rare one, far down a long table.
+fn worse_errors(totals: &Totals) -> String {
+    if !totals.has_worse() || totals.errors <= COLOURED as u64 {
+        return String::new();
+    }
+    let item = |error: &Mention| {
+        let mark = if error.change == Some(Change::Up) { "UP" } else { "NEW" };
+        format!("<li><mark>{mark}</mark> <b>{} ×</b> {}</li>", grouped(error.count), link(error, &totals.worse))
+    };
+    let mut items: String = totals.worse.iter().map(item).collect();
+    if let more @ 1.. = totals.new.unwrap_or(0) + totals.up - totals.worse.len() as u64 {
         items += &format!("<li><span>and {} more</span></li>", grouped(more));
     }
-    format!("<section class=\"card news\"><ul class=\"legend\"><li><mark>NEW</mark></li>{items}</ul></section>\n")
+    format!("<section class=\"card news\"><ul class=\"legend\">{items}</ul></section>\n")
 }
 
 fn colour(rank: usize) -> String {
@@ -139,15 +153,16 @@ fn over_time(totals: &Totals, axis: Axis, leaders: &[Entry]) -> String {
     format!(
         "<section class=\"card chart\"><div class=\"heading\"><h2>Errors over time</h2><p>{} a bar</p></div>\n\
          {}\n<ul class=\"legend\">{legend}</ul></section>\n",
-        words::duration(axis.seconds),
+        times::duration(axis.seconds),
         chart::stacked(axis, &axis.counts(&totals.trend), &series),
     )
 }
 
 fn table_start(totals: &Totals, axis: Option<Axis>) -> String {
-    let filter = match totals.new {
-        Some(new) if new > 0 && new < totals.errors => {
-            format!("<label><input type=\"checkbox\" id=\"only-new\"> Only the {} new</label>", grouped(new))
+    let filter = match totals.new.map(|new| new + totals.up) {
+        Some(worse) if worse > 0 && worse < totals.errors => {
+            let kind = if totals.up > 0 { "new or up" } else { "new" };
+            format!("<label><input type=\"checkbox\" id=\"only-new\"> Only the {} {kind}</label>", grouped(worse))
         }
         _ => "<p>most frequent first</p>".to_owned(),
     };
@@ -164,13 +179,13 @@ fn row(mut entry: Entry, rank: usize, totals: &Totals, axis: Option<Axis>, examp
         share if share > 99.0 && totals.errors > 1 => "&gt;99".to_owned(),
         share => format!("{share:.0}"),
     };
-    let what = description(&mut entry);
+    let what = description(&mut entry, totals);
     let counts = axis.filter(|_| !entry.trend.is_empty()).map(|axis| (axis, axis.counts(&entry.trend)));
     let trend = counts.map(|(axis, counts)| chart::trend(axis, &colour(rank), &counts)).unwrap_or_default();
     let sightings = words::sightings(&entry);
     let time = |seen: &Seen| {
-        let is_one_day = totals.span.is_some_and(|(first, last)| words::shown(first, "%F") == words::shown(last, "%F"));
-        let time = seen.time.map(|time| words::shown(time, if is_one_day { "%H:%M:%S" } else { "%b %-d, %H:%M" }));
+        let is_one_day = totals.times.is_some_and(|all| times::shown(all.from, "%F") == times::shown(all.to, "%F"));
+        let time = seen.time.map(|time| times::shown(time, if is_one_day { "%H:%M:%S" } else { "%b %-d, %H:%M" }));
         escaped(&time.or(words::when(seen)).or(words::place_in_log(seen)).unwrap_or_default())
     };
     let times: String =
@@ -184,16 +199,18 @@ fn row(mut entry: Entry, rank: usize, totals: &Totals, axis: Option<Axis>, examp
          <td class=\"when\">{trend}<div>{times}</div></td></tr>\n\
          <tr><td></td><td colspan=\"2\" class=\"example\"><details><summary>{}</summary>{}<dl>{sources}</dl></details></td></tr></tbody>\n",
         escaped(&entry.fingerprint),
-        if entry.new == Some(true) { " class=\"new\"" } else { "" },
+        if matches!(entry.change(), Some(Change::New | Change::Up)) { " class=\"new\"" } else { "" },
         grouped(entry.count),
         if example.is_some() { "Example" } else { "Details" },
         example.unwrap_or_default(),
     )
 }
 
-fn description(entry: &mut Entry) -> String {
-    let mark = if entry.new == Some(true) { " <mark>NEW</mark>" } else { "" };
-    let mut out = format!("<h3>{}{mark}</h3>", escaped(words::name(entry)));
+fn description(entry: &mut Entry, totals: &Totals) -> String {
+    let class = if entry.change() == Some(Change::Gone) { " class=\"gone\"" } else { "" };
+    let mark = words::mark(entry, "×").map(|mark| format!(" <mark{class}>{mark}</mark>")).unwrap_or_default();
+    let id = escaped(short_id(&entry.fingerprint, totals.errors));
+    let mut out = format!("<h3>{}{mark} <code>{id}</code></h3>", escaped(entry.shown_name()));
     match words::said(entry) {
         Said::Always(message, _) if message.is_empty() => {}
         Said::Always(message, more) => out += &format!("<p>{}<i>{}</i></p>", escaped(&message), escaped(&more)),
@@ -218,5 +235,11 @@ fn description(entry: &mut Entry) -> String {
     ] {
         out.extend(text.map(|text| format!("<p class=\"{class}\">{}</p>", escaped(&text))));
     }
-    out
+    let line = |fact: &Fact| {
+        let class = if fact.role == Role::Hint { " class=\"why\"" } else { "" };
+        let [lead, text, remark] = [&fact.lead, &fact.text, &fact.remark].map(|text| escaped(text));
+        format!("<dt>{}</dt><dd{class}>{lead}{text}<i>{remark}</i></dd>", fact.label)
+    };
+    let lines: String = facts::all(entry).iter().map(line).collect();
+    if lines.is_empty() { out } else { format!("{out}<dl class=\"facts\">{lines}</dl>") }
 }

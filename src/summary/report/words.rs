@@ -1,25 +1,19 @@
 //! What every style says, before it is laid out.
 
-use jiff::Timestamp;
-
-use crate::model::CUT_OFF;
+use super::times::{self, shown};
 use crate::render::short::frame_place;
-use crate::summary::entry::{Entry, Seen};
+use crate::summary::deploy::Change;
+use crate::summary::entry::Entry;
 use crate::summary::listing::Totals;
 use crate::summary::messages::Message;
-use crate::summary::trend::{Axis, DAY};
+use crate::summary::seen::Seen;
+use crate::summary::trend::{Axis, Trend};
 use crate::text::{clip, counted, first_line};
-use crate::time::instant::local;
 
 /// Characters shown of a message or a statement, and messages shown of an error.
 const CHARS: usize = 200;
 const MESSAGES: usize = 5;
 const PLACES: usize = 2;
-pub const INCOMPLETE: &str = "Incomplete: ";
-
-pub fn name(entry: &Entry) -> &str {
-    entry.name.as_deref().unwrap_or(CUT_OFF)
-}
 
 /// The start of `text`, and how much more there is.
 fn start_of(text: &str) -> (&str, String) {
@@ -68,6 +62,7 @@ pub enum Said {
     Variously(Vec<Item>),
 }
 
+/// What its tracebacks said. This drops the messages that are not shown.
 pub fn said(entry: &mut Entry) -> Said {
     entry.list_first_message();
     let messages = &mut entry.messages;
@@ -113,6 +108,18 @@ pub fn said(entry: &mut Entry) -> Said {
     Said::Variously(listed.chain(rest).collect())
 }
 
+/// Its commonest message, and what is to be said about that.
+pub fn commonest(entry: &mut Entry) -> (String, String) {
+    match said(entry) {
+        Said::Always(message, remark) => (message, remark),
+        Said::Variously(mut items) => {
+            let commonest = items.swap_remove(0);
+            let share = format!(" [{} of {}]", commonest.digits(), entry.count);
+            (commonest.message, share)
+        }
+    }
+}
+
 /// The time as the log has it, unless that is a bare number.
 pub fn when(seen: &Seen) -> Option<String> {
     let text = seen.origin.timestamp.as_ref()?;
@@ -142,69 +149,42 @@ pub fn sighting(seen: &Seen) -> String {
     when(seen).into_iter().chain(place_in_log(seen)).collect::<Vec<_>>().join("  ")
 }
 
+/// `NEW`, `UP 14×` or `GONE`. `times` is the sign of multiplication.
+pub fn mark(entry: &Entry, times: &str) -> Option<String> {
+    Some(match entry.change()? {
+        Change::New => "NEW".to_owned(),
+        Change::Up => format!("UP {}{times}", entry.deploy?.factor?),
+        Change::Gone => "GONE".to_owned(),
+    })
+}
+
 pub fn totals(totals: &Totals) -> String {
-    let new = totals.new.map(|new| format!(", {new} new")).unwrap_or_default();
-    match totals.tracebacks {
-        0 => "No tracebacks".to_owned(),
-        all => format!("{}, {}{new}", counted(all, "traceback"), counted(totals.errors, "distinct error")),
+    if totals.tracebacks == 0 {
+        return "No tracebacks".to_owned();
     }
-}
-
-/// What the counts and the trends leave out.
-pub fn caveats(totals: &Totals, axis: Option<Axis>) -> Vec<String> {
-    let undrawn = totals.tracebacks.saturating_sub(totals.trend.total());
-    let undrawn = (undrawn > 0 && !totals.trend.is_empty())
-        .then(|| format!("The trends leave out {} with no usable time", counted(undrawn, "traceback")));
-    let outside = Some(totals.omissions.outside).filter(|&outside| outside > 0);
-    let outside = outside.map(|outside| format!("Left out: {} outside the period", counted(outside, "traceback")));
-    let strays = axis.filter(|axis| axis.strays > 0);
-    let strays = strays
-        .map(|axis| format!("The trends leave out {} far from the rest in time", counted(axis.strays, "traceback")));
-    let unread = totals.unread.iter().map(|fault| format!("{INCOMPLETE}{fault}"));
-    unread.chain(outside).chain(totals.omissions.sentences()).chain(undrawn).chain(strays).collect()
-}
-
-/// In the local zone.
-pub fn shown(time: Timestamp, format: &str) -> String {
-    local(time).strftime(format).to_string()
-}
-
-pub fn shown_second(second: i64, format: &str) -> String {
-    Timestamp::from_second(second).map(|time| shown(time, format)).unwrap_or_default()
-}
-
-/// `5 minutes`
-pub fn duration(seconds: i64) -> String {
-    let units = [(DAY, "day"), (3600, "hour"), (60, "minute")];
-    let (size, unit) = units.into_iter().find(|(size, _)| seconds % size == 0).unwrap_or((1, "second"));
-    counted((seconds / size) as u64, unit)
-}
-
-/// How to write the time of day of a column.
-pub fn clock(axis: Axis) -> &'static str {
-    if axis.seconds % 60 == 0 { "%H:%M" } else { "%H:%M:%S" }
-}
-
-/// `2026-03-01 09:00 to 10:30 UTC`, with both zones if the clocks changed in between.
-pub fn between(first: i64, last: i64, clock: &str) -> String {
-    let [day, last_day] = [first, last].map(|second| shown_second(second, "%Y-%m-%d "));
-    let last_day = if last_day == day { "" } else { &last_day };
-    let [zone, last_zone] = [first, last].map(|second| shown_second(second, " %Z"));
-    let zone = if zone == last_zone { "" } else { &zone };
-    format!("{day}{}{zone} to {last_day}{}{last_zone}", shown_second(first, clock), shown_second(last, clock))
+    let rows = counted(totals.errors, if totals.by_place { "place" } else { "distinct error" });
+    let new = totals.new.map(|new| format!(", {new} new")).unwrap_or_default();
+    let others = totals.deploy.map(|_| format!(", {} up, {} gone", totals.up, totals.gone)).unwrap_or_default();
+    format!("{}, {rows}{new}{others}", counted(totals.tracebacks, "traceback"))
 }
 
 pub fn legend(axis: Axis) -> String {
-    format!(
-        "Trends run from {}, {} a mark",
-        between(axis.start, axis.at(axis.columns), clock(axis)),
-        duration(axis.seconds)
-    )
+    let period = times::between(axis.start, axis.at(axis.columns), times::clock(axis));
+    let deploy =
+        axis.deploy.map(|second| format!("; the line is the deploy, at {}", times::shown_second(second, "%H:%M:%S")));
+    format!("Trends run from {period}, {} a mark{}", times::duration(axis.seconds), deploy.unwrap_or_default())
 }
 
 /// Scaled to its own peak. Only a column with nothing in it gets the first mark.
-pub fn sparkline(counts: &[u64], ascii: bool) -> String {
+pub fn sparkline(axis: Axis, trend: &Trend, ascii: bool) -> String {
     let marks: Vec<char> = if ascii { "._-=+*#%@" } else { "·▁▂▃▄▅▆▇█" }.chars().collect();
+    let counts = axis.counts(trend);
     let peak = u128::from(counts.iter().copied().max().unwrap_or(0).max(1));
-    counts.iter().map(|&count| marks[(u128::from(count) * 8).div_ceil(peak) as usize]).collect()
+    let mut line: Vec<char> =
+        counts.iter().map(|&count| marks[(u128::from(count) * 8).div_ceil(peak) as usize]).collect();
+    if let Some(column) = axis.deploy_column() {
+        // Before the column that holds the deploy, so that nothing to the left of the line came after it.
+        line.insert((column as usize).min(line.len()), '|');
+    }
+    line.into_iter().collect()
 }

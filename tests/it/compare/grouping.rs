@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::{crash, logged};
 use crate::common::*;
+use crate::summary::without_ids;
 
 const NOON: &str = "2026-03-01 12:00:00";
 const FRAMEWORK: (&str, &str, &str) = ("/v/site-packages/flow/task.py", "execute", "self.work()");
@@ -17,12 +18,10 @@ fn rows(tracebacks: &[String]) -> usize {
 #[test]
 fn different_bugs_are_different_rows() {
     let view = |file| crash(&[(file, "get", "return self.load()")], "KeyError: 1");
-    let installed = |source| crash(&[WORK, ("/v/site-packages/shop/pay.py", "pay", source)], "KeyError: 1");
     for pair in [
         [view("/srv/site/orders/views.py"), view("/srv/site/users/views.py")],
         [view("/srv/site/orders/api/v1/views.py"), view("/srv/site/users/api/v1/views.py")],
         [crash(&[WORK], "KeyError: 1"), crash(&[(WORK.0, WORK.1, "user = settings['user']")], "KeyError: 1")],
-        [installed("card['number']"), installed("card['owner']")],
         [crash(&[WORK], "OpenSSL.SSL.Error: x"), crash(&[WORK], "OpenSSL.crypto.Error: x")],
     ] {
         assert_eq!(rows(&pair), 2, "{pair:?}");
@@ -85,7 +84,7 @@ fn rows_of_one_type_and_place_say_what_parts_them() {
     let caused = format!("{}{CAUSE}{}", crash(&[FRAMEWORK], "OSError"), from("nightly"));
     let log = [from("nightly"), from("hourly"), caused, crash(&[WORK], "KeyError: 1")];
     let log: String = log.iter().map(|traceback| format!("{NOON} ERROR failed\n{traceback}")).collect();
-    let short = output("summary --style short", &log);
+    let short = without_ids(&output("summary --style short", &log));
     let mut endings: Vec<&str> = short.lines().map(|line| line.split_once("in work, ").unwrap().1).collect();
     endings.sort_unstable();
     assert_eq!(endings[0], "caused by OSError)");
@@ -95,7 +94,7 @@ fn rows_of_one_type_and_place_say_what_parts_them() {
         assert_has(&output(&format!("summary --style {style}"), &log), &["via hourly (cli.py)"]);
     }
     let many: String = (0..150).map(|at| from(format!("job{at}").leak())).collect();
-    let short = output("summary --style short", many);
+    let short = without_ids(&output("summary --style short", many));
     assert_eq!(short.lines().collect::<std::collections::HashSet<_>>().len(), 150);
 }
 
@@ -114,7 +113,7 @@ fn the_commonest_messages_are_counted_and_the_others_are_too() {
        1  c
        3  with 3 other messages
 ";
-    assert_has(&output("summary", &log), &[expected]);
+    assert_has(&without_ids(&output("summary", &log)), &[expected]);
     assert_has(&output("summary --style short", &log), &["17  KeyError: no job # [9 of 17] ("]);
 }
 
@@ -126,7 +125,7 @@ fn a_row_does_not_pass_one_occurrence_off_as_all() {
         let whole = output("summary", first.clone() + &second);
         let sum = output("summary", [first, second].map(|log| output("summary --style json", log)).concat());
         assert_eq!(whole.split("  first ").next(), sum.split("  first ").next());
-        whole
+        without_ids(&whole)
     };
     let wrapped =
         |name: &str| crash(&[WORK], &format!("ImportError: no {name}")) + CAUSE + &crash(&[WORK], "OSError: failed");
@@ -155,7 +154,7 @@ fn document(exceptions: &[(&str, &str, serde_json::Value)]) -> String {
 
 #[test]
 fn a_row_names_each_exception_by_the_link_that_leads_to_it() {
-    let said = |exceptions: &[_]| output("summary --style short", document(exceptions));
+    let said = |exceptions: &[_]| without_ids(&output("summary --style short", document(exceptions)));
     let (miss, none) = (("KeyError", "1", json!({})), json!({}));
     assert_eq!(
         said(&[("Failed", "job 17", json!({"cause": 1})), ("OSError", "full", json!({"context": 2})), miss.clone()]),
@@ -203,7 +202,7 @@ fn a_line_stays_small_and_never_overstates_what_hosts_add_up_to() {
     let first = output("summary --style json", (0..3000).map(record).collect::<String>());
     assert!(first.len() < 5000, "{first}");
     let second = output("summary --style json", record(2999).repeat(4));
-    let sum = output("summary", first + &second);
+    let sum = without_ids(&output("summary", first + &second));
     assert_has(&sum, &["3004  KeyError\n", &format!(" 4+  {}\n", word(2999)), "2996  with at least "]);
 }
 

@@ -90,7 +90,7 @@ fn a_period_that_cuts_one_hosts_ends_off_does_not_make_anothers_the_first_and_la
     let report = summary("--since 2026-03-01T08:30 --until 2026-03-01T11:30", &stored).out;
     assert_has(&report, &["first about 2026-03-01 09:00:00\n", "last  about 2026-03-01 11:00:00\n"]);
     let alone = summary("--since 2026-03-01T08:30", stored.lines().next().unwrap()).out;
-    assert_has(&alone, &["5  KeyError (messages are not stored by time)\n"]);
+    assert_has(&alone, &["5  KeyError (messages are not stored by time)  "]);
 }
 
 #[test]

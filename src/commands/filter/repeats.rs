@@ -1,0 +1,76 @@
+//! `--once`: an error in full the first time, and as one line after that.
+
+use std::collections::HashMap;
+
+use crate::model::{Document, Frame};
+use crate::policy::Policy;
+use crate::render::short::frame_place;
+use crate::render::{Look, OtherText, Role};
+use crate::summary::{LATEST, Memo, gist, number_of, spelled};
+
+/// Errors that are remembered. Past this all are forgotten, and each is shown in full once more.
+const REMEMBERED: usize = 200_000;
+
+pub struct Repeats {
+    memo: Memo,
+    counts: HashMap<u64, u64>,
+}
+
+/// An occurrence of an error that has already been shown.
+pub struct Repeat {
+    number: u64,
+    count: u64,
+    place: Option<Frame>,
+}
+
+impl Repeats {
+    pub fn new(policy: &Policy) -> Self {
+        Self { memo: Memo::new(policy), counts: HashMap::new() }
+    }
+
+    /// Counts one traceback. None if it is to be shown in full.
+    pub fn count(&mut self, document: &Document) -> Option<Repeat> {
+        if !document.is_error() {
+            return None;
+        }
+        if self.counts.len() == REMEMBERED {
+            self.counts.clear();
+        }
+        let number = number_of(document, &self.memo.identity(document));
+        let count = self.counts.entry(number).or_default();
+        *count += 1;
+        let is_repeat = *count > 1 || document.root().repeat_of.is_some();
+        is_repeat.then(|| Repeat { number, count: *count, place: self.memo.place(document) })
+    }
+}
+
+/// Whether the style has a place for the line. In JSON and in an editor's list, every traceback is written as usual.
+pub fn has_line(look: &Look) -> bool {
+    !matches!(look.style.traits().other_text, OtherText::Dropped)
+}
+
+impl Repeat {
+    /// The line has all that a summary needs to count it with the first. `parse` reads it back.
+    pub fn write(&self, document: &Document, look: &Look, out: &mut String) {
+        let (mut message, mut why) = (String::new(), String::new());
+        gist::write(document, &mut message);
+        gist::write_why(document, &mut why);
+        let plain = Look::default();
+        let wrap = match look.style.traits().other_text {
+            OtherText::Wrapped(wrap) => Some(wrap),
+            OtherText::Copied | OtherText::Dropped => None,
+        };
+        let mut canvas = if wrap.is_some() { plain.canvas(0) } else { look.canvas(0) };
+        let start = format!("Traceback (seen {} times, {}): ", self.count, spelled(LATEST, self.number));
+        canvas.put(Role::Quiet, &start).put(Role::Type, document.title().0);
+        canvas.plain(if message.is_empty() { "" } else { ": " }).put(Role::Message, &message);
+        if !why.is_empty() {
+            canvas.put(Role::Hint, &format!(" [why: {}]", why.replace('\n', "; ")));
+        }
+        if let Some(place) = &self.place {
+            canvas.put(Role::Quiet, " (").put(Role::Path, &frame_place(place)).put(Role::Quiet, ")");
+        }
+        canvas.end();
+        out.push_str(&wrap.map(|wrap| wrap(&canvas.out)).unwrap_or(canvas.out));
+    }
+}
