@@ -19,6 +19,8 @@ pub struct Text {
     text: String,
     /// Where each line ends, before its line break.
     ends: Vec<usize>,
+    /// It is a template, or anything else that is not written like Python.
+    pub is_markup: bool,
 }
 
 impl Text {
@@ -28,7 +30,7 @@ impl Text {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         let unended = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());
-        Self { ends: memchr::memchr_iter(b'\n', text.as_bytes()).chain(unended).collect(), text }
+        Self { ends: memchr::memchr_iter(b'\n', text.as_bytes()).chain(unended).collect(), text, is_markup: false }
     }
 
     pub fn len(&self) -> usize {
@@ -101,7 +103,8 @@ fn load(path: &Path) -> Option<Text> {
         Some(name) => name.parse().ok()?,
         None => Charset::default(),
     };
-    Some(Text::new(charset.decode(bytes).into_owned()))
+    let is_markup = path.extension().and_then(|it| it.to_str()).is_some_and(|it| !it.starts_with("py") && !it.starts_with("px"));
+    Some(Text { is_markup, ..Text::new(charset.decode(bytes).into_owned()) })
 }
 
 /// The name in a comment such as `# -*- coding: cp1251 -*-` on one of the first two lines.

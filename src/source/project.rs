@@ -32,7 +32,7 @@ const NAMESPACE_DEPTH: usize = 2;
 
 #[derive(Default)]
 pub struct Project {
-    /// Dotted names, in lower case.
+    /// Dotted names. Their case does not count.
     packages: Vec<String>,
 }
 
@@ -66,7 +66,7 @@ impl Project {
         match value {
             Value::String(name) => {
                 let name = name.trim_end_matches(['*', '.', '/']).trim_end_matches(".py");
-                let name = name.rsplit(SEPARATORS).next().unwrap_or_default().replace('-', "_").to_lowercase();
+                let name = name.rsplit(SEPARATORS).next().unwrap_or_default().replace('-', "_");
                 self.packages.extend((!name.is_empty()).then_some(name));
             }
             Value::Array(items) => items.iter().for_each(|item| self.add_named(item)),
@@ -78,7 +78,7 @@ impl Project {
     /// Adds the packages in `folder`, which a backend finds without being told.
     fn add_found(&mut self, folder: &Path, namespace: &str, depth: usize) {
         for entry in folder.read_dir().into_iter().flatten().flatten() {
-            let name = entry.file_name().to_string_lossy().to_lowercase();
+            let name = entry.file_name().to_string_lossy().into_owned();
             if name.contains(['.', '-']) || UNBUILT.contains(&&*name) || entry.file_type().is_ok_and(|it| it.is_file())
             {
                 continue;

@@ -1,5 +1,6 @@
 //! The stage's two steps: whose each frame is, and then the lines that a style shows.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,7 +12,7 @@ use super::ownership::{self, installed_package, is_own_anywhere};
 use super::paths::Home;
 use super::place::syntax_frame;
 use super::project::Project;
-use super::{DJANGO_TEMPLATE, Pattern, context, marked, statement};
+use super::{DJANGO_TEMPLATE, Pattern, context, marked, secrets, statement};
 use crate::model::{Claims, Document, Excerpt, Frame, Local};
 
 /// What the user has said about their code.
@@ -78,13 +79,24 @@ impl Stage {
                 self.claim(document, &package, Claims { portable, here });
             }
         }
-        // Lines that came with the document may have secrets, and no style may print those.
-        if document.stacks().flatten().any(|frame| !frame.context.is_empty()) {
-            let redact = self.names_to_redact(document);
-            for frame in document.stacks_mut().flatten().filter(|frame| !frame.context.is_empty()) {
-                let text = Text::new(frame.context.join("\n"));
-                let lines = text.len().checked_sub(1).map(|last| context::around(&text, last, &redact));
-                Arc::make_mut(frame).context = lines.unwrap_or_default();
+        self.screen_carried_lines(document);
+    }
+
+    /// Takes the secrets out of the lines that the hook sent and Python would not print, for every style.
+    fn screen_carried_lines(&self, document: &mut Document) {
+        let has_lines = |frame: &Frame| !frame.context.is_empty() || frame.template.is_some();
+        if !document.stacks().flatten().any(|frame| has_lines(frame)) {
+            return;
+        }
+        let redact = self.names_to_redact(document);
+        for frame in document.stacks_mut().flatten().filter(|frame| has_lines(frame)).map(Arc::make_mut) {
+            let text = Text::new(frame.context.join("\n"));
+            frame.context = text.len().checked_sub(1).map_or(Vec::new(), |last| context::around(&text, last, &redact));
+            if let Some(template) = &mut frame.template
+                && let Some(source) = &template.excerpt.source
+                && let Cow::Owned(masked) = secrets::masked(source, &secrets::in_markup(source, &redact))
+            {
+                template.excerpt = Excerpt::of(&masked);
             }
         }
     }

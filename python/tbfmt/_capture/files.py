@@ -3,6 +3,7 @@
 import sys
 
 from tbfmt._compat import PY2
+from tbfmt._guard import let_through
 from tbfmt._system import open, os, time
 
 TYPE_CHECKING = False
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 _LARGEST_FILE = 64 << 20
 #: The cache is emptied when it would pass either of these.
 _KEPT_BYTES, _KEPT_FILES = 4 << 20, 256
+#: Seconds for which an installed file is trusted not to have changed.
+_TRUSTED = 1.0
 _BOM = b"\xef\xbb\xbf"
 _KIND, _REGULAR, _LINK = 0o170000, 0o100000, 0o120000
 #: In a Linux process's flags: it was forked, and so has the modules that its parent had loaded.
@@ -30,6 +33,8 @@ class Text(object):
         self.lines = lines if lines[-1] else lines[:-1]
         self.size, self.version = len(source), version
         self.path = ""
+        #: When the file was last seen to be this.
+        self.checked = 0.0
         self.encoding = None  # type: str | None
         #: It may have been put there after the program started.
         self.is_recent = False
@@ -40,24 +45,29 @@ class Text(object):
         self.compiled = {}  # type: dict[int, list[Any]]
 
 
-def on_disk(path):
-    # type: (str) -> Text | None
+def on_disk(path, is_installed=False):
+    # type: (str, bool) -> Text | None
     """The file as it is now; None if there is none. One that cannot be read has no lines."""
+    text = _kept.get(path)
+    if is_installed and text is not None and 0 <= time.time() - text.checked < _TRUSTED:
+        return text
     try:
         status = os.stat(path)
     except (EnvironmentError, ValueError, TypeError):
+        let_through()
         return None
     if status.st_mode & _KIND != _REGULAR:
         return None
     version = (status.st_ino, status.st_size, status.st_mtime, status.st_ctime)
-    text = _kept.get(path)
     if text is not None and text.version == version:
+        text.checked = time.time()
         return text
     try:
         with open(path, "rb") as opened:
             text = _decoded(opened.read() if status.st_size < _LARGEST_FILE else b"", version)
         text.path, text.is_recent = path, _is_recent(path, status)
     except (EnvironmentError, ValueError, LookupError):
+        let_through()
         return Text("")
     return _keep(path, text)
 
@@ -96,7 +106,7 @@ def _decoded(data, version):
         if found and before.lstrip().startswith(b"#") and after[:1] in (b":", b"=") and after[1:].split():
             encoding = after[1:].split()[0].rstrip(b";").decode("ascii")
     has_mark = data.startswith(_BOM)
-    source = data[3 * has_mark :].decode(encoding)
+    source = (data[len(_BOM) :] if has_mark else data).decode(encoding)
     text = Text(source, version)
     text.encoding = encoding
     # Python 2 prints the file's own bytes; up to 3.12 the interpreter prints its byte-order mark.

@@ -25,9 +25,11 @@ _LAUNCHER_IMPORT_LINES = 6
 class _Claims(object):
     """What makes installed code the user's in this process, and the answers that follow from it."""
 
-    def __init__(self, globs=(), launcher=None, package=None):
-        # type: (Sequence[str], str | None, str | None) -> None
+    def __init__(self, globs=(), launcher=None, package=None, is_certain=False):
+        # type: (Sequence[str], str | None, str | None, bool) -> None
         self.globs, self.launcher, self.package = tuple(globs), launcher, package
+        #: The package is the program for every error of this process, and not only for the last.
+        self.is_certain = is_certain
         self.answers = {}  # type: dict[str, bool]
 
 
@@ -41,10 +43,9 @@ def is_own_file(file):
     claims = _claims
     answer = claims.answers.get(file)
     if answer is None:
-        kind, path = home(file)
         answer = file != claims.launcher and (
-            (kind == LOOSE and not file.endswith(_RULES["cython-endings"]))
-            or (kind == INSTALLED and _top_level(path) == claims.package)
+            (is_loose(file) and not file.endswith(_RULES["cython-endings"]))
+            or _package(file) == claims.package
             or any(names_file(glob, file) for glob in claims.globs)
         )
         if len(claims.answers) < _REMEMBERED:
@@ -58,11 +59,15 @@ def is_own_frame(entry):
     return not entry.get("hidden") and is_own_file(entry["file"]) and not _is_launcher(entry)
 
 
+def is_loose(file):
+    # type: (str) -> bool
+    return home(file)[0] == LOOSE
+
+
 def is_launched(file):
     # type: (str) -> bool
-    """Whether the file is in the installed package that this process was launched to run."""
-    kind, path = home(file)
-    return kind == INSTALLED and _top_level(path) == _claims.package
+    """Whether the file is in the installed program that this process was launched to run."""
+    return _claims.is_certain and _package(file) == _claims.package
 
 
 def set_globs(globs):
@@ -70,40 +75,67 @@ def set_globs(globs):
     """Takes what `--own` names, and the packages that the project builds."""
     global _claims
     if tuple(globs) != _claims.globs:
-        _claims = _Claims(globs, _claims.launcher, _claims.package)
+        _claims = _Claims(globs)
 
 
 def may_be_launcher(function, file):
     # type: (str, str) -> bool
-    """Whether a program's first frame is worth giving to `note_stack`. It needs no source."""
+    """Whether a program's first frame is worth giving to `note_callers`. It needs no source."""
     return function == "_run_module_as_main" or (function == "<module>" and _is_launcher_path(file))
 
 
 def note_stack(entries):
     # type: (Sequence[Json]) -> None
-    """Learns the launched package from a stack that starts with the program's first frame."""
+    """Learns the launched package from a traceback that starts with a launcher, as the binary will."""
+    if _starts_program(entries[0]):
+        files = [entry["file"] for entry in entries[1:]]
+        is_alone = not any(is_loose(file) or any(names_file(it, file) for it in _claims.globs) for file in files)
+        _set_program(entries[0]["file"], _program(entries[0]["file"], files)[0] if is_alone else None, False)
+
+
+def note_callers(first, files):
+    # type: (Json, Sequence[str]) -> None
+    """Learns it from the calls above a traceback. What is below a runner differs from one error to the next."""
+    package, is_certain = _program(first["file"], files) if _starts_program(first) else (None, False)
+    if is_certain and not any(map(is_loose, files)):
+        _set_program(first["file"], package, True)
+
+
+def _set_program(launcher, package, is_certain):
+    # type: (str, str | None, bool) -> None
     global _claims
-    if not entries or not (entries[0]["function"] == "_run_module_as_main" or _is_launcher(entries[0])):
-        return
-    launcher, is_alone = entries[0]["file"], not any(home(each["file"])[0] == LOOSE for each in entries[1:])
-    is_named = any(names_file(glob, each["file"]) for glob in _claims.globs for each in entries[1:])
-    package = _program(entries) if is_alone and not is_named else None
-    if (launcher, package) != (_claims.launcher, _claims.package):
-        _claims = _Claims(_claims.globs, launcher, package)
+    if (launcher, package, is_certain) != (_claims.launcher, _claims.package, _claims.is_certain):
+        _claims = _Claims(_claims.globs, launcher, package, is_certain)
 
 
-def _program(entries):
-    # type: (Sequence[Json]) -> str | None
-    """The package that the command is named after, or else the one that it calls. Below a runner, the one it runs."""
-    packages = [_top_level(path) for kind, path in (home(each["file"]) for each in entries) if kind == INSTALLED]
-    parts = [part for part in entries[0]["file"].replace("\\", "/").split("/") if part != "__main__.py"]
-    command = parts[-1].replace(".exe", "").replace("-script.py", "").replace("-", "_")
+def _starts_program(entry):
+    # type: (Json) -> bool
+    return entry["function"] == "_run_module_as_main" or _is_launcher(entry)
+
+
+def _program(launcher, files):
+    # type: (str, Sequence[str]) -> tuple[str | None, bool]
+    """The package that the command is named after, or else the one that it calls; below a runner, the one it runs.
+
+    With it comes whether no runner had to be looked past.
+    """
+    packages = [package for package in map(_package, files) if package]
+    name = [part for part in launcher.replace("\\", "/").split("/") if part != "__main__.py"][-1]
+    command = name.replace(".exe", "").replace("-script.py", "").replace("-", "_")
     others = [package for package in packages if package not in _RULES["runners"]]
     if command in others:
-        return str(command)
-    if packages and packages[0] in _RULES["runners"]:
-        packages = [package for package in others if package not in _RULES["runners-libraries"]] or packages
-    return packages[0] if packages else None
+        return command, True
+    if others and others[0] == packages[0]:
+        return others[0], True
+    packages = [package for package in others if package not in _RULES["runners-libraries"]] or packages
+    return packages[0] if packages else None, False
+
+
+def _package(file):
+    # type: (str) -> str
+    """The installed package that has the file; empty if none has."""
+    kind, path = home(file)
+    return _top_level(path) if kind == INSTALLED else ""
 
 
 def home(file):

@@ -6,8 +6,9 @@ knows loaders, and whatever a prompt, a notebook or a library has put there.
 
 import sys
 
-from tbfmt._capture import files
+from tbfmt._capture import files, ownership
 from tbfmt._compat import PYPY, VERSION, text
+from tbfmt._guard import tolerant
 from tbfmt._system import os
 
 TYPE_CHECKING = False
@@ -32,6 +33,7 @@ class Sources(object):
         self._linecache = sys.modules.get("linecache")  # type: Any
         self._is_served = self._is_replaced("getlines") or self._is_replaced("getline")
         self._files = {}  # type: dict[str, files.Text | None]
+        self._versions = {}  # type: dict[str, Any]
 
     def at(self, code, namespace, line, position=(None, None, None, None)):
         # type: (Any, Any, int | None, tuple[Any, ...]) -> Json
@@ -67,10 +69,23 @@ class Sources(object):
         found = self._registered(code, 1, _MOST_LINES, named is not None)
         return found or getattr(_indirect(file, namespace) or _on_path(file, os.path.basename(file)), "lines", [])
 
+    def version(self, file):
+        # type: (str) -> Any
+        """A value that stays equal for as long as `at` gives the same for this file. None if there is no such value."""
+        if file not in self._versions:
+            named, version = self._named(file), None
+            if named is not None and not named.is_inexact and not self._is_served:
+                with tolerant:
+                    # `linecache` keeps an entry without a time for good, and prefers it to the file.
+                    cached = self._linecache.cache.get(file, ()) if self._linecache else ()
+                    version = None if len(cached) > 2 and cached[1] is None else named.version
+            self._versions[file] = version
+        return self._versions[file]
+
     def _named(self, file):
         # type: (str) -> files.Text | None
         if file not in self._files:
-            self._files[file] = None if _is_made_up(file) else files.on_disk(file)
+            self._files[file] = None if _is_made_up(file) else files.on_disk(file, not ownership.is_loose(file))
         return self._files[file]
 
     def _code(self, code, namespace, line, last):
@@ -101,11 +116,11 @@ class Sources(object):
         # type: (files.Text, Any, Any, int, int, bool) -> Json | None
         self.is_inexact |= found.is_inexact
         lines, reason = found.lines[line - 1 : last], None
-        is_own = _is_own(code, namespace)
-        if found.version is not None and (found.is_recent or is_guess or not is_own):
+        is_its_module = _is_its_module(code, namespace)
+        if found.version is not None and (found.is_recent or is_guess or not is_its_module):
             from tbfmt._capture import doubt
 
-            reason = doubt.about(code, namespace, (line, last), found, is_own, is_guess)
+            reason = doubt.about(code, namespace, (line, last), found, is_its_module, is_guess)
         if not lines:
             return dict(_GONE) if reason == "changed" else None
         facts = {"text": _joined(lines, line, last)}  # type: Json
@@ -123,12 +138,11 @@ class Sources(object):
         """The lines that `linecache` has been given for this code; None if it would look for them."""
         if self._linecache is None:
             return None
-        try:
+        # Any library can put anything there.
+        with tolerant:
             lines = self._ask(code, line, last, is_on_disk)
             return [text(each).rstrip("\r\n") for each in lines] or None
-        except Exception:
-            # Any library can put anything there.
-            return None
+        return None
 
     def _ask(self, code, line, last, is_on_disk):
         # type: (Any, int, int, bool) -> list[str]
@@ -161,7 +175,7 @@ def _joined(lines, line, last):
     return "\n".join(lines) + "\n" * min(last - line + 1 - len(lines), 1000)
 
 
-def _is_own(code, namespace):
+def _is_its_module(code, namespace):
     # type: (Any, Any) -> bool
     """Whether `namespace` is the module of the code's file, or on Python 2 of its `.pyc`."""
     own, loader = namespace.get("__file__"), namespace.get("__loader__")
@@ -174,7 +188,7 @@ def _is_own(code, namespace):
 def _was_on_disk(code, namespace):
     # type: (Any, Any) -> bool
     is_from_source = type(namespace.get("__loader__")).__name__ == "SourceFileLoader"
-    return is_from_source and _is_own(code, namespace) and os.path.isabs(code.co_filename)
+    return is_from_source and _is_its_module(code, namespace) and os.path.isabs(code.co_filename)
 
 
 def _is_made_up(file):
@@ -185,12 +199,11 @@ def _is_made_up(file):
 def _indirect(file, namespace):
     # type: (str, Any) -> files.Text | None
     """What `linecache` finds for a name that is no file. It asks the loader of any module that ran the code."""
-    try:
+    found = None
+    with tolerant:
         spec = namespace.get("__spec__")
         loader = getattr(spec, "loader", None) or namespace["__loader__"]
         found = None if _is_made_up(file) else files.from_loader(loader, getattr(spec, "name", namespace["__name__"]))
-    except Exception:
-        found = None
     return found or (None if os.path.isabs(file) else _on_path(file, file))
 
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::model::{Code, Document, Note};
 use crate::policy::Pattern;
 use crate::render::python::excerpt;
-use crate::secrets;
+use crate::source::secrets;
 
 /// Masks the secrets on lines that the Python which ran the program would have left out.
 pub fn mask_unprinted(document: &mut Document, own: &[Pattern]) {

@@ -28,6 +28,12 @@ pub fn in_source(source: &str, redact: &[Pattern]) -> Vec<Secret> {
     apart(literals::secrets(source, redact))
 }
 
+/// The secrets in a template, which is partly text and partly code, in order and apart.
+pub fn in_markup(markup: &str, redact: &[Pattern]) -> Vec<Secret> {
+    let in_text = Search { text: markup, redact, is_source: true }.secrets().into_iter();
+    apart(in_text.map(|range| Secret { range, mask: MASK }).chain(literals::secrets(markup, redact)).collect())
+}
+
 /// Plain text, such as a log record or an argument, with its secrets masked as they are in a value.
 pub fn redacted<'t>(text: &'t str, redact: &[Pattern]) -> Cow<'t, str> {
     let found = Search { text, redact, is_source: false }.secrets().into_iter();
@@ -39,7 +45,7 @@ pub fn is_secret_name(name: &str, redact: &[Pattern]) -> bool {
     names::secrecy(name, redact).is_some()
 }
 
-fn masked<'t>(text: &'t str, secrets: &[Secret]) -> Cow<'t, str> {
+pub fn masked<'t>(text: &'t str, secrets: &[Secret]) -> Cow<'t, str> {
     let (mut shown, mut done) = (String::new(), 0);
     for secret in secrets {
         shown.extend([&text[done..secret.range.start], secret.mask]);

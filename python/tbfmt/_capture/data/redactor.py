@@ -23,6 +23,7 @@ from tbfmt._capture.objects import (
     type_name,
 )
 from tbfmt._compat import Unicode, text
+from tbfmt._guard import tolerant
 from tbfmt._rules.globs import matches_name
 
 TYPE_CHECKING = False
@@ -269,7 +270,8 @@ class Redactor(object):
         # type: (Any, int, int) -> list[tuple[Any, Any, int]]
         if is_a(value, (Module, Function, type(len))) or containers.is_environment(value):
             return []
-        try:
+        # Another thread may change it.
+        with tolerant:
             if is_a(value, type):
                 members = list(class_field(value, "__dict__").items()) if is_own_class(value) else []
                 return [(name, each, 0) for name, each in members if is_plain(each)]
@@ -284,9 +286,7 @@ class Redactor(object):
                 return inner
             inner += [(name, each, max(reach - 1, 0)) for _, name, each in self.named_fields(value)]
             return inner + [(None, type(value), 0), (None, arguments(value), reach)] + self._marked(value)
-        except Exception:
-            # Another thread has changed it.
-            return []
+        return []
 
     @staticmethod
     def _is_record(value):
