@@ -106,6 +106,7 @@ fn changed(old: &Part, new: &Part) -> (Kind, String) {
             (Kind::Link, format!("A link changed from a {} to a {}.", old.noun(), new.noun()))
         }
         (Part::Stack(old), Part::Stack(new)) => (Kind::Frame, frames(old, new)),
+        (Part::Threads(old), Part::Threads(new)) => (Kind::Frame, super::dump::change(old, new)),
         (
             Part::Error { name, text, own, suggestion },
             Part::Error { name: new_name, text: new_text, own: new_own, suggestion: new_suggestion },

@@ -6,6 +6,7 @@
 mod addresses;
 mod call;
 mod changes;
+mod dump;
 mod normal;
 mod parts;
 mod paths;

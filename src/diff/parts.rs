@@ -1,8 +1,7 @@
 //! A side as a row of comparable parts.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
-use super::Match;
 use super::call::Call;
 use super::normal::Normaliser;
 use super::paths::is_relative;
@@ -10,6 +9,7 @@ use super::side::{Piece, Side};
 use super::suggestion::{self, Suggestion};
 use super::type_name::TypeName;
 use super::wildcard::{has_wildcard, matches_row, matches_text};
+use super::{Match, dump};
 use crate::limits;
 use crate::model::location::{is_own, overflowed, package, portable, portable_user_file};
 use crate::model::tree::{Tree, Walk};
@@ -34,6 +34,8 @@ pub enum Part {
         /// What was taken out of `text` as Python's.
         suggestion: Option<Suggestion>,
     },
+    /// Where the other threads of a dump are.
+    Threads(BTreeSet<String>),
     Link(Relation),
     Member(usize),
     /// Ends a group, and counts the members that were not listed.
@@ -92,6 +94,7 @@ impl Part {
             }
             Self::Error { name, text, .. } if text.is_empty() => format!("{name}\n"),
             Self::Error { name, text, .. } => format!("{name}: {text}\n"),
+            Self::Threads(stacks) => dump::lines(stacks),
             Self::Link(relation) => format!("{}\n", relation.sentence()),
             Self::Member(number) => format!("+---- member {number} ----\n"),
             Self::Closing(0) => "+---- end of the group ----\n".to_owned(),
@@ -158,8 +161,10 @@ pub fn of(side: &Side, other: &Side, normaliser: Normaliser) -> Vec<Part> {
                 suggestion.iter_mut().for_each(|suggestion| suggestion.whole.push_str(more));
             }
             (Piece::Text(_), _) => {}
+            (Piece::Traceback(document), _) if rules.only && !document.is_listed() => {}
             (Piece::Traceback(document), _) => {
                 parts.push(Part::Start);
+                parts.push(Part::Threads(dump::other_threads(document, rules.level)));
                 Splitting { tree: tree(document, lists_all), normaliser, producer: &document.producer }
                     .add_chain(&mut parts, 0);
                 if !matches!(parts.last(), Some(Part::Error { .. })) {
