@@ -45,7 +45,8 @@ fn starts_midway(lines: &str) -> bool {
 /// How many of the lines just above the one at `index` have no secret.
 fn harmless(text: &Text, index: usize, redact: &[Pattern]) -> usize {
     let Some(source) = searched(text, index - 1) else { return 0 };
-    let last = if text.is_markup { secrets::in_markup(source, redact) } else { secrets::in_source(source, redact) }.pop();
+    let last =
+        if text.is_markup { secrets::in_markup(source, redact) } else { secrets::in_source(source, redact) }.pop();
     last.map_or(SHOWN, |secret| source[secret.range.end..].matches('\n').count())
 }
 

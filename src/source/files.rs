@@ -103,7 +103,8 @@ fn load(path: &Path) -> Option<Text> {
         Some(name) => name.parse().ok()?,
         None => Charset::default(),
     };
-    let is_markup = path.extension().and_then(|it| it.to_str()).is_some_and(|it| !it.starts_with("py") && !it.starts_with("px"));
+    let is_markup =
+        path.extension().and_then(|it| it.to_str()).is_some_and(|it| !it.starts_with("py") && !it.starts_with("px"));
     Some(Text { is_markup, ..Text::new(charset.decode(bytes).into_owned()) })
 }
 

@@ -218,9 +218,10 @@ impl Stage {
         self.redact.iter().cloned().chain(document.redact.iter().filter_map(|glob| glob.parse().ok())).collect()
     }
 
-    /// The packages that the project builds, for the hook to take as the user's too.
-    pub fn project_packages(&self) -> &[String] {
-        self.disk.project().packages()
+    /// What `--own` names and the packages that the project builds, for the hook to take as the user's too.
+    pub fn own_globs(&self) -> Vec<String> {
+        let named = self.disk.config.own.iter().cloned().map(String::from);
+        named.chain(self.disk.project().packages().iter().cloned()).collect()
     }
 }
 
