@@ -1,7 +1,7 @@
 //! A document while it is being read, and what a layout is.
 
 use super::Memory;
-use crate::model::{Document, Exception, Relation};
+use crate::model::{Document, Dump, Exception, Relation, Thread};
 use crate::unwrap::{Cursor, Start};
 
 pub struct Layout {
@@ -31,6 +31,8 @@ pub struct Draft {
     pub lead: Option<Vec<u8>>,
     pub producer: Option<&'static str>,
     pub time: Option<String>,
+    pub dump: Option<Box<Dump>>,
+    pub threads: Vec<Thread>,
     /// Tells a traceback from text that only starts like one.
     is_real: fn(&Document) -> bool,
 }
@@ -47,6 +49,8 @@ impl Draft {
             lead: None,
             producer: None,
             time: None,
+            dump: None,
+            threads: Vec::new(),
             is_real,
         }
     }
@@ -106,6 +110,7 @@ impl Draft {
         self.doubtful_messages.iter_mut().for_each(|index| *index = (root + count - *index) % count);
         document.producer.name = self.producer.map(str::to_owned);
         document.origin.timestamp = self.time;
+        (document.dump, document.threads) = (self.dump, self.threads);
         (self.is_real)(&document).then_some((document, self.doubtful_messages))
     }
 }

@@ -1,7 +1,9 @@
 //! From records to a document. Each layout has a parser, tried in the order of [`LAYOUTS`].
 
 mod announcement;
+mod death;
 mod draft;
+mod dump;
 mod ipython;
 pub mod json;
 mod lines;
@@ -17,7 +19,8 @@ use draft::{Context, Draft, Layout};
 
 pub use memory::Memory;
 
-const LAYOUTS: [Layout; 4] = [python::LAYOUT, ipython::LAYOUT, rich::LAYOUT, pytest::LAYOUT];
+const LAYOUTS: [Layout; 6] =
+    [python::LAYOUT, ipython::LAYOUT, rich::LAYOUT, pytest::LAYOUT, dump::LAYOUT, death::LAYOUT];
 
 /// Every traceback has one of these in it, so other text is never looked at line by line.
 pub fn needles() -> impl Iterator<Item = &'static str> {

@@ -34,7 +34,8 @@ const OUTPUT: &[Sign] = &[
     sign("a failing hook", "Error in sys.excepthook:", |line| {
         line.starts_with("Error in sys.excepthook") || line.starts_with("Original exception was:")
     }),
-    sign("a crash", "Fatal Python error: Aborted", |line| line.starts_with("Fatal Python error")),
+    sign("a dump of threads", "Fatal Python error: Aborted", super::dump::starts_dump),
+    sign("a worker's death", "*** HARAKIRI ON WORKER 1 (pid: 7, try: 1) ***", super::death::is_death),
     sign("a process's heading or end", "Process finished with exit code 1", |line| {
         line.starts_with("Process ") && (line.ends_with(':') || line.contains("exit code"))
     }),

@@ -63,6 +63,7 @@ impl<'m> Examiner<'m> {
             return Some(Outcome::problem(spans, limit));
         }
         let mut outcome = outcome?;
+        outcome.occurrences.iter_mut().for_each(|found| found.footprint.is_crlf = bytes.ends_with(b"\r\n"));
         if (self.has_notebook && bytes.trim_ascii_start().starts_with(b"\"")) || parse::json::is_notebook(bytes) {
             outcome.keep();
         }

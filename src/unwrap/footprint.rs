@@ -29,6 +29,8 @@ pub struct Footprint {
     pub texts: Vec<String>,
     pub is_unterminated: bool,
     pub is_guessed: bool,
+    /// Its first line in the input ends in `\r\n`.
+    pub is_crlf: bool,
 }
 
 /// Lines that stay as they are, inside or right after a traceback.

@@ -70,6 +70,23 @@ impl<'a> Start<'a> {
         cursor
     }
 
+    /// The log's lines above this one, nearest first, with all their wrapping.
+    pub fn raw_lines_above(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let view = self.view;
+        view.lines_before(self.line.span.start).map(|span| view.decode(view.bytes(span)))
+    }
+
+    /// The lines below it that come soon, as far ahead as those reach back.
+    pub fn raw_lines_below(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let (view, mut at) = (self.view, self.line.span.end);
+        let end = at + super::view::BEHIND_BYTES;
+        std::iter::from_fn(move || {
+            let span = (at < end).then(|| view.line_at(at, super::Wait::Briefly))??;
+            at = span.end;
+            Some(view.decode(view.bytes(span)))
+        })
+    }
+
     /// What the line has before `marker`, as it would be written.
     pub fn bytes_before(&self, marker: &str) -> Vec<u8> {
         let head = &self.text[..self.text.find(marker).unwrap_or(0)];

@@ -149,8 +149,6 @@ fn what_only_resembles_a_traceback_passes_byte_for_byte() {
             .to_owned(),
         "It starts with \"Traceback (most recent call last):\" and ends with\nValueError: something\n".to_owned(),
         "if line == 'Traceback (most recent call last):':\n    print('  File \"%s\", line %d' % place)\n".to_owned(),
-        format!("Stack (most recent call last):\n{frames}TimeoutError: is only being mentioned\n"),
-        "Current thread 0x7f (most recent call first):\n  File \"a.py\", line 1 in f\nValueError: x\n".to_owned(),
         "File \"a.ml\", line 3, characters 4-9:\nError: Unbound value x\n".to_owned(),
         format!("{frames}done\n"),
         format!(

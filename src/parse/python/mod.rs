@@ -279,6 +279,13 @@ pub fn parse_quote(carrier: &Exception) -> Option<Document> {
     })
 }
 
+/// The frames of a stack that ends in no error, which are all that `cursor` has, and whether its text says more.
+pub(super) fn read_frames(cursor: &mut Cursor, context: Context) -> (Exception, bool) {
+    let (mut draft, mut stack) = (Draft::new(|_| true), Exception::default());
+    Parser::new(cursor, &mut draft, context, Opening::Text).stack(&mut stack, 0);
+    (stack, draft.is_kept)
+}
+
 fn starts_exception(text: &str) -> bool {
     let is_joined = text.trim_start().starts_with(HEADER);
     is_joined
