@@ -24,7 +24,7 @@ pub struct Document(model::Document);
 
 impl PartialEq for Document {
     fn eq(&self, other: &Self) -> bool {
-        self.0.exceptions == other.0.exceptions
+        self.0.exceptions == other.0.exceptions && self.0.threads == other.0.threads
     }
 }
 
@@ -58,7 +58,13 @@ pub fn parse(input: impl AsRef<[u8]>) -> Result<Vec<Document>, Error> {
     let collected = Collected::from(bytes, Charset::default());
     match collected.problem {
         Some((line, problem)) => Err(Fault::input(Path::new("input"), line, problem).into()),
-        None => Ok(collected.occurrences.into_iter().map(|occurrence| Document(occurrence.document)).collect()),
+        None => Ok(collected
+            .occurrences
+            .into_iter()
+            .map(|it| it.document)
+            .filter(model::Document::is_listed)
+            .map(Document)
+            .collect()),
     }
 }
 

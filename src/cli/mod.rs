@@ -23,6 +23,8 @@ struct Arguments {
     /// Files to read, plain or compressed; `-` or none is stdin
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    selection: filter::Arguments,
     #[command(flatten, next_help_heading = "Settings")]
     options: Options,
 }
@@ -98,7 +100,7 @@ fn as_module(mut words: Vec<OsString>) -> (Vec<OsString>, Vec<OsString>) {
 }
 
 /// `python` is empty unless we were started by `python -m tbfmt`.
-fn dispatch(Arguments { command, files, options }: Arguments, python: Vec<OsString>) -> Result<u8> {
+fn dispatch(Arguments { command, files, selection, options }: Arguments, python: Vec<OsString>) -> Result<u8> {
     let environment = Environment::of_process();
     let mut text = Vec::new();
     match command {
@@ -107,13 +109,19 @@ fn dispatch(Arguments { command, files, options }: Arguments, python: Vec<OsStri
                 "a command goes before its files; for a file named like one, write ./NAME".to_owned(),
             ));
         }
+        Some(_) if selection.selects() => {
+            return Err(Fault::Usage(
+                "--error, --since and --until go with no command; for a summary, write `tbfmt summary --since TIME`"
+                    .to_owned(),
+            ));
+        }
         None if files.is_empty() && std::io::stdin().is_terminal() => {
             write!(text, "{}", help::fitted(Arguments::command()).render_help())
         }
         None => {
             let mistake = files.first().and_then(|first| help::mistyped_command(Arguments::command(), first));
             let advice = files.first().and_then(|first| help::missing_run(first));
-            let status = mistake.map_or_else(|| filter::run(files, options, &environment), Err);
+            let status = mistake.map_or_else(|| filter::run_with(selection, files, options, &environment), Err);
             // It comes last, since the program's text may fill the screen.
             advice.inspect(|advice| commands::complain(advice));
             return status;

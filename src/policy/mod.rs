@@ -39,7 +39,7 @@ pub struct OwnLimits {
 impl Policy {
     /// Cuts `document` down as `printer` would. False if nothing of it is to be shown.
     pub fn apply(&self, document: &mut Document, printer: Printer, own: &OwnLimits) -> bool {
-        let mut unlinked = false;
+        let (mut unlinked, mut is_root_reduced, mut root_limit) = (false, false, None);
         let quoted = quoted(document);
         let own = if self.full { &OwnLimits::default() } else { own };
         for (index, exception) in document.exceptions.iter_mut().enumerate() {
@@ -53,6 +53,7 @@ impl Policy {
                     let format = deciding.and_then(|rule| rule.format.as_ref()).filter(|_| index == 0);
                     exception.formatted = format.map(|format| format.text_for(exception));
                     unlinked = true;
+                    is_root_reduced |= index == 0;
                 }
                 Some(Show::Full) | None => {}
             }
@@ -67,9 +68,22 @@ impl Policy {
             // A worker's traceback was written by the traceback module, under the worker's own limit.
             let is_quoted = quoted.get(index) == Some(&true);
             if let Some(limit) = limit.or(own.fallback.filter(|_| !is_quoted)) {
+                root_limit = if index == 0 { Some(limit) } else { root_limit };
                 cut(exception, limit.try_into().unwrap_or(0), if is_quoted { Printer::Traceback } else { printer });
             }
             mark_hidden(exception, &self.hide);
+        }
+        if is_root_reduced {
+            document.drop_threads();
+        }
+        for thread in &mut document.threads {
+            let mut stack = Exception { frames: std::mem::take(&mut thread.frames), ..Exception::default() };
+            if let Some(limit) = root_limit {
+                cut(&mut stack, limit.try_into().unwrap_or(0), Printer::Interpreter);
+            }
+            mark_hidden(&mut stack, &self.hide);
+            thread.frames = stack.frames;
+            thread.earlier_frames = thread.earlier_frames.saturating_add(stack.earlier_frames);
         }
         if unlinked {
             document.prune();
