@@ -85,7 +85,8 @@ fn traceback(Task { document, look, record, .. }: Task, out: &mut String) {
             write(frame, &format!("{label}{}", short::plain_headline(exception)));
         }
         for (at, frame) in exception.frames.iter().enumerate().rev() {
-            let is_last = at + 1 == exception.frames.len();
+            // Where a library raised is worth an entry for an error, but not for a note.
+            let is_last = at + 1 == exception.frames.len() && (look.all || label.is_none_or(str::is_empty));
             let verb = match marked {
                 Some(marked) if at == marked && exception.syntax.is_none() => continue,
                 _ if !look.all && !source::is_own(frame) && !is_last => continue,

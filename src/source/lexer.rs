@@ -95,6 +95,21 @@ impl Lexer {
         self.depth > 0
     }
 
+    /// Source that leaves a new lexer in this state, such as `f"""`. It is how a frame holds the state.
+    pub fn opening(&self) -> String {
+        let spelled = |inside: &Inside| match *inside {
+            Inside::Code => String::new(),
+            Inside::String(Quoting { quote, is_triple, is_raw, has_fields }) => {
+                let quotes = char::from(quote).to_string().repeat(if is_triple { 3 } else { 1 });
+                // The space keeps the quotes apart from what follows, and the backslash continues a one-line string.
+                [if is_raw { "r" } else { "" }, if has_fields { "f" } else { "" }, &quotes, " \\\n"].concat()
+            }
+            Inside::Field(_, brackets) => format!("{{ {}", "(".repeat(brackets.into())),
+            Inside::Format(_) => "{: \\\n".to_owned(),
+        };
+        self.nesting.iter().map(spelled).collect()
+    }
+
     fn inside(&mut self) -> &mut Inside {
         &mut self.nesting[usize::from(self.depth)]
     }
@@ -388,6 +403,9 @@ mod tests {
             prop_assert_eq!(done, text.len());
             text.split('\n').for_each(|line| by_line.skip(line));
             prop_assert_eq!(whole, by_line);
+            let mut reopened = Lexer::default();
+            reopened.skip(&whole.opening());
+            prop_assert_eq!(whole, reopened);
         }
     }
 }
