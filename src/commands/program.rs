@@ -17,8 +17,16 @@ const PROGRAM_EXTENSIONS: [&str; 4] = ["com", "exe", "bat", "cmd"];
 
 /// The path of this binary. macOS and Windows give the link that it was started by, which this follows.
 pub fn own_binary() -> io::Result<PathBuf> {
-    let path = std::env::current_exe()?;
+    // Without `/proc`, as in a bare chroot, Linux does not say.
+    let path = std::env::current_exe().or_else(|error| as_started().ok_or(error))?;
     if !cfg!(target_os = "linux") && path.is_symlink() { path.canonicalize() } else { Ok(path) }
+}
+
+/// The file that the first word of this process's command line names.
+fn as_started() -> Option<PathBuf> {
+    let name = PathBuf::from(std::env::args_os().next()?);
+    let folders = if name.components().count() == 1 { SearchPath::of_user(None).folders } else { vec![".".into()] };
+    folders.iter().map(|folder| folder.join(&name)).find(|path| is_executable(path))?.canonicalize().ok()
 }
 
 /// The Python that pip installed `binary` for. On Windows, outside a virtual environment, it is above `Scripts`.

@@ -30,7 +30,8 @@ _KEPT = 8
 _clock = getattr(time, "monotonic", time.time)
 _idle = []  # type: list[Channel]
 _open = set()  # type: set[Channel]
-_has_opened = False
+#: Starting a process is slow on Windows, and a program there cannot come across one, so even the first is kept.
+_has_opened = os.name == "nt"
 #: A binary that hung once is not waited for again at once.
 _retry_at = 0.0
 

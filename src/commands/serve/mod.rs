@@ -98,7 +98,7 @@ fn is_orphan_harmless() -> bool {
 
 /// Starts the second process and waits. The program ends this one when it is ready for the SIGCHLD.
 fn detach() -> io::Result<()> {
-    let mut command = std::process::Command::new(std::env::current_exe()?);
+    let mut command = std::process::Command::new(super::program::own_binary()?);
     // In a group of its own, Ctrl-C does not end it before the program has logged its last error.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);

@@ -1,6 +1,4 @@
-//! System calls for which neither the standard library nor `rustix` has a safe form.
-//!
-//! This is the only module that may use `unsafe`. It wraps calls and decides nothing.
+//! Safe forms of the system calls for processes and consoles that the standard library and `rustix` lack.
 
 #![allow(unsafe_code)]
 
