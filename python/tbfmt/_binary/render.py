@@ -4,6 +4,7 @@ import sys
 
 from tbfmt._binary import exchange, locate
 from tbfmt._binary.locate import Unavailable
+from tbfmt._capture import ownership
 from tbfmt._capture.document import Capture, Wanted, scoped_options
 from tbfmt._compat import PY2, native, standard
 from tbfmt._guard import let_through
@@ -29,7 +30,7 @@ class BadSetting(ValueError):
 def _request(hooks, layers, **fields):
     # type: (Hooks, list[Json], **Any) -> Json
     locate.run_variables.update(hooks.run_variables)
-    return dict(fields, options=layers + [hooks.installed or {}], folder=hooks.folder)
+    return dict(fields, options=layers + [hooks.installed or {}], folder=hooks.folder, asks_own=True)
 
 
 def _ask(connection, request):
@@ -42,7 +43,9 @@ def _ask(connection, request):
         request["cwd"] = None
     status, text = connection.ask(request)
     if status == "settings":
-        logged, with_locals, clues, redact = (text + "\0").split("\0", 3)
+        settings, _, own = (text + "\0").partition("\0\0")
+        logged, with_locals, clues, redact = (settings + "\0").split("\0", 3)
+        ownership.set_globs([native(glob) for glob in own.split("\0") if glob])
         if len(_learnt) > _LEARNT:
             _learnt.clear()
         wanted = Wanted(with_locals == "true", clues == "true", redact.split("\0")[:-1])
@@ -131,7 +134,7 @@ def document_of(subject, with_locals, installed=None):
     error, traceback = parts_of(subject)
     if error is None:
         raise TypeError("expected an exception, but none is being handled")
-    request = {"options": scoped_options(error) + [installed or {}], "whole_document": True}  # type: Json
+    request = {"options": scoped_options(error) + [installed or {}], "whole_document": True, "asks_own": True}  # type: Json
     try:
         with exchange.connect() as connection:
             _ask(connection, request)
@@ -142,6 +145,8 @@ def document_of(subject, with_locals, installed=None):
         document = request.get("document") or Capture(error, traceback, Wanted(with_locals), "interpreter").document
     # Only the binary masks secrets in the lines of a statement that Python leaves out.
     for frame in _frames(document):
+        frame.pop("context", None)
+        frame.pop("template", None)
         if "\n" in frame.get("code", {}).get("text", ""):
             del frame["code"]
     return document

@@ -16,6 +16,7 @@ use crate::parse::json::own;
 use crate::policy::{OwnLimits, Policy};
 use crate::render::{Renderer, Style, facts_only, json_line};
 use crate::settings::{Destination, Environment, Options, Settings, When};
+use crate::source::Stage;
 
 /// How long config files, themes and source files are trusted not to have changed.
 const FRESH: Duration = Duration::from_secs(1);
@@ -27,7 +28,8 @@ pub enum Reply {
     /// Let Python print it.
     Native,
     /// They were asked for, or the document was captured with others.
-    Settings(When, Wanted),
+    /// The list is an empty item and then the globs of the user's code, if the request asks for those.
+    Settings(When, Wanted, Vec<String>),
 }
 
 /// All of a request that its settings depend on.
@@ -116,7 +118,9 @@ impl Resolved {
             None => request.has_locals || !self.wanted.locals,
         };
         let Some(document) = request.document.take().filter(|_| is_as_wanted) else {
-            return Ok(Reply::Settings(self.settings.logged, self.wanted.clone()));
+            let globs = || [vec![String::new()], Stage::new(&self.settings.policy.source, &[]).own_globs()].concat();
+            let own = if request.asks_own { globs() } else { Vec::new() };
+            return Ok(Reply::Settings(self.settings.logged, self.wanted.clone(), own));
         };
         let mut document = own::read(document).map_err(|problem| Fault::Usage(problem.to_string()))?;
         for (exception, numbers) in document.exceptions.iter_mut().zip(&request.stacks) {
@@ -172,6 +176,7 @@ impl Resolved {
 
     /// Leaves out nothing but secrets.
     fn bare_policy(&self) -> Policy {
-        Policy { redact: self.settings.policy.redact.clone(), ..Policy::default() }
+        let Policy { redact, source, .. } = self.settings.policy.clone();
+        Policy { redact, source, ..Policy::default() }
     }
 }

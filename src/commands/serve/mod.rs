@@ -76,9 +76,9 @@ fn worded(reply: Result<Reply>) -> (&'static str, String) {
     match reply {
         Ok(Reply::Text(text)) => ("text", text),
         Ok(Reply::Native) => ("native", String::new()),
-        Ok(Reply::Settings(logged, Wanted { locals, clues, redact })) => {
+        Ok(Reply::Settings(logged, Wanted { locals, clues, redact }, own)) => {
             let fixed = [format!("{logged:?}").to_lowercase(), locals.to_string(), clues.to_string()];
-            ("settings", [&fixed[..], &redact].concat().join("\0"))
+            ("settings", [&fixed[..], &redact, &own].concat().join("\0"))
         }
         Err(fault @ Fault::Setting { .. }) => ("setting", visible(&fault.to_string()).into_owned()),
         Err(fault) => ("failed", visible(&fault.to_string()).into_owned()),

@@ -19,6 +19,8 @@ pub struct Request {
     /// What the document was captured with. Release 0.1 sends `has_locals` instead.
     pub wanted: Option<Wanted>,
     pub has_locals: bool,
+    /// The settings are to include the globs of the user's code, which release 0.1 would misread.
+    pub asks_own: bool,
     pub workers: Vec<Worker>,
     /// Python arguments, strongest first.
     pub options: Vec<Map<String, Value>>,
