@@ -21,7 +21,7 @@ use crate::settings::{Environment, Options, Settings};
 use crate::summary::record_of;
 use crate::text::{is_blank, strip_colour};
 use crate::unwrap::{Footprint, Place};
-use repeats::Repeats;
+use repeats::{Repeat, Repeats};
 use selection::Selection;
 
 pub use selection::Arguments;
@@ -71,6 +71,8 @@ struct Filter<'s> {
     renderer: Renderer,
     selection: Option<Selection>,
     repeats: Option<Repeats>,
+    /// Set if the traceback at hand has been shown before.
+    repeat: Option<Repeat>,
     out: Output,
     path: PathBuf,
     /// Text that waits to be made inert, for the styles that are documents.
@@ -89,7 +91,8 @@ impl<'s> Filter<'s> {
         Self {
             settings,
             selection,
-            repeats: settings.once.then(|| Repeats::new(&settings.policy)),
+            repeats: (settings.once && repeats::has_line(&settings.look)).then(|| Repeats::new(&settings.policy)),
+            repeat: None,
             renderer: Renderer::new(settings.look.clone()),
             out: output::stdout(),
             path: PathBuf::new(),
@@ -131,19 +134,15 @@ impl<'s> Filter<'s> {
     /// Leaves the traceback's text in `rendered`; nothing if a rule hides it.
     fn render(&mut self, occurrence: &mut Occurrence) {
         self.rendered.clear();
-        // Before policy, which may cut the frames that say which error it is.
-        let repeat = self.repeats.as_mut().and_then(|repeats| repeats.count(&occurrence.document));
         let document = &mut occurrence.document;
         if !self.renderer.prepare(document, &self.settings.policy, OwnLimits::default()) {
             return;
         }
         let used = strip_colour(&String::from_utf8_lossy(occurrence.footprint.margins.first().prefix)).width();
-        match repeat {
-            Some(repeat) if repeats::has_line(&self.renderer.look) => {
-                repeat.write(document, &self.renderer.look, &mut self.rendered)
-            }
-            _ if self.selection.is_some() => self.rendered = self.renderer.example(document, used),
-            _ => self.renderer.render_into(document, used, &mut self.rendered),
+        match self.repeat.take() {
+            Some(repeat) => repeat.write(document, &self.settings.policy, &self.renderer.look, &mut self.rendered),
+            None if self.selection.is_some() => self.rendered = self.renderer.example(document, used),
+            None => self.renderer.render_into(document, used, &mut self.rendered),
         }
         self.rendered.push_str(self.settings.look.style.traits().gap);
     }
@@ -185,7 +184,7 @@ impl<'s> Filter<'s> {
             if layout == Report::Data { record } else { selection::heading(&document.origin, record) };
         occurrence.footprint = Footprint::default();
         self.render(occurrence);
-        if layout == Report::Full && !self.rendered.is_empty() {
+        if layout == Report::Full && self.rendered.lines().nth(2).is_some() {
             self.rendered.push('\n');
         }
         self.write_rendered()
@@ -242,16 +241,16 @@ impl Sink for Filter<'_> {
     }
 
     fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
-        if occurrence.is_kept && !self.settings.only {
-            return Ok(());
-        }
-        if self.selection.as_mut().is_some_and(|selection| !selection.admits(&occurrence.document)) {
+        let is_written = if self.settings.only { occurrence.document.is_listed() } else { !occurrence.is_kept };
+        if !is_written || self.selection.as_mut().is_some_and(|selection| !selection.admits(&occurrence.document)) {
             return Ok(());
         }
         if occurrence.footprint.is_guessed && !std::mem::replace(&mut self.warned_of_encoding, true) {
             let name = display_name(&self.path);
             complain(&format!("{name}: {GUESSED_ENCODING}"));
         }
+        // Before anything is cut from the document, since all of it may say which error it is.
+        self.repeat = self.repeats.as_mut().and_then(|repeats| repeats.count(&occurrence.document));
         match (self.settings.look.style.traits().other_text, self.other_text) {
             _ if self.selection.is_some() => self.write_selected(occurrence),
             (OtherText::Copied, _) => self.write_in_log(occurrence),

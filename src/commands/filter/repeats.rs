@@ -6,6 +6,7 @@ use crate::model::{Document, Frame};
 use crate::policy::Policy;
 use crate::render::short::frame_place;
 use crate::render::{Look, OtherText, Role};
+use crate::source::secrets::redacted;
 use crate::summary::{LATEST, Memo, gist, number_of, spelled};
 
 /// Errors that are remembered. Past this all are forgotten, and each is shown in full once more.
@@ -21,6 +22,8 @@ pub struct Repeat {
     number: u64,
     count: u64,
     place: Option<Frame>,
+    /// The message, as a summary counts it.
+    message: String,
 }
 
 impl Repeats {
@@ -40,8 +43,14 @@ impl Repeats {
         let count = self.counts.entry(number).or_default();
         *count += 1;
         let is_repeat = *count > 1 || document.root().repeat_of.is_some();
-        is_repeat.then(|| Repeat { number, count: *count, place: self.memo.place(document) })
+        is_repeat.then(|| Repeat { number, count: *count, place: self.memo.place(document), message: gist_of(document) })
     }
+}
+
+fn gist_of(document: &Document) -> String {
+    let mut message = String::new();
+    gist::write(document, &mut message);
+    message
 }
 
 /// Whether the style has a place for the line. In JSON and in an editor's list, every traceback is written as usual.
@@ -51,9 +60,11 @@ pub fn has_line(look: &Look) -> bool {
 
 impl Repeat {
     /// The line has all that a summary needs to count it with the first. `parse` reads it back.
-    pub fn write(&self, document: &Document, look: &Look, out: &mut String) {
-        let (mut message, mut why) = (String::new(), String::new());
-        gist::write(document, &mut message);
+    /// `document` has been through `policy`, and the line shows nothing that that took out.
+    pub fn write(self, document: &Document, policy: &Policy, look: &Look, out: &mut String) {
+        let message = if policy.rules.is_empty() && !policy.no_chain { self.message } else { gist_of(document) };
+        let has_frames = document.exceptions.iter().any(|it| !it.frames.is_empty() || it.syntax.is_some());
+        let mut why = String::new();
         gist::write_why(document, &mut why);
         let plain = Look::default();
         let wrap = match look.style.traits().other_text {
@@ -61,13 +72,17 @@ impl Repeat {
             OtherText::Copied | OtherText::Dropped => None,
         };
         let mut canvas = if wrap.is_some() { plain.canvas(0) } else { look.canvas(0) };
+        // Only a selected traceback has a record here. Any other is below its own in the log.
+        if let Some(record) = &document.origin.record {
+            canvas.put(Role::Quiet, &redacted(record, &policy.redact)).end();
+        }
         let start = format!("Traceback (seen {} times, {}): ", self.count, spelled(LATEST, self.number));
         canvas.put(Role::Quiet, &start).put(Role::Type, document.title().0);
         canvas.plain(if message.is_empty() { "" } else { ": " }).put(Role::Message, &message);
         if !why.is_empty() {
             canvas.put(Role::Hint, &format!(" [why: {}]", why.replace('\n', "; ")));
         }
-        if let Some(place) = &self.place {
+        if let Some(place) = self.place.as_ref().filter(|_| has_frames) {
             canvas.put(Role::Quiet, " (").put(Role::Path, &frame_place(place)).put(Role::Quiet, ")");
         }
         canvas.end();
