@@ -7,9 +7,10 @@ use std::path::Path;
 use crate::decode::{Charset, decoded};
 use crate::diff::{Comparison, Rules, Side};
 use crate::error::Fault;
+use crate::policy::{OwnLimits, Policy};
 use crate::read::Collected;
 use crate::render::{Look, Renderer};
-use crate::{Match, Style, model};
+use crate::{Match, Style, model, source};
 
 /// Input that is over a limit, damaged, or impossible to compare.
 #[derive(Debug, thiserror::Error)]
@@ -39,11 +40,15 @@ impl Document {
         self.0.root().message.as_deref()
     }
 
-    /// What `tbfmt --only --style …` prints for it, without colour.
+    /// What `tbfmt --only --style …` prints for it, without colour and with no other setting.
+    ///
+    /// As the command does, it reads lines of context from the files that the frames name, if they are on this machine.
     pub fn render(&self, style: Style) -> String {
-        let mut renderer = Renderer::new(Look { style, ..Look::default() });
-        let text = renderer.render(&self.0, 0);
-        renderer.look.page("Traceback", text)
+        let source = source::Config { folder: std::env::current_dir().ok(), ..source::Config::default() };
+        let (mut renderer, mut document) = (Renderer::new(Look { style, ..Look::default() }), self.0.clone());
+        renderer.prepare(&mut document, &Policy { source, ..Policy::default() }, OwnLimits::default());
+        let text = renderer.render(&document, 0) + style.traits().gap;
+        renderer.look.page("Tracebacks", text)
     }
 }
 

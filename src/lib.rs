@@ -17,13 +17,19 @@
 //!
 //! Nothing here reads settings or variables. For the facts in a traceback, render it as
 //! [`Style::Json`], whose format is stable.
+//!
+//! The default feature `cli` builds the `tbfmt` command. Set `default-features = false` to leave out its dependencies.
 
 // `commands::system` alone is exempt, for the system calls that have no safe wrapper.
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+// The stages have parts that only the command uses. A build with it finds what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
 mod commands;
 mod decode;
 mod diff;
@@ -36,9 +42,11 @@ mod policy;
 mod read;
 mod render;
 mod secrets;
+#[cfg(feature = "cli")]
 mod settings;
 mod sign;
 mod source;
+#[cfg(feature = "cli")]
 mod summary;
 mod text;
 mod time;
@@ -47,6 +55,7 @@ mod unwrap;
 pub use api::{Difference, Document, Error, diff, parse};
 /// The binary's entry point; not for other callers.
 #[doc(hidden)]
+#[cfg(feature = "cli")]
 pub use cli::main;
 pub use diff::Match;
 pub use render::Style;

@@ -33,7 +33,8 @@ pub use side::Side;
 pub use snapshot::snapshot;
 
 /// How much of two tracebacks must agree. Each level includes the ones before it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Match {

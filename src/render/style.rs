@@ -10,7 +10,8 @@ use super::{Look, Role, Task, Theme, github, html, json, markdown, pretty, pytho
 use crate::source::Needs;
 
 /// A way to write a traceback.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Style {

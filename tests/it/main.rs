@@ -10,6 +10,7 @@ mod filter;
 mod hook;
 mod hook_facts;
 mod invariants;
+mod library;
 mod limits;
 mod logs;
 mod oracle;
