@@ -3,7 +3,7 @@
 use super::canvas::{Canvas, Medium, push_html};
 use super::style::{OtherText, Report, Surface, Traits};
 use super::{Role, Task, Theme, pretty};
-use crate::text::visible;
+use crate::text::{is_blank, visible};
 
 pub const STYLE: Traits = Traits {
     surface: Surface::Page { start: page_start, end: PAGE_END },
@@ -47,7 +47,10 @@ fn traceback(Task { document, look, caches, record, .. }: Task, out: &mut String
     *out = pretty::render(document, canvas, look.all, caches) + "</div>\n";
 }
 
-pub fn text(text: &str) -> String {
+fn text(text: &str) -> String {
+    if is_blank(text) {
+        return String::new();
+    }
     let mut out = String::from("<pre>\n");
     for line in text.lines() {
         push_html(&mut out, &visible(line));

@@ -2,11 +2,11 @@
 
 use super::style::{OtherText, Report, Surface, Traits};
 use super::{Task, pretty, python};
-use crate::text::{clip, first_line, visible};
+use crate::text::{clip, first_line, is_blank, visible};
 
 pub const STYLE: Traits = Traits {
     surface: Surface::File,
-    other_text: OtherText::Wrapped(|text| fenced(text, "text") + "\n"),
+    other_text: OtherText::Wrapped(|text| if is_blank(text) { String::new() } else { fenced(text, "text") + "\n" }),
     gap: "\n",
     heading: None,
     record: None,

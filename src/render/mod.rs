@@ -13,6 +13,8 @@ pub mod quickfix;
 pub mod short;
 mod spot;
 mod style;
+#[cfg(test)]
+mod tests;
 mod theme;
 
 use crate::model::{Document, Exception, Frame, Printer, Version};

@@ -115,7 +115,7 @@ pub enum OtherText {
     /// Byte for byte, and each traceback goes in the log's margins.
     Copied,
     Dropped,
-    /// Gathered, and made inert by this.
+    /// Gathered, and made inert by this. It is given whole lines, which may all be blank.
     Wrapped(fn(&str) -> String),
 }
 
