@@ -35,7 +35,10 @@ pub enum Fault {
 
 impl Fault {
     pub fn file(name: impl std::fmt::Display, source: io::Error) -> Self {
-        Self::File { name: name.to_string(), source }
+        let name = name.to_string();
+        // Windows' shells leave wildcards to the program, which keeps a pattern that matches nothing as it is.
+        let is_pattern = cfg!(windows) && source.kind() == io::ErrorKind::InvalidFilename && name.contains(['*', '?']);
+        Self::File { name, source: if is_pattern { io::Error::other("no file matches this pattern") } else { source } }
     }
 
     pub fn input(path: &std::path::Path, line: u64, problem: impl Into<Problem>) -> Self {
