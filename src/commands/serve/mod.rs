@@ -88,7 +88,8 @@ fn worded(reply: Result<Reply>) -> (&'static str, String) {
 #[cfg(target_os = "linux")]
 fn is_orphan_harmless() -> bool {
     // One zombie may be about to be reaped.
-    !orphans::are_adopted_by_program() && !orphans::ancestors().any(|ancestor| orphans::have_piled_up(ancestor, 2))
+    let is_unreaped = || orphans::ancestors().any(|ancestor| orphans::pile_up_under(ancestor, 2));
+    !(orphans::are_adopted_by_program() || orphans::pile_up_under_init() || is_unreaped())
 }
 
 #[cfg(not(target_os = "linux"))]

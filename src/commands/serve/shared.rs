@@ -29,8 +29,8 @@ const ZOMBIES: usize = 32;
 pub fn start() -> io::Result<String> {
     let is_adopter = orphans::are_adopted_here();
     // Asking every ancestor would slow each start.
-    let adopters = [std::os::unix::process::parent_id(), 1];
-    if !is_adopter && adopters.into_iter().any(|adopter| orphans::have_piled_up(adopter, ZOMBIES)) {
+    let parent = std::os::unix::process::parent_id();
+    if !is_adopter && (orphans::pile_up_under_init() || (parent > 1 && orphans::pile_up_under(parent, ZOMBIES))) {
         return Err(io::Error::other("nothing here reaps orphans"));
     }
     let name = format!("tbfmt-{:016x}", RandomState::new().hash_one(()));
