@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::sync::LazyLock;
 
 use serde_json::Value;
@@ -34,7 +34,12 @@ pub fn prefixed(text: &str, prefix: &str) -> String {
 }
 
 pub fn project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+    absolute(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A path that cargo compiled in has no drive, if the tests were built on Linux for Windows.
+fn absolute(path: &str) -> PathBuf {
+    std::path::absolute(path).unwrap()
 }
 
 pub fn fixture(path: &str) -> String {
@@ -61,7 +66,9 @@ impl Sandbox {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().canonicalize().unwrap().join(name)
+        // On Windows a canonical path starts with `\\?\`, which no user's does.
+        let folder = if cfg!(windows) { self.folder.path().into() } else { self.folder.path().canonicalize().unwrap() };
+        folder.join(name.replace('/', std::path::MAIN_SEPARATOR_STR))
     }
 
     pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
@@ -82,7 +89,13 @@ impl Sandbox {
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.path("")).env_clear().env("PATH", "/usr/bin:/bin").env("LC_ALL", "C.UTF-8");
-        command.env("HOME", self.path("home")).env("XDG_CACHE_HOME", CACHE).env("TBFMT_DEBUG", "1");
+        command.env("HOME", self.path("home")).env("XDG_CACHE_HOME", absolute(CACHE)).env("TBFMT_DEBUG", "1");
+        if cfg!(windows) {
+            let needed = ["PATH", "SYSTEMROOT", "COMSPEC", "TEMP", "TMP"];
+            command.envs(needed.into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))));
+            command.env("USERPROFILE", self.path("home")).env("APPDATA", self.path("home/.config"));
+            command.env("LOCALAPPDATA", self.path("home/.cache")).env("PYTHONUTF8", "1");
+        }
         command.envs(self.variables.iter().cloned());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -119,7 +132,8 @@ impl Sandbox {
 /// The folder that has the package as the binary unpacks it, and may get its bytecode.
 pub fn package() -> &'static Path {
     static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
-        Path::new(Sandbox::new().tbfmt("run -- printenv PYTHONPATH", "").out.trim_end()).join("_tbfmt_carried")
+        let run = Sandbox::new().file("app.py", "import os\nprint(os.environ['PYTHONPATH'])").hooked(newest(), "");
+        Path::new(run.out.trim_end()).join("_tbfmt_carried")
     });
     &FOLDER
 }
@@ -132,14 +146,35 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Run {
         scope.spawn(move || stdin.write_all(input).is_ok());
         child.wait_with_output().unwrap()
     });
-    let signal = std::os::unix::process::ExitStatusExt::signal(&output.status);
-    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-    let status = output.status.code().unwrap_or_else(|| -signal.unwrap());
+    // Python ends its lines as the system does. What tbfmt itself writes is compared as it is.
+    let runs_python = command.get_program() != BINARY || command.get_args().next().is_some_and(|word| word == "run");
+    let text = |bytes| match String::from_utf8_lossy(bytes) {
+        text if cfg!(windows) && runs_python => text.replace("\r\n", "\n"),
+        text => text.into_owned(),
+    };
+    let status = status_of(output.status);
     let run = Run { out: text(&output.stdout), err: text(&output.stderr), status, bytes: output.stdout };
     if !command.get_envs().any(|(name, value)| name == "TBFMT_DEBUG" && value != Some("1".as_ref())) {
         [&run.out, &run.err].into_iter().for_each(|text| assert_lacks(text, &[INTERNAL_ERROR]));
     }
     run
+}
+
+/// The exit status, or the negated signal.
+pub fn status_of(status: ExitStatus) -> i32 {
+    #[cfg(unix)]
+    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+        return -signal;
+    }
+    status.code().unwrap()
+}
+
+/// Waits until `holds`, and says whether that came about. The limit only keeps a broken test from hanging.
+pub fn eventually(mut holds: impl FnMut() -> bool) -> bool {
+    (0..800).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        holds()
+    })
 }
 
 /// The output of a run that must succeed without a word. It reads a file, so timing plays no part.
@@ -234,10 +269,9 @@ fn matching(since: (u32, u32), is_wanted: fn(&Python) -> bool) -> impl Iterator<
         found.drain(1..found.len() - 1);
     }
     if found.is_empty() {
-        let thread = std::thread::current();
-        let lack = format!("{} needs Python {}.{} or later", thread.name().unwrap_or("a test"), since.0, since.1);
+        let lack = format!("it needs Python {}.{} or later", since.0, since.1);
         assert!(since > REQUIRED && std::env::var_os("TBFMT_SKIP_NOTHING").is_none(), "{lack}");
-        announce(&format!("SKIPPED: {lack}"));
+        skip(&lack);
     }
     // A failing test shows what it printed, so this names the interpreter that failed.
     found.into_iter().inspect(|python| println!("on {python:?}"))
@@ -245,6 +279,11 @@ fn matching(since: (u32, u32), is_wanted: fn(&Python) -> bool) -> impl Iterator<
 
 fn uses_every_python() -> bool {
     std::env::var_os("TBFMT_TEST_PYTHONS").is_some_and(|choice| choice == "all")
+}
+
+/// Says that the running test does not do its work here, and why.
+pub fn skip(reason: &str) {
+    announce(&format!("SKIPPED {}: {reason}", std::thread::current().name().unwrap_or("a test")));
 }
 
 /// Past the harness, which hides what a passing test prints.

@@ -1,1 +1,150 @@
-//! What differs on Windows.
+//! What only Windows does differently. `scripts/test-windows` runs these under wine.
+
+#![cfg(windows)]
+
+use std::io::{BufRead, BufReader};
+use std::process::Command;
+
+use crate::common::*;
+
+const CONTROL_C_EXIT: i32 = 0xC000013A_u32 as i32;
+const ACCESS_VIOLATION: i32 = 0xC0000005_u32 as i32;
+
+fn put_first_on_path(sandbox: &mut Sandbox, folder: &str) {
+    let rest = std::env::var("PATH").unwrap();
+    let path = format!("{};{rest}", sandbox.path(folder).display());
+    sandbox.set("PATH", path);
+}
+
+fn copy_binary(sandbox: &Sandbox, name: &str) -> std::path::PathBuf {
+    std::fs::copy(BINARY, sandbox.file(name, "").path(name)).unwrap();
+    sandbox.path(name)
+}
+
+fn module(sandbox: &Sandbox) -> Command {
+    let mut command = sandbox.command(&newest().path);
+    command.env("PYTHONPATH", project("python")).env("TBFMT_BINARY", BINARY).args(["-B", "-m", "tbfmt", "app.py"]);
+    command
+}
+
+/// The console is a new one, whose screen the program reads back.
+#[test]
+fn a_crash_on_a_console_has_colour() {
+    let source = "
+import ctypes, ctypes.wintypes, io, msvcrt, sys
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole(), kernel.AllocConsole()
+screen, mode = open('CONOUT$', 'r+b', 0), ctypes.wintypes.DWORD()
+class Console(io.StringIO):
+    encoding, isatty, fileno = 'utf-8', lambda _: True, screen.fileno
+sys.stderr = Console()
+sys.excepthook(KeyError, KeyError(1), None)
+kernel.GetConsoleMode(ctypes.wintypes.HANDLE(msvcrt.get_osfhandle(screen.fileno())), ctypes.byref(mode))
+print('\\x1b[' in sys.stderr.getvalue(), mode.value & 4)";
+    assert_eq!(Sandbox::new().file("app.py", source).hooked(newest(), "").out, "True 4\n");
+}
+
+#[test]
+fn an_interrupted_program_keeps_its_status() {
+    let run = Sandbox::new().file("app.py", "raise KeyboardInterrupt").hooked(newest(), "");
+    assert_eq!(run.status, CONTROL_C_EXIT);
+    assert_has(&run.err, &["❯"]);
+}
+
+#[test]
+fn a_command_is_the_first_on_the_path_even_if_there_is_one_beside_the_binary() {
+    let mut sandbox = Sandbox::new();
+    let binary = copy_binary(&sandbox, "own/tbfmt.exe");
+    copy_binary(&sandbox, "own/tool.exe");
+    sandbox.file("first/tool.cmd", "@echo first %1");
+    put_first_on_path(&mut sandbox, "first");
+    for name in ["tool", "tool.cmd", "first\\tool"] {
+        assert_eq!(finish(sandbox.command(&binary).args(["run", "--", name, "word"]), b"").out, "first word\n");
+    }
+}
+
+#[test]
+fn a_script_is_known_by_its_extension_in_any_case() {
+    assert_eq!(Sandbox::new().file("UP.PY", "raise KeyError(1)").tbfmt("run --limit 0 UP.PY", "").err, "KeyError: 1\n");
+}
+
+#[test]
+fn the_launcher_is_used_where_the_only_python_is_a_link_to_the_store() {
+    let mut sandbox = Sandbox::new();
+    sandbox.file("app.py", "").file("Microsoft/WindowsApps/python.exe", "");
+    // tbfmt stands in for the launcher, and names the file that it cannot find.
+    copy_binary(&sandbox, "launcher/py.exe");
+    let folders = ["Microsoft/WindowsApps", "launcher"].map(|folder| sandbox.path(folder));
+    sandbox.set("PATH", std::env::join_paths(folders).unwrap());
+    assert_has(&sandbox.tbfmt("run app.py no-such.log", "").err, &["tbfmt: no-such.log"]);
+}
+
+#[test]
+fn wildcards_name_files() {
+    let sandbox = Sandbox::new();
+    sandbox.file("logs/a.log", PLAIN).file("logs/B.LOG", PLAIN).file("logs/c.txt", PLAIN);
+    assert_eq!(sandbox.tbfmt("--style short logs\\*.log", "").out, PLAIN_SHORT.repeat(2));
+    assert_eq!(json_lines(&sandbox.tbfmt("summary --style json logs\\*.log", "").out)[0]["count"], 2);
+    let none = sandbox.tbfmt("summary logs\\*.gz", "");
+    assert_eq!((none.status, none.err.as_str()), (2, "tbfmt: logs\\*.gz: no file matches this pattern\n"));
+}
+
+#[test]
+fn ending_tbfmt_ends_python() {
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", "import time\nprint('started', flush=True)\ntime.sleep(60)\nprint('survived')");
+    for command in [sandbox.command(BINARY).args(["run", "app.py"]), &mut module(&sandbox)] {
+        let mut child = command.spawn().unwrap();
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+        assert_eq!(lines.next().unwrap(), "started");
+        child.kill().unwrap();
+        child.wait().unwrap();
+        assert_eq!(lines.next(), None);
+    }
+}
+
+#[test]
+fn a_file_is_not_appended_to_itself() {
+    let sandbox = Sandbox::new();
+    let log = std::fs::File::options().append(true).open(sandbox.file("x.log", PLAIN).path("x.log")).unwrap();
+    let run = finish(sandbox.command(BINARY).arg("x.log").stdout(log), b"");
+    assert_eq!((run.status, sandbox.read("x.log").as_str()), (2, PLAIN));
+    assert_has(&run.err, &["the input is also the output"]);
+}
+
+#[test]
+fn logged_errors_share_one_process_that_leaves_mocks_and_folders_alone() {
+    let source = "
+import logging, os
+from tbfmt._binary import locate
+from unittest import mock
+os.mkdir('work'), os.chdir('work')
+with mock.patch('subprocess.Popen') as popen, mock.patch.object(locate, 'find', wraps=locate.find) as starts:
+    for number in range(30):
+        try:
+            raise OSError(number)
+        except OSError:
+            logging.exception('record')
+os.chdir('..'), os.rmdir('work')
+print(popen.call_count, starts.call_count)";
+    let run = Sandbox::new().file("app.py", source).hooked(newest(), "--limit 0");
+    let records: String = (0..30).map(|number| format!("ERROR:root:record\nOSError: {number}\n")).collect();
+    assert_eq!((run.out.as_str(), run.err), ("0 1\n", records));
+}
+
+#[test]
+fn the_hook_command_uses_the_python_above_its_scripts_folder() {
+    let sandbox = Sandbox::new();
+    assert_eq!(finish(sandbox.command(&newest().path).args(["-m", "venv", "--without-pip", "own"]), b"").status, 0);
+    std::fs::rename(sandbox.path("own/Scripts/python.exe"), sandbox.path("own/python.exe")).unwrap();
+    let binary = copy_binary(&sandbox, "own/Scripts/tbfmt.exe");
+    assert_has(&finish(sandbox.command(binary).args(["hook", "status"]), b"").out, &["\\own\\Lib\\site-packages"]);
+}
+
+#[test]
+fn a_status_keeps_all_its_bits() {
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", format!("import os\nos._exit({ACCESS_VIOLATION})"));
+    assert_eq!(sandbox.hooked(newest(), "").status, ACCESS_VIOLATION);
+    assert_eq!(finish(&mut module(&sandbox), b"").status, ACCESS_VIOLATION);
+}

@@ -1,9 +1,10 @@
-//! The binary that stays running for a program that logs many errors.
+//! The exchange with the binary, for a program that logs many errors.
 
-use super::{ALL, PY3};
+use super::ALL;
 use crate::common::*;
 
-const LOG: &str = "
+/// The start of each program here: it can log an error, and on Linux look at the processes around it.
+pub const LOG: &str = "
 import errno, logging, os, signal, sys, threading, time
 logging.basicConfig(format='%(message)s')
 def log(name):
@@ -11,21 +12,55 @@ def log(name):
         raise OSError(name)
     except OSError:
         logging.exception('record')
-def servers():
-    def is_ours(pid):
+def processes():
+    for pid in filter(str.isdigit, os.listdir('/proc')):
         try:
-            return b'__serve' in open('/proc/%s/cmdline' % pid, 'rb').read() and os.readlink('/proc/%s/cwd' % pid) == os.getcwd()
-        except EnvironmentError:
-            return False
-    return [int(pid) for pid in os.listdir('/proc') if pid.isdigit() and is_ours(pid)]
+            name, _, rest = open('/proc/%s/stat' % pid).read().partition('(')[2].rpartition(')')
+            yield int(pid), name, rest.split()[0], int(rest.split()[1])
+        except (EnvironmentError, IndexError):
+            pass
+def servers():
+    is_here = lambda pid: os.path.exists('/proc/%d/cwd/app.py' % pid) and os.path.samefile('/proc/%d/cwd' % pid, '.')
+    return [pid for pid, name, _, _ in processes() if name == 'tbfmt-server' and is_here(pid)]
+def parent_of(child):
+    return [parent for pid, _, _, parent in processes() if pid == child][0]
+def children():
+    return [state for _, _, state, parent in processes() if parent == os.getpid()]
+def can_wait():
+    try:
+        return os.waitpid(-1, os.WNOHANG)
+    except OSError:
+        return False
+def adopt_orphans():
+    PR_SET_CHILD_SUBREAPER = 36
+    assert __import__('ctypes').CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) == 0
 ";
 
-fn run(python: &Python, source: &str) -> Run {
-    let run = Sandbox::new().file("app.py", format!("{LOG}{source}")).hooked(python, "--limit 0");
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Way {
+    Run,
+    Install,
+}
+
+pub const WAYS: [Way; 2] = [Way::Run, Way::Install];
+
+/// Runs `source` with frames left out, so that each traceback that tbfmt formats is one line.
+pub fn run(way: Way, python: &Python, source: &str) -> Run {
+    println!("by {way:?}");
+    let install = "import tbfmt\ntbfmt.install(limit=0, logged='always')\n";
+    let run = match way {
+        Way::Run => Sandbox::new().file("app.py", format!("{LOG}{source}")).hooked(python, "--limit 0"),
+        Way::Install => Sandbox::new().with_package(python, &format!("{LOG}{install}{source}")),
+    };
     assert_eq!(run.status, 0, "{run:?}");
     run
 }
 
+pub fn records(names: impl IntoIterator<Item = u32>) -> String {
+    names.into_iter().map(|name| format!("record\nOSError: {name}\n")).collect()
+}
+
+#[cfg(unix)]
 #[test]
 fn threads_forks_and_signal_handlers_each_get_their_traceback_once_and_whole() {
     let source = "
@@ -54,8 +89,8 @@ logging.error('record', exc_info=(Signalling, Signalling(), None))
 [os.waitpid(child, 0) for child in children]
 print(len(signals))
 ";
-    for python in pythons(ALL) {
-        let run = run(python, source);
+    for (way, python) in pythons(ALL).map(|python| (Way::Run, python)).chain([(Way::Install, newest())]) {
+        let run = run(way, python, source);
         for name in ["before", "child0", "child1", "thread0", "thread1", "thread2", "thread3"] {
             (0..25).for_each(|number| {
                 assert_eq!(run.err.matches(&format!("record\nOSError: {name}-{number}\n")).count(), 1)
@@ -67,76 +102,77 @@ print(len(signals))
     }
 }
 
-#[cfg(target_os = "linux")]
 #[test]
-fn it_is_no_child_holds_no_pipe_and_ends_with_the_program() {
-    let source = "
-reading, writing = os.pipe()
-getattr(os, 'set_inheritable', max)(writing, True)
-for number in range(5):
-    log(number)
-os.close(writing)
-assert os.read(reading, 1) == b''
-try:
-    os.wait()
-except OSError as error:
-    assert error.errno == errno.ECHILD
-    (server,) = servers()
-    assert len(set(os.readlink('/proc/%d/fd/%s' % (server, name)) for name in os.listdir('/proc/%d/fd' % server))) == 1
-    print(server)
-";
-    for python in pythons(ALL) {
-        let command = format!("/proc/{}/cmdline", run(python, source).out.trim().parse::<u32>().unwrap());
-        let has_ended = || std::fs::read(&command).unwrap_or_default().is_empty();
-        // Well before it would leave for being idle.
-        assert!((0..500).any(|_| has_ended() || {
-            std::thread::sleep(std::time::Duration::from_millis(10));
-            false
-        }));
+fn a_default_timeout_for_sockets_does_not_cut_a_long_request_short() {
+    let source = "__import__('socket').setdefaulttimeout(30)\nfor number in range(3):\n    log('x' * 2000000)";
+    for way in WAYS {
+        let err = run(way, newest(), source).err;
+        assert!(err == format!("record\nOSError: {}\n", "x".repeat(2_000_000)).repeat(3), "{:.300}", err);
     }
 }
 
-#[cfg(target_os = "linux")]
+/// On Unix the first traceback has a process to itself and is sent whole, so it shows what the later ones must be.
 #[test]
-fn it_is_started_again_when_it_is_killed_cut_off_or_out_of_date() {
+fn a_frame_that_was_sent_before_goes_by_number_and_reads_the_same() {
     let source = "
-log(1), log(2)
-os.kill(servers()[0], signal.SIGKILL)
-log(3)
-os.closerange(3, 100)
-own = [open('own', 'ab') for _ in range(9)]
-log(4)
-[file.write(b'x') and file.close() for file in own]
-os.environ['TBFMT_STYLE'] = 'json'
-log(5)
-print(open('own').read())
-";
-    for python in pythons(PY3) {
-        let run = run(python, source);
-        assert!(
-            run.err.starts_with(
-                "record\nOSError: 1\nrecord\nOSError: 2\nrecord\nOSError: 3\nrecord\nOSError: 4\nrecord\n{"
-            ),
-            "{run:?}"
-        );
-        assert_eq!(run.out, "xxxxxxxxx\n");
+import sys, tbfmt
+from tbfmt._binary import exchange
+def descend(depth, label):
+    return descend(depth - 1, label) if depth else {}[label]
+def text(label):
+    try:
+        descend(2, label)
+    except KeyError:
+        return tbfmt.format(sys.exc_info(), locals=True)
+sent, encode = [], exchange.encode
+exchange.encode = lambda request: sent.append(len(request.get('new_frames', 'whole'))) or encode(request)
+texts = [text(label) for label in ['apple', 'apple', 'apple', 'lemon', 'apple']]
+assert all(text == texts[0] for text in texts[1:3] + texts[4:]), texts
+assert texts[3] == texts[0].replace('apple', 'lemon') and 'depth = 0' in texts[3], texts
+print(sent[-3:])";
+    for python in pythons(ALL).filter(|python| cfg!(unix) || (python.version.0 == 3 && !python.is_pypy)) {
+        let run = Sandbox::new().with_package(python, source);
+        assert_eq!((run.out.as_str(), run.err.as_str()), ("[0, 4, 4]\n", ""));
     }
 }
 
-#[cfg(target_os = "linux")]
 #[test]
-fn a_program_that_adopts_orphans_is_left_no_child() {
+fn numbers_are_used_again_when_more_frames_have_been_seen_than_are_kept() {
     let source = "
-import ctypes
-PR_SET_CHILD_SUBREAPER = 36
-assert ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) == 0
-for number in range(4):
-    log(number)
+import sys, tbfmt
+from tbfmt._binary import channel
+channel._KNOWN_FRAMES = 3
+for line in list(range(1, 9)) * 2:
+    try:
+        exec(compile('\\n' * (line - 1) + '1 / 0', 'rule', 'exec'))
+    except ZeroDivisionError:
+        frames = tbfmt.capture(sys.exc_info())['exceptions'][0]['frames']
+        print(' '.join(str(frame['line']) for frame in frames))";
+    let expected: String = (1..9).map(|line| format!("7 {line}\n")).collect();
+    assert_eq!(Sandbox::new().with_package(newest(), source).out, expected.repeat(2));
+}
+
+/// macOS and Windows have no `/proc`, from which Linux's Pythons learn when the program started.
+#[test]
+fn without_proc_only_a_file_that_is_newer_than_the_program_is_compiled_again() {
+    let source = "
+import json, sys, time, tbfmt, cart
+compiled = []
+def audit(event, arguments):
+    if event == 'open' and str(arguments[0]).startswith('/proc'):
+        raise FileNotFoundError(2, 'no such folder')
+    if event == 'compile' and 'compare' in str(arguments[1]) and 'audit' not in str(arguments[0]):
+        compiled.append(str(arguments[0]))
+sys.addaudithook(audit)
+with open('cart.py', 'w') as file:
+    file.write('import math\\nRATE = 0.2\\n')
 try:
-    os.waitpid(-1, os.WNOHANG)
-except ChildProcessError:
-    print(servers())
-";
-    let run = run(newest(), source);
-    assert_eq!((run.out.as_str(), run.err.lines().count()), ("[]\n", 8));
+    cart.load(json)
+except ValueError as error:
+    print(tbfmt.format(error, all=True))
+print(any('RATE' in text for text in compiled), any('JSONDecoder' in text for text in compiled))";
+    let sandbox = Sandbox::new();
+    let run = sandbox.file("cart.py", "def load(json):\n    return json.loads('')\n").with_package(newest(), source);
+    assert_eq!(run.out.matches("has changed").count(), 1, "{run:?}");
+    assert!(run.out.ends_with("True False\n"), "{run:?}");
 }

@@ -1,8 +1,26 @@
 //! `tbfmt run` and `tbfmt hook`.
 
+#[cfg(unix)]
 use std::os::unix::fs::PermissionsExt;
 
+use std::path::{Path, PathBuf};
+
 use crate::common::*;
+
+fn make_venv(sandbox: &Sandbox, folder: &str) {
+    assert_eq!(finish(sandbox.command(&newest().path).args(["-m", "venv", "--without-pip", folder]), b"").status, 0);
+}
+
+/// Where the virtual environment `venv` has the program `name`.
+fn program_in(sandbox: &Sandbox, venv: &str, name: &str) -> PathBuf {
+    sandbox.path(&if cfg!(windows) { format!("{venv}/Scripts/{name}.exe") } else { format!("{venv}/bin/{name}") })
+}
+
+/// A child copies it, because a file that this process had open for writing could not be run at once.
+fn copy_binary(sandbox: &Sandbox, to: &Path) {
+    let copy = "import shutil, sys; shutil.copy(*sys.argv[1:])";
+    assert_eq!(finish(sandbox.command(&newest().path).args(["-c", copy, BINARY]).arg(to), b"").status, 0);
+}
 
 #[test]
 fn the_program_keeps_its_input_arguments_and_sitecustomize_and_children_are_covered() {
@@ -38,6 +56,7 @@ fn nothing_heavy_is_imported_before_a_crash() {
 #[test]
 fn a_command_that_cannot_start_has_a_shells_status() {
     assert_eq!(Sandbox::new().tbfmt("run -- no-such-command", "").status, 127);
+    #[cfg(unix)]
     assert_eq!(Sandbox::new().file("text", "").tbfmt("run -- ./text", "").status, 126);
 }
 
@@ -48,11 +67,13 @@ fn first_runs_at_once_and_a_damaged_cache_all_work() {
     let is_hooked = || assert_eq!(sandbox.hooked(newest(), "--limit 0").err, "KeyError: 1\n");
     std::thread::scope(|scope| (0..6).for_each(|_| drop(scope.spawn(is_hooked))));
     let folder = sandbox.path("home/.cache/tbfmt").read_dir().unwrap().next().unwrap().unwrap().path();
+    #[cfg(unix)]
     assert_eq!(folder.metadata().unwrap().permissions().mode() & 0o077, 0);
     std::fs::write(folder.join("sitecustomize.py"), "").unwrap();
     is_hooked();
 }
 
+#[cfg(unix)]
 #[test]
 fn a_home_that_is_unusable_or_open_to_others_is_not_used() {
     let (mut unusable, mut open) = (Sandbox::new(), Sandbox::new());
@@ -69,13 +90,13 @@ fn a_home_that_is_unusable_or_open_to_others_is_not_used() {
 #[test]
 fn an_environment_hook_changes_a_log_only_when_asked_to() {
     let mut sandbox = Sandbox::new();
-    assert_eq!(finish(sandbox.command(&newest().path).args(["-m", "venv", "--without-pip", "venv"]), b"").status, 0);
-    let python = Python { path: sandbox.file("app.py", "raise KeyError(1)").path("venv/bin/python"), ..*newest() };
+    make_venv(sandbox.file("app.py", "raise KeyError(1)"), "venv");
+    let python = Python { path: program_in(&sandbox, "venv", "python"), ..*newest() };
     let (venv, stock) = (sandbox.path("venv"), sandbox.stock(&python));
     sandbox.set("VIRTUAL_ENV", venv);
     assert_has(&sandbox.tbfmt("hook status", "").out, &["is off"]);
     let installed = sandbox.tbfmt("hook install", "").out;
-    let site = std::path::PathBuf::from(installed.strip_prefix("The hook is on in ").unwrap().trim());
+    let site = PathBuf::from(installed.strip_prefix("The hook is on in ").unwrap().trim());
     assert!(site.join("tbfmt-hook.start").exists());
     assert_eq!(sandbox.stock(&python), stock);
     assert_has(&sandbox.set("TBFMT_STYLE", "pretty").stock(&python).err, &["❯"]);
@@ -91,6 +112,7 @@ fn an_environment_hook_changes_a_log_only_when_asked_to() {
     assert!(site.read_dir().unwrap().all(|entry| entry.unwrap().file_name() == "__pycache__"));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_script_is_run_with_the_active_python_unless_it_can_run_by_itself() {
     let mut sandbox = Sandbox::new();
@@ -128,16 +150,63 @@ fn the_module_keeps_the_interpreters_flags_and_knows_an_options_value_from_the_p
 #[test]
 fn install_passes_over_a_tools_private_python_and_takes_any_path() {
     let mut sandbox = Sandbox::new();
-    for venv in ["tool", "café"] {
-        assert_eq!(finish(sandbox.command(&newest().path).args(["-m", "venv", "--without-pip", venv]), b"").status, 0);
-    }
-    let (binary, active) = (sandbox.path("tool/bin/tbfmt"), sandbox.path("café"));
-    assert_eq!(finish(sandbox.command("cp").arg(BINARY).arg(&binary), b"").status, 0);
+    ["tool", "café"].into_iter().for_each(|venv| make_venv(&sandbox, venv));
+    let (binary, active) = (program_in(&sandbox, "tool", "tbfmt"), sandbox.path("café"));
+    copy_binary(&sandbox, &binary);
     sandbox.set("VIRTUAL_ENV", active).set("PYTHONIOENCODING", "cp1252");
     let status = || finish(sandbox.command(&binary).args(["hook", "status"]), b"").out;
-    assert_has(&status(), &["/tool/lib/"]);
+    assert_has(&status(), &[sandbox.path("tool/").to_str().unwrap()]);
     sandbox.file("tool/uv-receipt.toml", "");
-    assert_has(&status(), &["/café/lib/"]);
+    assert_has(&status(), &[sandbox.path("café/").to_str().unwrap()]);
+}
+
+#[test]
+fn under_uvx_the_users_python_comes_first_and_the_tools_own_commands_are_still_found() {
+    let mut sandbox = Sandbox::new();
+    let venvs = ["cache/archive-v0/Qx7", "mine"];
+    venvs.into_iter().for_each(|venv| make_venv(&sandbox, venv));
+    let [binary, python] =
+        [(venvs[0], "tbfmt"), (venvs[1], "python")].map(|(venv, name)| program_in(&sandbox, venv, name));
+    copy_binary(&sandbox, &binary);
+    let usual = std::env::var_os("PATH").unwrap();
+    let folders = [&binary, &python].map(|program| program.parent().unwrap().to_owned());
+    // A Windows Python finds its libraries there.
+    let folders = folders.into_iter().chain(std::env::split_paths(&usual).filter(|_| cfg!(windows)));
+    sandbox.set("PATH", std::env::join_paths(folders).unwrap()).file("app.py", "import sys; print(sys.prefix)");
+    let output = |words: &str| finish(sandbox.command(&binary).args(words.split(' ')), b"").out;
+    for words in ["run app.py", "run -- python app.py", "hook status"] {
+        assert_has(&output(words), &[sandbox.path("mine").to_str().unwrap()]);
+    }
+    assert_has(&output("run -- tbfmt --version"), &["tbfmt 0."]);
+}
+
+#[test]
+fn a_launcher_that_puts_its_own_sitecustomize_first_does_not_hide_the_hook() {
+    let launcher = "
+import os, subprocess, sys
+os.environ['PYTHONPATH'] = os.path.abspath('agent') + os.pathsep + os.environ['PYTHONPATH']
+assert os.environ['PYTHONPATH'].startswith(os.path.abspath('agent'))
+subprocess.call([sys.executable, '-c', 'raise KeyError(1)'])";
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", launcher).file("agent/sitecustomize.py", "print('instrumented')");
+    for python in pythons((2, 7)) {
+        let run = sandbox.hooked(python, "--limit 0");
+        assert_eq!((run.out.as_str(), run.err.as_str()), ("instrumented\n", "KeyError: 1\n"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_command_inherits_sigpipe_and_closed_streams_as_they_were() {
+    let mut sandbox = Sandbox::new();
+    sandbox.set("TBFMT", BINARY).set("TBFMT_BINARY", BINARY).set("PYTHON", &newest().path).set("PYTHONPATH", package());
+    let shell = |line: &str| finish(sandbox.command("sh").args(["-c", line]), b"").out;
+    let probe = "run -- sh -c 'kill -PIPE $$; echo survived'; echo $?";
+    assert_eq!(shell(&format!("trap '' PIPE; \"$TBFMT\" {probe}")), "survived\n0\n");
+    assert_eq!(shell(&format!("\"$TBFMT\" {probe}")), "141\n");
+    // Python ignores SIGPIPE for itself.
+    assert_eq!(shell(&format!("\"$PYTHON\" -m tbfmt {probe}")), "141\n");
+    assert_eq!(shell("\"$TBFMT\" run -- \"$PYTHON\" -c 'import sys; print(sys.stdin)' <&-"), "None\n");
 }
 
 /// `hook install` left a copy of that package, which calls whichever binary is at the same path now.
