@@ -27,6 +27,19 @@ fn a_file_as_windows_saves_it_reads_like_a_clean_one() {
 }
 
 #[test]
+fn a_log_from_windows_keeps_its_line_ends_and_its_encoding() {
+    let in_code_page = |text: &str| text.replace('\n', "\r\n").chars().map(|c| c as u8).collect::<Vec<u8>>();
+    let log = in_code_page(&format!("INFO caf\u{e9}\n{PLAIN}INFO on\n{}", PLAIN.replace("price", "pri\u{e7}e")));
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.tbfmt("--style python", &log).bytes, log);
+    let pretty: String = sandbox.tbfmt("", &log).bytes.into_iter().map(char::from).collect();
+    assert_has(&pretty, &["> 18  return order[\"price\"]\r\n", "KeyError: 'pri\u{e7}e'\r\n"]);
+    assert_eq!(pretty.matches('\n').count(), pretty.matches("\r\n").count());
+    let utf8 = format!("INFO caf\u{e9}\n{PLAIN}");
+    assert_eq!(output("", utf8.replace('\n', "\r\n")), output("", &utf8).replace('\n', "\r\n"));
+}
+
+#[test]
 fn another_encoding_is_guessed_with_one_warning_or_named() {
     let input = [HEADER.as_bytes(), frame("a.py", 1, "f").as_bytes(), b"ValueError: \xe4\n"].concat().repeat(2);
     let run = Sandbox::new().tbfmt("--style short", &input);

@@ -3,9 +3,10 @@
 mod placing;
 mod repeats;
 mod selection;
+mod text_form;
 mod weave;
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use unicode_width::UnicodeWidthStr;
@@ -16,24 +17,23 @@ use crate::decode::{Input, display_name};
 use crate::error::{Fault, Problem, Result};
 use crate::policy::OwnLimits;
 use crate::read::{Occurrence, Sink, read};
-use crate::render::{OtherText, Renderer, Report};
+use crate::render::{Look, OtherText, Renderer, Report};
 use crate::settings::{Environment, Options, Settings};
 use crate::summary::record_of;
-use crate::text::{is_blank, strip_colour};
+use crate::text::strip_colour;
 use crate::unwrap::{Footprint, Place};
 use repeats::{Repeat, Repeats};
 use selection::Selection;
+use text_form::{CopiedText, TextForm};
 
 pub use selection::Arguments;
 
 /// Text that is gathered before it goes into a fence or onto a page.
 const GATHERED: usize = 1 << 20;
 
-pub fn run(files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
-    run_with(Arguments::default(), files, options, environment)
-}
+pub use run as run_with;
 
-pub fn run_with(arguments: Arguments, files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
+pub fn run(arguments: Arguments, files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
     let may_copy = files.is_empty()
         && !arguments.selects()
         && options.only() != Some(true)
@@ -78,6 +78,8 @@ struct Filter<'s> {
     /// Text that waits to be made inert, for the styles that are documents.
     gathered: Vec<u8>,
     other_text: OtherText,
+    /// Unset unless a traceback is to take the form of the text around it.
+    copied: Option<CopiedText>,
     /// Room that each traceback uses again: for its text, and for that in its margins.
     rendered: String,
     placed: Vec<u8>,
@@ -97,6 +99,7 @@ impl<'s> Filter<'s> {
             out: output::stdout(),
             path: PathBuf::new(),
             gathered: Vec::new(),
+            copied: None,
             other_text: if settings.only { OtherText::Dropped } else { settings.look.style.traits().other_text },
             rendered: String::new(),
             placed: Vec::new(),
@@ -116,6 +119,8 @@ impl<'s> Filter<'s> {
             super::outlive_first_interrupt();
         }
         self.path = path.to_owned();
+        let is_log_saved = matches!(self.other_text, OtherText::Copied) && !std::io::stdout().is_terminal();
+        self.copied = is_log_saved.then(CopiedText::default);
         read(path, input.into_live_feed(self.settings.charset), self.settings.charset, self)
     }
 
@@ -128,7 +133,7 @@ impl<'s> Filter<'s> {
         let bytes = std::mem::take(&mut self.gathered);
         let text = self.settings.charset.decode(&bytes);
         let text = strip_colour(text.trim_start_matches('\u{feff}'));
-        if is_blank(&text) { Ok(()) } else { self.write(wrap(&text).as_bytes()) }
+        self.write(wrap(&text).as_bytes())
     }
 
     /// Leaves the traceback's text in `rendered`; nothing if a rule hides it.
@@ -159,19 +164,24 @@ impl<'s> Filter<'s> {
         } else {
             occurrence.drop_doubtful_lines();
         }
+        let form = self.copied.as_ref().map(|copied| copied.form_for(&occurrence.footprint, self.settings.charset));
+        let form: TextForm = form.unwrap_or_default();
+        if !self.renderer.look.ascii && !form.has_marks() {
+            self.renderer = Renderer::new(Look { ascii: true, ..self.settings.look.clone() });
+        }
         self.render(occurrence);
         let is_exact = self.settings.look.style.traits().is_exact;
-        if placing::is_in_place(occurrence) || (is_exact && self.settings.only) {
+        if (placing::is_in_place(occurrence) && form.is_plain()) || (is_exact && self.settings.only) {
             return self.write_rendered();
         }
         self.placed.clear();
         if self.rendered.is_empty() && !self.settings.only {
             let head = occurrence.lead.as_deref().map(|lead| &lead[occurrence.shown..]);
             if let Some(head) = head.or((occurrence.shown > 0).then_some(&[])) {
-                self.write(&[head, b"\n"].concat())?;
+                self.write(&[head, form.line_end()].concat())?;
             }
         }
-        placing::place(&self.rendered, occurrence, is_exact, &mut self.placed);
+        placing::place(&self.rendered, occurrence, is_exact, form, &mut self.placed);
         self.out.write_all(&self.placed).map_err(Fault::Output)
     }
 
@@ -228,7 +238,10 @@ impl Sink for Filter<'_> {
     fn text(&mut self, bytes: &[u8]) -> Result<()> {
         match self.other_text {
             OtherText::Dropped => Ok(()),
-            OtherText::Copied => self.write(bytes),
+            OtherText::Copied => {
+                self.copied.iter_mut().for_each(|copied| copied.note(bytes));
+                self.write(bytes)
+            }
             OtherText::Wrapped(_) => {
                 self.gathered.extend_from_slice(bytes);
                 if self.gathered.len() > GATHERED { self.write_gathered() } else { Ok(()) }

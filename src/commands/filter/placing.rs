@@ -1,5 +1,6 @@
 //! Puts a traceback's new text back in its log: in the log's margins, and around the lines that stay.
 
+use super::text_form::TextForm;
 use super::weave;
 use crate::limits;
 use crate::read::Occurrence;
@@ -9,7 +10,7 @@ use crate::unwrap::{Margin, Place};
 /// Appends to `now` what can be written where the traceback starts. The rest is put off, to just
 /// before the lines that stay inside it and finally to its last line, so that no line of any source
 /// moves below its error.
-pub fn place(text: &str, occurrence: &mut Occurrence, is_exact: bool, now: &mut Vec<u8>) {
+pub fn place(text: &str, occurrence: &mut Occurrence, is_exact: bool, form: TextForm, now: &mut Vec<u8>) {
     let Occurrence { footprint, lead, later, shown, .. } = occurrence;
     let text = text.strip_suffix('\n').filter(|_| is_exact && footprint.is_unterminated).unwrap_or(text);
     let lines: Vec<&str> = lines_of(text).collect();
@@ -28,10 +29,10 @@ pub fn place(text: &str, occurrence: &mut Occurrence, is_exact: bool, now: &mut 
         let prefix = if at == 0 { &lead.as_deref().unwrap_or(margin.prefix)[*shown..] } else { margin.prefix };
         out.extend_from_slice(prefix);
         if margin.suffix.is_empty() {
-            return out.extend_from_slice(lines[at].as_bytes());
+            return form.push(lines[at], out);
         }
         let (own, ending) = lines[at].split_at(lines[at].trim_end_matches('\n').len());
-        out.extend([own, &visible(&String::from_utf8_lossy(margin.suffix)), ending].concat().bytes());
+        form.push(&[own, &visible(&String::from_utf8_lossy(margin.suffix)), ending].concat(), out);
     };
 
     let own_lines = footprint.margins.lines();

@@ -43,7 +43,12 @@ impl Repeats {
         let count = self.counts.entry(number).or_default();
         *count += 1;
         let is_repeat = *count > 1 || document.root().repeat_of.is_some();
-        is_repeat.then(|| Repeat { number, count: *count, place: self.memo.place(document), message: gist_of(document) })
+        is_repeat.then(|| Repeat {
+            number,
+            count: *count,
+            place: self.memo.place(document),
+            message: gist_of(document),
+        })
     }
 }
 

@@ -61,7 +61,7 @@ pub enum Ending {
 pub fn brief(mut entry: Entry, totals: &Totals, look: &Look, ending: Ending) -> String {
     let mut canvas = look.canvas(0);
     let used = start_row(&mut canvas, &entry, totals.most.to_string().len());
-    let (mut message, remark) = words::commonest(&mut entry);
+    let (mut message, mut remark) = words::commonest(&mut entry);
     let mut why = facts::why(&mut entry).unwrap_or_default();
     let also = words::other_places(&entry).map(|places| format!("also {places}"));
     let place: Vec<String> = entry.frame.iter().map(frame_place).chain(also).chain(entry.differs.take()).collect();
@@ -81,6 +81,10 @@ pub fn brief(mut entry: Entry, totals: &Totals, look: &Look, ending: Ending) -> 
         format!("  {}", short_id(&entry.fingerprint, totals.errors))
     };
     if let Some(width) = canvas.width {
+        // It would count what was cut wrongly.
+        if remark.ends_with(" more)") {
+            (message, remark) = (message + canvas.glyph("…", "..."), String::new());
+        }
         let fixed = [&remark, &place, &values, &record, &id].map(|text| visible(text).width()).iter().sum::<usize>();
         let room = width.saturating_sub(used + fixed + ":  ()".len() + if why.is_empty() { 0 } else { " []".len() });
         // Each gets half of the room, and what the other does not need.
