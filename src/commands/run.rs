@@ -19,6 +19,8 @@ const FLAGS: &str = "_TBFMT_RUN_FLAGS";
 const BINARY: &str = "_TBFMT_RUN_BINARY";
 /// The name of the shared server's socket; empty if there is none.
 const SERVER: &str = "_TBFMT_RUN_SERVER";
+/// The process id of the first Python, which sets this itself. Only that one may open a debugger.
+const MAIN: &str = "_TBFMT_RUN_MAIN";
 /// The process id of a `python -m tbfmt` that waits for this one, as it must on Windows.
 #[cfg(windows)]
 const WAITING: &str = "_TBFMT_WAITING_PYTHON";
@@ -44,7 +46,7 @@ pub fn run(arguments: &Arguments, python: Vec<OsString>, options: Options, envir
     command.args(&words[1..]).envs(search.reordered().map(|path| ("PATH", path)));
     let binary = binary.map_err(|error| Fault::file("the tbfmt binary", error));
     match binary.and_then(|binary| variables(&binary, options, environment)) {
-        Ok(variables) => drop(command.envs(variables)),
+        Ok(variables) => drop(command.envs(variables).env_remove(MAIN)),
         Err(fault) => complain(&format!("{fault}; running without the hook")),
     }
     #[cfg(windows)]

@@ -110,6 +110,24 @@ def render(hooks, error, traceback, layers, printer="interpreter", rename=None, 
     raise Unavailable("the settings keep changing")
 
 
+def steps_after(hooks, error):
+    # type: (Hooks, BaseException) -> list[str]
+    """Which of `save` and `pdb` are set for this uncaught error."""
+    with exchange.connect() as connection:
+        return _ask(connection, _request(hooks, scoped_options(error), asks_steps=True))[1].split()
+
+
+def save(hooks, error, traceback, crash):
+    # type: (Hooks, BaseException, Any, Json) -> str
+    """Write a crash file and return its path. It has variables and clues whatever the style shows."""
+    request = _request(hooks, scoped_options(error))
+    with exchange.connect() as connection:
+        _ask(connection, request)
+        wanted = Wanted(True, True, _learnt[repr(request["options"])][1].redact)
+        request.update(_captured(error, traceback, wanted, "interpreter"), whole_document=True, crash=crash)
+        return _ask(connection, request)[1]
+
+
 def _frames(document):
     # type: (Json) -> list[Json]
     whys = [exception.get("unprintable", {}).get("why", {}) for exception in document["exceptions"]]

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use super::frames::KnownFrames;
 use super::request::{Request, Wanted};
-use super::workers;
+use super::{save, workers};
 use crate::commands::output::programs_terminal_understands_escapes;
 use crate::commands::run::inherited_options;
 use crate::error::{Fault, Result};
@@ -113,6 +113,10 @@ impl Resolved {
     }
 
     fn answer(&mut self, mut request: Request, frames: &KnownFrames) -> Result<Reply> {
+        if request.asks_steps {
+            let steps = [self.settings.save.is_some().then_some("save"), self.settings.pdb.then_some("pdb")];
+            return Ok(Reply::Text(steps.into_iter().flatten().collect::<Vec<_>>().join(" ")));
+        }
         let is_as_wanted = match &request.wanted {
             Some(captured) => *captured == self.wanted || request.whole_document,
             None => request.has_locals || !self.wanted.locals,
@@ -134,6 +138,11 @@ impl Resolved {
         {
             workers::graft(&mut document, std::mem::take(&mut request.workers), wanted);
         }
+        if let Some(crash) = request.crash.take() {
+            let folder = self.settings.save.as_ref().ok_or(Fault::Usage("`save` is no longer set".to_owned()))?;
+            let path = save::save(document, crash, &self.bare_policy(), folder)?;
+            return Ok(Reply::Text(crate::text::visible(&path.to_string_lossy()).into_owned()));
+        }
         if request.whole_document {
             Renderer::new(Default::default()).prepare(&mut document, &self.bare_policy(), OwnLimits::default());
             return Ok(Reply::Text(json_line(&document)));
@@ -146,10 +155,12 @@ impl Resolved {
             );
         }
         let pythons_own = self.pythons_own(&document, &request);
+        document.threads = std::mem::take(&mut request.threads);
         let limits = OwnLimits { scoped: request.scoped_limits, fallback: request.tracebacklimit };
         if !self.renderer.prepare(&mut document, &self.settings.policy, limits) {
             return Ok(Reply::Text(String::new()));
         }
+        document.threads.retain(|thread| thread.frames.iter().any(|frame| crate::source::is_own(frame)));
         if request.facts_only {
             return Ok(Reply::Text(facts_only(&document, self.renderer.look.canvas(0))));
         }

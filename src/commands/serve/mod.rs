@@ -10,6 +10,7 @@ mod messages;
 #[cfg(target_os = "linux")]
 mod orphans;
 mod request;
+mod save;
 #[cfg(target_os = "linux")]
 pub mod shared;
 mod workers;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use crate::model::{Crash, Thread};
 use crate::settings::Destination;
 
 #[derive(Default, Deserialize)]
@@ -47,6 +48,12 @@ pub struct Request {
     pub facts_only: bool,
     /// For `tbfmt.capture`: JSON, with no limit or rule applied.
     pub whole_document: bool,
+    /// With `whole_document`: the facts about the process, to have the document saved as a crash file.
+    pub crash: Option<Crash>,
+    /// Asks only which of `save` and `pdb` are set.
+    pub asks_steps: bool,
+    /// Where the other threads and tasks were when the program was interrupted.
+    pub threads: Vec<Thread>,
 }
 
 /// The settings that decide what Python captures.
