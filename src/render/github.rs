@@ -23,7 +23,7 @@ pub const STYLE: Traits = Traits {
 };
 
 /// GitHub shows this many errors for a step, and drops the rest without a word.
-const MOST_ERRORS: usize = 10;
+pub const MOST_ERRORS: usize = 10;
 /// The runner cuts a message after this many UTF-16 units, which are never more than its bytes.
 const MESSAGE_BYTES: usize = 4096;
 const TITLE_BYTES: usize = 255;
@@ -41,6 +41,11 @@ pub fn inert(text: &str) -> String {
     out
 }
 
+/// The command for a warning that belongs to no file.
+pub fn warning(message: &str) -> String {
+    format!("::warning title=tbfmt::{}\n", data(&cut(inert(message).trim_end(), MESSAGE_BYTES)))
+}
+
 /// The annotations of one step.
 #[derive(Default)]
 pub struct Annotations {
@@ -55,9 +60,7 @@ impl Annotations {
     pub fn error(&mut self, frame: Option<&Frame>, title: &str, message: &str) -> String {
         self.written += 1;
         if self.written == MOST_ERRORS + 1 {
-            return format!(
-                "::warning title=tbfmt::GitHub shows {MOST_ERRORS} errors for a step. The others are in its log.\n"
-            );
+            return warning(&format!("GitHub shows {MOST_ERRORS} errors for a step. The others are in its log."));
         } else if self.written > MOST_ERRORS {
             return String::new();
         }
