@@ -121,7 +121,7 @@ fn dispatch(Arguments { command, files, selection, options }: Arguments, python:
         None => {
             let mistake = files.first().and_then(|first| help::mistyped_command(Arguments::command(), first));
             let advice = files.first().and_then(|first| help::missing_run(first));
-            let status = mistake.map_or_else(|| filter::run_with(selection, files, options, &environment), Err);
+            let status = mistake.map_or_else(|| filter::run(selection, files, options, &environment), Err);
             // It comes last, since the program's text may fill the screen.
             advice.inspect(|advice| commands::complain(advice));
             return status;
