@@ -6,9 +6,9 @@ import pytest
 
 
 def pytest_addoption(parser: Any) -> None:
-    help_text = "write traceback snapshots that are missing or no longer match"
+    help_text = "write traceback snapshots that are missing or no longer match, and name those that no test uses"
     parser.getgroup("tbfmt").addoption("--tbfmt-update", action="store_true", help=help_text)
-    help_text = "add what tbfmt knows to each failure's report"
+    help_text = "add what tbfmt knows to each failure's report, and group the failures by place"
     parser.getgroup("tbfmt").addoption("--tbfmt", action="store_true", help=help_text)
 
 
@@ -18,6 +18,10 @@ def pytest_configure(config: Any) -> None:
         from tbfmt._attach import for_pytest
 
         for_pytest.register(_hooks, config)
+    if config.getoption("--tbfmt-update"):
+        from tbfmt._unused_snapshots import UnusedSnapshots
+
+        config.pluginmanager.register(UnusedSnapshots(config), "tbfmt-unused-snapshots")
 
 
 @pytest.fixture

@@ -9,12 +9,13 @@ import re
 import unicodedata
 import zlib
 from pathlib import Path
-from typing import Any, Callable, List, Optional
+from typing import Any, Callable, List, Optional, Set
 
 from tbfmt import testing
 
 #: Longer test names are cut, to fit any file system.
 _LONGEST_NAME = 120
+FOLDER = "__tracebacks__"
 
 
 def checker(request: Any) -> Callable[..., None]:
@@ -30,7 +31,8 @@ def checker(request: Any) -> Callable[..., None]:
         if update and path is not None and files.may_be_shared(path):
             # A run of one test cannot see whose it is, so it is never rewritten.
             try:
-                return testing._compare(actual, str(path), match, mask, only, root)
+                testing._compare(actual, str(path), match, mask, only, root)
+                return used_by(request.node).add(path)
             except AssertionError:
                 path = None
         if path is None:
@@ -38,9 +40,33 @@ def checker(request: Any) -> Callable[..., None]:
             if not update:
                 raise AssertionError("there is no snapshot at {}; write it with --tbfmt-update".format(path))
             path.parent.mkdir(parents=True, exist_ok=True)
+        used_by(request.node).add(path)
         testing._compare(actual, str(path), match, mask, only, root, update)
 
     return check
+
+
+def used_by(test: Any) -> Set[Path]:
+    """The snapshots that `test` has compared so far."""
+    used: Set[Path] = vars(test).setdefault("_tbfmt_snapshots", set())
+    return used
+
+
+def folder_of(test: Any) -> Path:
+    module = _module(test)
+    return module.parent / FOLDER / module.stem
+
+
+def stems_of(test: Any) -> List[str]:
+    """How the names of its snapshots may start. The one that no other test can have is first."""
+    parts = _parts(test)
+    name = "::".join(parts)
+    # A file may have been named after a node id that had xdist's `@group`.
+    marks = test.iter_markers("xdist_group")
+    groups = [str(mark.args[0] if mark.args else mark.kwargs.get("name", "default")) for mark in marks]
+    endings = groups[:1] + ["_".join(sorted(set(groups)))] if groups else []
+    with_group = [_plain_stem(name + "@" + ending) for ending in endings]
+    return [_with_checksum(".".join(parts), name), _plain_stem(name)] + with_group
 
 
 class _Files:
@@ -48,16 +74,14 @@ class _Files:
 
     def __init__(self, test: Any, call: int) -> None:
         self._test, self._parts = test, _parts(test)
-        self._ending = "{}.txt".format("@{}".format(call) * (call > 1))
-        module = _module(test)
-        self._folder = module.parent / "__tracebacks__" / module.stem
+        self._folder = folder_of(test)
         self._listing = os.listdir(self._folder) if self._folder.is_dir() else []
-        self._plain = _plain_stem("::".join(self._parts)) + self._ending
-        self._unique = _with_checksum(".".join(self._parts), "::".join(self._parts)) + self._ending
+        ending = ".txt" if call == 1 else "@{}.txt".format(call)
+        self._unique, self._plain, *self._with_group = [stem + ending for stem in stems_of(test)]
 
     def existing(self) -> Optional[Path]:
         # The listing has each name as it is spelled, which `exists` may not care about.
-        names = [self._unique] + [self._plain] * (not self._is_taken()) + self._with_group()
+        names = [self._unique] + ([] if self._is_taken() else [self._plain]) + self._with_group
         return next((self._folder / name for name in names if self._is_listed(name)), None)
 
     def new(self) -> Path:
@@ -80,13 +104,6 @@ class _Files:
         twin = self._parts[:-1] + [self._parts[-1].replace("::", ".")]
         others = (other for other in self._test.session.items if other.name == twin[-1])
         return any(_parts(other) == twin and _module(other) == _module(self._test) for other in others)
-
-    def _with_group(self) -> List[str]:
-        """What the file is called if it was named after a node id that had xdist's `@group`."""
-        marks = self._test.iter_markers("xdist_group")
-        groups = [str(mark.args[0] if mark.args else mark.kwargs.get("name", "default")) for mark in marks]
-        endings = groups[:1] + ["_".join(sorted(set(groups)))] if groups else []
-        return [_plain_stem("::".join(self._parts) + "@" + ending) + self._ending for ending in endings]
 
 
 def _module(test: Any) -> Path:

@@ -1,4 +1,4 @@
-"""pytest keeps its own report, and a failure gains a section with what only we know.
+"""pytest keeps its own report. A failure gains a section with tbfmt's facts, and the run ends with the places.
 
 Under `tbfmt run` this works whether or not the package is installed beside pytest.
 """
@@ -35,35 +35,43 @@ def register(hooks, config):
         return
     import pytest
 
-    def add_section(report, call):
+    #: What the closing lines need of each failure. It travels on the report, since xdist's workers are elsewhere.
+    digests = []  # type: list[str]
+
+    def add_facts(report, call):
         # type: (Any, Any) -> None
         raised = getattr(call, "excinfo", None)
         if report.failed and raised is not None and not plugins.is_blocked("tbfmt"):
-            # Sections are plain text, so xdist carries them, and the JUnit report leaves them out.
-            facts = _facts(hooks, raised.value, raised.tb)
-            report.sections += [("tbfmt", facts)] if facts else []
+            hooks.attempt("_report.failed_tests", "add_facts", report, raised.value, raised.tb)
 
     class Plugin(object):
         @pytest.hookimpl(hookwrapper=True)
         def pytest_runtest_makereport(self, call):
             # type: (Any) -> Any
-            add_section((yield).get_result(), call)
+            outcome = yield
+            if outcome.excinfo is None:
+                add_facts(outcome.get_result(), call)
 
         @pytest.hookimpl(hookwrapper=True)
         def pytest_make_collect_report(self):
             # type: () -> Any
             outcome = yield
             if outcome.excinfo is None:
-                add_section(outcome.get_result(), getattr(outcome.get_result(), "call", None))
+                add_facts(outcome.get_result(), getattr(outcome.get_result(), "call", None))
+
+        def pytest_runtest_logreport(self, report):
+            # type: (Any) -> None
+            if report.failed:
+                digests.extend(getattr(report, "tbfmt_digests", ()))
+
+        pytest_collectreport = pytest_runtest_logreport
+
+        # The outermost wrapper ends last, so the lines come after pytest's own list of failures.
+        @pytest.hookimpl(hookwrapper=True, tryfirst=True, optionalhook=True)
+        def pytest_terminal_summary(self, terminalreporter):
+            # type: (Any) -> Any
+            yield
+            if len(digests) > 1 and not getattr(terminalreporter, "no_summary", False):
+                hooks.attempt("_report.failed_tests", "write_places", terminalreporter, digests)
 
     plugins.register(Plugin(), _NAME)
-
-
-def _facts(hooks, error, traceback):
-    # type: (Hooks, Any, Any) -> str
-    try:
-        render = hooks.load("_binary.render").render
-        return "%s" % render(hooks, error, traceback, [{"color": "never", "style": "pretty"}], facts_only=True).rstrip()
-    except Exception as failure:
-        # A failure here would end the whole run.
-        return "no facts: %s" % failure
