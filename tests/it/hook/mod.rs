@@ -1,7 +1,10 @@
 //! The hook, on each interpreter found.
 
 mod api;
+mod differential;
 mod failures;
+mod friendly;
+mod harmless;
 mod logged;
 mod neighbours;
 mod process;

@@ -1,0 +1,220 @@
+//! The hook lets the program's exceptions through, survives a fork, and writes only what a stream can encode.
+
+use super::{ALL, PY3};
+use crate::common::*;
+
+#[test]
+fn whenever_a_signal_handler_raises_the_program_gets_the_exception() {
+    // The timer is set a little later each time, so it goes off in every part of tbfmt's work.
+    let source = "
+import functools, signal, time, traceback
+class TimeIsUp(Exception): pass
+def own(*_): raise TimeIsUp('now')
+def tidy(number, frame):
+    del number, frame
+    raise EnvironmentError('now')
+def once(kind, number, frame):
+    signal.signal(number, signal.SIG_IGN)
+    raise kind('now')
+def fetch(reply): return reply['rows']
+handlers = [own, tidy, functools.partial(once, TimeoutError), functools.partial(once, RuntimeError)]
+lost = 0
+for job in range(120):
+    signal.signal(signal.SIGALRM, handlers[job % len(handlers)])
+    try:
+        try:
+            fetch(None)
+        except TypeError:
+            if job: signal.setitimer(signal.ITIMER_REAL, job * 0.00001)
+            traceback.print_exc()
+        while signal.getitimer(signal.ITIMER_REAL)[0]: pass
+        time.sleep(0.002)
+        lost += bool(job)
+    except Exception as error:
+        assert error.args == ('now',), error
+print(lost)
+";
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", source);
+    for python in cpythons(PY3) {
+        let run = sandbox.hooked(python, "");
+        assert_eq!((run.status, run.out.as_str()), (0, "0\n"), "{}", run.err);
+        assert_has(&run.err, &["reply is None"]);
+    }
+}
+
+#[test]
+fn an_exception_that_another_thread_injects_reaches_the_program() {
+    let source = "
+import ctypes, threading, traceback
+class TimeIsUp(Exception): pass
+class Slow(Exception):
+    def __str__(self):
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(threading.get_ident()), ctypes.py_object(TimeIsUp))
+        while True: len('')
+try:
+    try:
+        raise Slow()
+    except Slow:
+        traceback.print_exc()
+except TimeIsUp:
+    print('stopped')
+";
+    for python in cpythons(PY3) {
+        assert_eq!(Sandbox::new().file("app.py", source).hooked(python, "").out, "stopped\n");
+    }
+}
+
+#[test]
+fn ctrl_c_while_logging_shows_none_of_tbfmts_frames() {
+    let source = "
+import logging, os, signal, time
+class Slow(Exception):
+    is_first = True
+    def __str__(self):
+        if self.is_first:
+            self.is_first = False
+            os.kill(os.getpid(), signal.SIGINT)
+            time.sleep(9)
+        return 'slow'
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    raise Slow()
+except Slow:
+    logging.exception('failed')
+";
+    for python in pythons(PY3) {
+        let err = Sandbox::new().file("app.py", source).hooked(python, "--all").err;
+        assert_has(&err, &["logging.exception('failed')", "in emit", "\nKeyboardInterrupt\n"]);
+        assert_lacks(&err, &["tbfmt"]);
+    }
+}
+
+#[test]
+fn a_failure_of_tbfmts_own_is_passed_over_and_tbfmt_debug_prints_it() {
+    let source = "
+import sys, tbfmt
+tbfmt.install(style='short')
+sys.modules['tbfmt._capture.clues.inquiry'] = None
+reply = None
+reply['rows']
+";
+    for python in pythons(ALL) {
+        let quiet = Sandbox::new().set("TBFMT_DEBUG", "0").with_package(python, source).err;
+        assert!(quiet.starts_with("TypeError: ") && quiet.lines().count() == 1, "{quiet}");
+        let err = Sandbox::new().set("TBFMT_DEBUG", "yes").with_package(python, source).err;
+        assert!(err.starts_with("tbfmt: internal error: ") && err.ends_with(&quiet), "{err}");
+        assert_has(&err, &["inquiry", "document.py:"]);
+    }
+}
+
+#[test]
+fn a_child_that_is_forked_during_any_of_tbfmts_imports_can_log() {
+    // One thread logs the first error. It stops at the start of each module, until the other has forked.
+    let source = "
+import logging, os, signal, sys, threading, traceback, warnings
+warnings.simplefilter('ignore')
+def report(what):
+    try:
+        {}[what]
+    except KeyError:
+        traceback.print_exc()
+ready, forked, path = threading.Semaphore(0), threading.Semaphore(0), sys.path
+def pause(frame, event, _):
+    if event == 'call' and frame.f_code.co_name == '<module>':
+        ready.release()
+        forked.acquire()
+def poll():
+    global is_done
+    sys.setprofile(pause)
+    report('feed')
+    sys.setprofile(None)
+    is_done = True
+    ready.release()
+is_done, statuses = False, []
+threading.Thread(target=poll).start()
+while ready.acquire() and not is_done:
+    child = os.fork()
+    if child == 0:
+        signal.alarm(60)
+        report('job')
+        os._exit(sys.path is not path)
+    statuses.append(os.waitpid(child, 0)[1])
+    forked.release()
+print(len(statuses), set(statuses))
+";
+    for python in cpythons(PY3) {
+        let run = Sandbox::new().file("app.py", source).hooked(python, "--style short");
+        let (forks, statuses) = run.out.split_once(' ').unwrap();
+        assert_eq!(statuses, "{0}\n", "{}", run.err);
+        assert_eq!(run.err.matches("KeyError: 'job' (").count().to_string(), forks, "{}", run.err);
+        assert!(forks.parse::<usize>().unwrap() > 10);
+    }
+}
+
+#[test]
+fn a_log_in_a_code_page_gets_every_record() {
+    let source = "# coding: utf-8
+import codecs, io, logging, logging.handlers, sys, tbfmt
+tbfmt.install(logged='always')
+handlers = [logging.FileHandler(name, 'w', 'cp1252') for name in ('hook.log', 'formatter.log')]
+handlers[1].setFormatter(tbfmt.Formatter())
+handlers.append(logging.StreamHandler(codecs.getwriter('cp1252')(open('writer.log', 'wb'))))
+class Forward(logging.Handler):
+    target = logging.FileHandler('queue.log', 'w', 'cp1252', delay=True)
+    def emit(self, record): self.target.handle(logging.makeLogRecord({'msg': self.format(record)}))
+handlers.append(Forward())
+handlers[-1].setFormatter(tbfmt.Formatter())
+logging.getLogger().handlers[:] = handlers
+try:
+    # name → price
+    {}['lamp']
+except KeyError:
+    logging.exception('no price')
+";
+    for python in pythons(ALL) {
+        let sandbox = Sandbox::new();
+        assert_eq!(sandbox.with_package(python, source).err, "");
+        for log in ["hook.log", "formatter.log", "writer.log", "queue.log"] {
+            assert_has(&sandbox.read(log), &["no price\n", "# name \\u2192 price", "> 15      {}['lamp']"]);
+        }
+    }
+}
+
+#[test]
+fn what_format_returns_can_always_be_printed() {
+    let source = "
+import json, tbfmt
+try:
+    raise KeyError('\\u2192 \\xe9')
+except KeyError as error:
+    print(tbfmt.format(error))
+    assert json.loads(tbfmt.format(error, style='json'))['exceptions'][0]['message'] == str(error)
+";
+    for binary in [BINARY, "/missing"] {
+        let mut sandbox = Sandbox::new();
+        let run = sandbox.set("PYTHONIOENCODING", "ascii").set("TBFMT_BINARY", binary).with_package(newest(), source);
+        assert_has(&run.out, &["KeyError: '\\u2192 \\xe9'\n"]);
+        assert_eq!(run.status == 0, binary == BINARY, "{}", run.err);
+    }
+}
+
+#[test]
+fn a_scrubber_that_was_there_before_install_wins_even_over_the_formatter() {
+    let source = "
+import logging, tbfmt
+stock = logging.Formatter.formatException
+logging.Formatter.formatException = lambda self, exc_info: stock(self, exc_info).replace('4040', '****')
+tbfmt.install(logged='always')
+for formatter in None, tbfmt.Formatter():
+    logging.getLogger().handlers[:] = [logging.StreamHandler()]
+    logging.getLogger().handlers[0].setFormatter(formatter)
+    try:
+        raise KeyError(40 * 101)
+    except KeyError:
+        logging.exception('failed')
+";
+    for python in pythons(ALL) {
+        assert_eq!(Sandbox::new().with_package(python, source).err.matches("\nKeyError: ****\n").count(), 2);
+    }
+}
