@@ -20,6 +20,10 @@ del TYPE_CHECKING
 
 #: For `_system`, before any test can have mocked them.
 _unpatched = {_name: dict(vars(_sys.modules[_name])) for _name in ("os", "os.path", "time") if _name in _sys.modules}
+#: The time, and the CPU time used by then. Without `/proc`, `files` tells from them when the program started.
+_imported_at = [
+    _clock() for _clock in map(_unpatched.get("time", {}).get, ("time", "process_time")) if type(_clock) is type(len)
+]
 
 __all__ = ["Formatter", "capture", "catch", "format", "install", "on", "options", "uninstall"]
 

@@ -71,6 +71,21 @@ def start_for_run():
     # Our files are in root's own cache, and a server may become another user before it needs them.
     for name in ("setuid", "seteuid", "setreuid", "setresuid") if getattr(os, "geteuid", object)() == 0 else ():
         patch(os, name, _after_importing_all)
+    # From 3.0 to 3.8, `os.environ` has a reference of its own.
+    for owner in (os, os.environ):
+        patch(owner, "putenv", _keeping_hook_first)
+
+
+def _keeping_hook_first(previous):
+    # type: (Any) -> Callable[..., Any]
+    def putenv(*arguments):
+        # type: (*Any) -> Any
+        name = arguments[0] if len(arguments) == 2 else None
+        if name == (b"PYTHONPATH" if isinstance(name, bytes) else "PYTHONPATH"):
+            arguments = name, attempt("_unpacked", "with_hook_first", arguments[1]) or arguments[1]
+        return previous(*arguments)
+
+    return putenv
 
 
 def _after_importing_all(previous):
@@ -196,7 +211,7 @@ def attempt(module, function, *arguments):
     # type: (str, str, *Any) -> Any
     """Call `function(hooks, *arguments)` in a module of tbfmt's, behind the guard. None if that fails."""
     try:
-        return getattr(_loaded.get(module) or load(module), function)(_this, *arguments)
+        return getattr(load(module), function)(_this, *arguments)
     except BaseException:
         if not _is_swallowed():
             raise
@@ -222,10 +237,10 @@ def load(name):
     # type: (str) -> Any
     """Import a module of tbfmt's."""
     global _importing_process
+    if _importing_process is not None and _importing_process != _getpid():
+        _importing_process = _getpid()
+        sys.modules["tbfmt"]._after_fork()
     if name not in _loaded:
-        if _importing_process is not None and _importing_process != _getpid():
-            _importing_process = _getpid()
-            sys.modules["tbfmt"]._after_fork()
         if "tbfmt." + name not in sys.modules and sys.dont_write_bytecode and "_tbfmt_carried" in __file__:
             __import__("tbfmt._unpacked", fromlist=["_"]).keep_bytecode(name)
         _loaded[name] = __import__("tbfmt." + name, fromlist=["_"])

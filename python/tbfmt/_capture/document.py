@@ -49,9 +49,12 @@ class Capture(object):
         self.scoped_limits = [
             (index, link.option("limit")) for index, link in enumerate(links) if link.option("limit") is not None
         ]
-        _explain(links, wanted, stacks.sources)
+        redact = [glob for link in links for options in link.options for glob in options.get("redact", ())]
+        _explain(links, wanted, redact, stacks.sources)
         entries = [link.entry for link in links]
         self.document = {"tbfmt": 1, "exceptions": entries, "producer": producer(printer)}  # type: Json
+        if redact:
+            self.document["redact"] = redact
         #: What pool workers captured, each with the index of the exception that quotes its text.
         behind = enumerate(map(facts_behind, self.errors))
         self.workers = [dict(facts, index=index) for index, facts in behind if facts and index]
@@ -66,8 +69,8 @@ class Capture(object):
         return self._indexes[id(error)]
 
 
-def _explain(links, wanted, sources):
-    # type: (list[Link], Wanted, Sources) -> None
+def _explain(links, wanted, redact, sources):
+    # type: (list[Link], Wanted, list[str], Sources) -> None
     """Adds what Python would not print. Each module is loaded only if there is work for it."""
     closed, silent = under(links, "locals", False), under(links, "no_clues", True)
     for index, link in enumerate(links):
@@ -82,8 +85,7 @@ def _explain(links, wanted, sources):
     if any(map(_has_data, links)):
         from tbfmt._capture.data.contents import Data
 
-        globs = [glob for link in links for options in link.options for glob in options.get("redact", ())]
-        Data(links, wanted.redact + globs, sources).add()
+        Data(links, wanted.redact + redact, sources).add()
 
 
 def _inquire(link, links, sources):

@@ -136,7 +136,7 @@ threading.Thread(target=poll).start()
 while ready.acquire() and not is_done:
     child = os.fork()
     if child == 0:
-        signal.alarm(60)
+        signal.alarm(1 if any(statuses) else 60)
         report('job')
         os._exit(sys.path is not path)
     statuses.append(os.waitpid(child, 0)[1])

@@ -8,6 +8,7 @@ mod harmless;
 mod logged;
 mod neighbours;
 mod process;
+mod server;
 mod setup;
 
 const ALL: (u32, u32) = (2, 7);
