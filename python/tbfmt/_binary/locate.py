@@ -4,8 +4,8 @@ import sys
 
 from tbfmt._system import open, os
 
-#: Those that `tbfmt run` set when the program started.
-run_variables = {}  # type: dict[str, str]
+#: Those that `tbfmt run` set when the program started. Under it, the hooks are loaded before this module.
+run_variables = getattr(sys.modules.get("tbfmt._hooks"), "run_variables", {})  # type: dict[str, str]
 
 
 class Unavailable(Exception):

@@ -2,7 +2,7 @@
 
 import sys
 
-from tbfmt._binary import exchange, locate
+from tbfmt._binary import exchange
 from tbfmt._binary.locate import Unavailable
 from tbfmt._capture import ownership
 from tbfmt._capture.document import Capture, Wanted, scoped_options
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
     Json = dict[str, Any]
 
-#: What the settings came to, by the options that were given: (`logged`, what to capture).
-_learnt = {}  # type: dict[str, tuple[str, Wanted]]
+#: What the settings came to, by the options that were given.
+_learnt = {}  # type: dict[str, _Settings]
 _LEARNT = 100
 
 
@@ -27,10 +27,24 @@ class BadSetting(ValueError):
     """An option, a variable or a config file is wrong."""
 
 
-def _request(hooks, layers, **fields):
-    # type: (Hooks, list[Json], **Any) -> Json
-    locate.run_variables.update(hooks.run_variables)
-    return dict(fields, options=layers + [hooks.installed or {}], folder=hooks.folder, asks_own=True)
+class _Settings(object):
+    """The few settings that Python acts on, from a reply of `NAME=VALUE` items with a zero byte after each."""
+
+    def __init__(self, reply):
+        # type: (str) -> None
+        values = {"redact": [], "own": [], "step": []}  # type: dict[str, list[str]]
+        for name, _, value in [item.partition("=") for item in reply.split("\0")]:
+            values.setdefault(name, []).append(value)
+        self.logged = values["logged"][0]
+        self.wanted = Wanted(values["locals"] == ["true"], values["clues"] == ["true"], values["redact"])
+        self.own = [native(glob) for glob in values["own"]]
+        #: Which of `save` and `pdb` are set.
+        self.steps = values["step"]
+
+
+def _request(hooks, layers, fields=()):
+    # type: (Hooks, list[Json], Any) -> Json
+    return dict(fields, options=layers + [hooks.installed or {}], folder=hooks.folder, names_settings=True)
 
 
 def _ask(connection, request):
@@ -42,36 +56,53 @@ def _ask(connection, request):
         let_through()
         request["cwd"] = None
     status, text = connection.ask(request)
-    if status == "settings":
-        settings, _, own = (text + "\0").partition("\0\0")
-        logged, with_locals, clues, redact = (settings + "\0").split("\0", 3)
-        ownership.set_globs([native(glob) for glob in own.split("\0") if glob])
-        if len(_learnt) > _LEARNT:
-            _learnt.clear()
-        wanted = Wanted(with_locals == "true", clues == "true", redact.split("\0")[:-1])
-        _learnt[repr(request["options"])] = logged, wanted
-    elif status not in ("text", "native"):
+    if status not in ("settings", "text", "native"):
         raise (BadSetting if status == "setting" else Unavailable)(native(text))
     return status, text
 
 
-def _settings(request):
-    # type: (Json) -> tuple[str, Wanted]
-    if repr(request["options"]) not in _learnt:
-        with exchange.connect() as connection:
-            _ask(connection, request)
-    return _learnt[repr(request["options"])]
+def _learn(request, reply):
+    # type: (Json, str) -> _Settings
+    settings = _Settings(reply)
+    ownership.set_globs(settings.own)
+    if len(_learnt) > _LEARNT:
+        _learnt.clear()
+    _learnt[repr(request["options"])] = settings
+    return settings
+
+
+def _fresh_settings(connection, request):
+    # type: (Any, Json) -> _Settings
+    """`request` must have no document yet."""
+    return _learn(request, _ask(connection, request)[1])
+
+
+def _settings(hooks, layers):
+    # type: (Hooks, list[Json]) -> _Settings
+    """As they were for the last traceback with these options."""
+    request = _request(hooks, layers)
+    settings = _learnt.get(repr(request["options"]))
+    if settings is not None:
+        return settings
+    with exchange.connect() as connection:
+        return _fresh_settings(connection, request)
 
 
 def logged_setting(hooks):
     # type: (Hooks) -> str
-    return _settings(_request(hooks, []))[0]
+    return _settings(hooks, [{}]).logged
+
+
+def steps_after(hooks, error):
+    # type: (Hooks, BaseException) -> list[str]
+    """Which of `save` and `pdb` are set for this uncaught error."""
+    return _settings(hooks, scoped_options(error) + [{}]).steps
 
 
 def facts_of(hooks, error, traceback):
     # type: (Hooks, BaseException, Any) -> Json
     """What a worker sends along with its error."""
-    wanted = _settings(_request(hooks, scoped_options(error)))[1]
+    wanted = _settings(hooks, scoped_options(error) + [{}]).wanted
     return {"wanted": vars(wanted), "document": Capture(error, traceback, wanted, "traceback").document}
 
 
@@ -94,27 +125,19 @@ def render(hooks, error, traceback, layers, printer="interpreter", rename=None, 
     """
     limit = fields.get("tracebacklimit", getattr(sys, "tracebacklimit", None))
     fields["tracebacklimit"] = max(0, min(limit, 2**62)) if isinstance(limit, (int, type(2**64))) else None
-    request = _request(hooks, scoped_options(error) + layers, **fields)
-    key = repr(request["options"])
+    request = _request(hooks, scoped_options(error) + layers, fields)
     with exchange.connect() as connection:
         # Capturing runs `__str__`, so the settings come first. If they have just changed, it is done again.
-        if key not in _learnt:
-            _ask(connection, request)
+        settings = _learnt.get(repr(request["options"])) or _fresh_settings(connection, request)
         for _ in range(2):
-            request.update(_captured(error, traceback, _learnt[key][1], printer))
+            request.update(_captured(error, traceback, settings.wanted, printer), steps=settings.steps)
             for frame in _frames(request["document"]) if rename else ():
                 frame["file"] = rename(frame["file"])  # type: ignore[misc]
             status, text = _ask(connection, request)
             if status != "settings":
                 return text if status == "text" else None
+            settings = _learn(request, text)
     raise Unavailable("the settings keep changing")
-
-
-def steps_after(hooks, error):
-    # type: (Hooks, BaseException) -> list[str]
-    """Which of `save` and `pdb` are set for this uncaught error."""
-    with exchange.connect() as connection:
-        return _ask(connection, _request(hooks, scoped_options(error), asks_steps=True))[1].split()
 
 
 def save(hooks, error, traceback, crash):
@@ -122,8 +145,7 @@ def save(hooks, error, traceback, crash):
     """Write a crash file and return its path. It has variables and clues whatever the style shows."""
     request = _request(hooks, scoped_options(error))
     with exchange.connect() as connection:
-        _ask(connection, request)
-        wanted = Wanted(True, True, _learnt[repr(request["options"])][1].redact)
+        wanted = Wanted(True, True, _fresh_settings(connection, request).wanted.redact)
         request.update(_captured(error, traceback, wanted, "interpreter"), whole_document=True, crash=crash)
         return _ask(connection, request)[1]
 
@@ -152,11 +174,11 @@ def document_of(subject, with_locals, installed=None):
     error, traceback = parts_of(subject)
     if error is None:
         raise TypeError("expected an exception, but none is being handled")
-    request = {"options": scoped_options(error) + [installed or {}], "whole_document": True, "asks_own": True}  # type: Json
+    options = scoped_options(error) + [installed or {}]
+    request = {"options": options, "whole_document": True, "names_settings": True}  # type: Json
     try:
         with exchange.connect() as connection:
-            _ask(connection, request)
-            wanted = Wanted(with_locals, True, _learnt[repr(request["options"])][1].redact)
+            wanted = Wanted(with_locals, True, _fresh_settings(connection, request).wanted.redact)
             request.update(_captured(error, traceback, wanted, "interpreter"))
             return dict(standard("json").loads(_ask(connection, request)[1]))
     except (Unavailable, BadSetting):

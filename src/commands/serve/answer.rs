@@ -27,9 +27,8 @@ pub enum Reply {
     Text(String),
     /// Let Python print it.
     Native,
-    /// They were asked for, or the document was captured with others.
-    /// The list is an empty item and then the globs of the user's code, if the request asks for those.
-    Settings(When, Wanted, Vec<String>),
+    /// They were asked for, or the document was captured with others. A zero byte parts the items.
+    Settings(String),
 }
 
 /// All of a request that its settings depend on.
@@ -48,7 +47,7 @@ struct Resolved {
     settings: Settings,
     wanted: Wanted,
     renderer: Renderer,
-    /// Python is to print its own text wherever that is what we would print.
+    /// Python is to print its own text wherever that is what tbfmt would print.
     defers_to_python: bool,
 }
 
@@ -113,18 +112,13 @@ impl Resolved {
     }
 
     fn answer(&mut self, mut request: Request, frames: &KnownFrames) -> Result<Reply> {
-        if request.asks_steps {
-            let steps = [self.settings.save.is_some().then_some("save"), self.settings.pdb.then_some("pdb")];
-            return Ok(Reply::Text(steps.into_iter().flatten().collect::<Vec<_>>().join(" ")));
-        }
         let is_as_wanted = match &request.wanted {
             Some(captured) => *captured == self.wanted || request.whole_document,
             None => request.has_locals || !self.wanted.locals,
         };
-        let Some(document) = request.document.take().filter(|_| is_as_wanted) else {
-            let globs = || [vec![String::new()], Stage::new(&self.settings.policy.source, &[]).own_globs()].concat();
-            let own = if request.asks_own { globs() } else { Vec::new() };
-            return Ok(Reply::Settings(self.settings.logged, self.wanted.clone(), own));
+        let knows_steps = request.steps.as_ref().is_none_or(|steps| steps.iter().eq(self.steps()));
+        let Some(document) = request.document.take().filter(|_| is_as_wanted && knows_steps) else {
+            return Ok(Reply::Settings(self.settings_for_python(request.names_settings)));
         };
         let mut document = own::read(document).map_err(|problem| Fault::Usage(problem.to_string()))?;
         for (exception, numbers) in document.exceptions.iter_mut().zip(&request.stacks) {
@@ -172,7 +166,27 @@ impl Resolved {
         })
     }
 
-    /// Our copy of what Python would print by itself, if it is to do so where the settings change nothing.
+    /// What Python is to do after it has printed an uncaught error.
+    fn steps(&self) -> impl Iterator<Item = &'static str> {
+        [self.settings.save.is_some().then_some("save"), self.settings.pdb.then_some("pdb")].into_iter().flatten()
+    }
+
+    /// Each item is `NAME=VALUE`. Release 0.1 takes the first four names' values alone, in order.
+    fn settings_for_python(&self, is_named: bool) -> String {
+        let Wanted { locals, clues, redact } = &self.wanted;
+        let logged = format!("{:?}", self.settings.logged).to_lowercase();
+        let mut items = vec![("logged", logged), ("locals", locals.to_string()), ("clues", clues.to_string())];
+        items.extend(redact.iter().map(|glob| ("redact", glob.clone())));
+        if is_named {
+            let own = Stage::new(&self.settings.policy.source, &[]).own_globs();
+            items.extend(own.into_iter().map(|glob| ("own", glob)));
+            items.extend(self.steps().map(|step| ("step", step.to_owned())));
+        }
+        let spelled = |(name, value)| if is_named { format!("{name}={value}") } else { value };
+        items.into_iter().map(spelled).collect::<Vec<_>>().join("\0")
+    }
+
+    /// tbfmt's copy of what Python would print by itself, if it is to do so where the settings change nothing.
     fn pythons_own(&mut self, document: &Document, request: &Request) -> Option<String> {
         let look = &self.renderer.look;
         let is_stock = look.style.traits().is_exact && look.python.is_none() && look.printer.is_none();

@@ -22,7 +22,7 @@ use crate::settings::Environment;
 use crate::text::visible;
 use answer::{Answerer, Reply};
 use messages::Messages;
-use request::{Request, Wanted};
+use request::Request;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -77,10 +77,7 @@ fn worded(reply: Result<Reply>) -> (&'static str, String) {
     match reply {
         Ok(Reply::Text(text)) => ("text", text),
         Ok(Reply::Native) => ("native", String::new()),
-        Ok(Reply::Settings(logged, Wanted { locals, clues, redact }, own)) => {
-            let fixed = [format!("{logged:?}").to_lowercase(), locals.to_string(), clues.to_string()];
-            ("settings", [&fixed[..], &redact, &own].concat().join("\0"))
-        }
+        Ok(Reply::Settings(items)) => ("settings", items),
         Err(fault @ Fault::Setting { .. }) => ("setting", visible(&fault.to_string()).into_owned()),
         Err(fault) => ("failed", visible(&fault.to_string()).into_owned()),
     }

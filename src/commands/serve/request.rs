@@ -20,8 +20,8 @@ pub struct Request {
     /// What the document was captured with. Release 0.1 sends `has_locals` instead.
     pub wanted: Option<Wanted>,
     pub has_locals: bool,
-    /// The settings are to include the globs of the user's code, which release 0.1 would misread.
-    pub asks_own: bool,
+    /// The settings are to come as `NAME=VALUE`, which release 0.1 would misread.
+    pub names_settings: bool,
     pub workers: Vec<Worker>,
     /// Python arguments, strongest first.
     pub options: Vec<Map<String, Value>>,
@@ -50,8 +50,8 @@ pub struct Request {
     pub whole_document: bool,
     /// With `whole_document`: the facts about the process, to have the document saved as a crash file.
     pub crash: Option<Crash>,
-    /// Asks only which of `save` and `pdb` are set.
-    pub asks_steps: bool,
+    /// Which of `save` and `pdb` the package believes are set.
+    pub steps: Option<Vec<String>>,
     /// Where the other threads and tasks were when the program was interrupted.
     pub threads: Vec<Thread>,
 }

@@ -209,6 +209,14 @@ fn the_command_inherits_sigpipe_and_closed_streams_as_they_were() {
     assert_eq!(shell("\"$TBFMT\" run -- \"$PYTHON\" -c 'import sys; print(sys.stdin)' <&-"), "None\n");
 }
 
+/// The second package of release 0.1 reads the settings by their order.
+#[test]
+fn a_package_that_does_not_ask_for_named_settings_gets_them_in_order() {
+    let request = r#"{"options":[{"locals":true,"redact":["pin","iban"],"own":["shop"]}]}"#;
+    let reply = Sandbox::new().tbfmt("__serve", format!("{}\n{request}", request.len())).out;
+    assert!(reply.starts_with("settings 23 ") && reply.ends_with("\nauto\0true\0true\0pin\0iban"), "{reply:?}");
+}
+
 /// `hook install` left a copy of that package, which calls whichever binary is at the same path now.
 #[test]
 fn the_package_of_the_first_release_is_still_answered() {
