@@ -34,7 +34,10 @@ def in_main(hooks, previous, kind, error, traceback):
         return previous
     is_printer = str(getattr(previous, "__module__", "")).partition(".")[0] in _PRINTERS
     facts = {"printer": "traceback", "prefers_native": True} if is_printer else {}
-    return _replace(hooks, previous, hooks.stock_excepthook, error, traceback, **facts)
+    facts.update(_waiting(hooks, error, traceback))
+    finish = _replace(hooks, previous, hooks.stock_excepthook, error, traceback, **facts)
+    # An error at an interactive prompt ends nothing.
+    return finish if hasattr(sys, "ps1") else followed_up(hooks, finish, error, traceback, may_debug=True)
 
 
 def in_thread(hooks, previous, event):
@@ -45,7 +48,8 @@ def in_thread(hooks, previous, event):
     stock = previous if is_stock else getattr(sys.modules["_thread"], "_excepthook", None)
     heading = "Exception in thread %s:" % event.thread.name
     printer = "traceback" if PYPY else "interpreter"
-    return _replace(hooks, previous, stock, event.exc_value, event.exc_traceback, heading=heading, printer=printer)
+    finish = _replace(hooks, previous, stock, event.exc_value, event.exc_traceback, heading=heading, printer=printer)
+    return followed_up(hooks, finish, event.exc_value, event.exc_traceback)
 
 
 def unraisable(hooks, previous, event):
@@ -63,6 +67,8 @@ def unraisable(hooks, previous, event):
     stock = (originals + [getattr(sys, "__unraisablehook__", None)])[0]
     # Python prints these in a shorter way of its own, and they stop nothing.
     facts = {"heading": heading, "prefers_native": True, "is_uncaught": False}
+    # A program whose main thread has ended waits for the others as Python shuts down, and is interrupted there.
+    facts.update(_waiting(hooks, event.exc_value, event.exc_traceback))
     return _replace(hooks, previous, stock, event.exc_value, event.exc_traceback, **facts)
 
 
@@ -71,12 +77,52 @@ def in_old_thread(hooks, previous):
     """Before 3.8, `threading` prints what this returns."""
     _, error, traceback = sys.exc_info()
     rendered = text_of(hooks, error, traceback, printer="traceback")
-    return previous if rendered is None else lambda: native(rendered)
+    return followed_up(hooks, previous if rendered is None else lambda: native(rendered), error, traceback)
 
 
 def caught(hooks, previous, kind, error, traceback, options):
     # type: (Hooks, Hook, Any, Any, Any, dict[str, Any]) -> Hook
     return _replace(hooks, previous, previous, error, traceback, options=options, is_uncaught=False)
+
+
+def _waiting(hooks, error, traceback):
+    # type: (Hooks, Any, Any) -> dict[str, Any]
+    """For Ctrl-C, where the other threads and the tasks are. The interrupted thread is often only waiting for them."""
+    if not isinstance(error, KeyboardInterrupt) or hooks.installed is None:
+        return {}
+    return {"threads": hooks.attempt("_crash.waiting", "others", traceback) or []}
+
+
+def followed_up(hooks, finish, error, traceback, may_debug=False):
+    # type: (Hooks, Hook, Any, Any, bool) -> Hook
+    """`finish`, and after it what `save` and `pdb` ask for. Without those settings, it is `finish` itself."""
+    is_failure = isinstance(error, BaseException) and not isinstance(error, (KeyboardInterrupt, SystemExit))
+    if not is_failure or hooks.installed is None or chained.is_handed_down(error):
+        return finish
+    steps = hooks.attempt("_report.uncaught", "_steps_after", error)
+    if not steps:
+        return finish
+
+    def finish_and_follow_up(*arguments, **keywords):
+        # type: (*Any, **Any) -> Any
+        try:
+            return finish(*arguments, **keywords)
+        finally:
+            if "save" in steps:
+                hooks.attempt("_crash.saving", "save", error, traceback)
+            if "pdb" in steps and may_debug:
+                hooks.attempt("_crash.debugger", "debug", error, traceback)
+
+    return finish_and_follow_up
+
+
+def _steps_after(hooks, error):
+    # type: (Hooks, BaseException) -> list[str]
+    try:
+        return render.steps_after(hooks, error)
+    except (Unavailable, render.BadSetting):
+        # Printing the traceback has met the same trouble, and has said so.
+        return []
 
 
 def _replace(hooks, previous, stock, error, traceback, **facts):
