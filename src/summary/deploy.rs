@@ -117,7 +117,8 @@ impl Deploy {
         let factor = rate / (before.max(1) as f64 / time_before);
         let is_new = before == 0
             && entry.new != Some(false)
-            && (after >= NEW_COUNT || binomial_tail(after, 0, share(1.0)) < NEW_LEVEL);
+            && after > 0
+            && (after >= NEW_COUNT || binomial_tail(after, 0, share(1.0)) < NEW_LEVEL || is_fatal(entry));
         let is_up = after >= UP_COUNT
             && factor >= UP_FACTOR
             && rate >= ALLOWED_FACTOR * self.recent_rate(entry, before)
@@ -141,6 +142,11 @@ impl Deploy {
         let seconds = (self.time.as_second() - start).min(self.seconds_before());
         before.saturating_sub(entry.trend.count_before(start)) as f64 / seconds as f64
     }
+}
+
+/// Whether a process crashed, hung or was killed. One such event is not noise.
+fn is_fatal(entry: &Entry) -> bool {
+    entry.document().is_some_and(|example| example.dump.is_some() || example.is_aborted_worker())
 }
 
 /// The chance of at least `hits` in `hits + misses` trials that each have the chance `chance`.

@@ -31,8 +31,6 @@ pub use selection::Arguments;
 /// Text that is gathered before it goes into a fence or onto a page.
 const GATHERED: usize = 1 << 20;
 
-pub use run as run_with;
-
 pub fn run(arguments: Arguments, files: Vec<PathBuf>, options: Options, environment: &Environment) -> Result<u8> {
     let may_copy = files.is_empty()
         && !arguments.selects()

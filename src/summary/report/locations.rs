@@ -4,7 +4,7 @@ use super::terminal::{Ending, brief};
 use super::{Examples, Write, caveats, facts, words};
 use crate::error::Result;
 use crate::model::Frame;
-use crate::render::github::{self, Annotations};
+use crate::render::github::{self, Annotations, MOST_ERRORS};
 use crate::render::short::frame_place;
 use crate::render::{Look, quickfix};
 use crate::summary::deploy::Change;
@@ -12,8 +12,6 @@ use crate::summary::entry::Entry;
 use crate::summary::listing::Listing;
 use crate::summary::short_id;
 use crate::text::counted;
-
-const MOST_ERRORS: usize = 10;
 
 /// `NEW KeyError: 'id'`
 fn error_line(entry: &mut Entry) -> String {
@@ -48,12 +46,9 @@ pub fn github(Listing { totals, rows }: Listing, examples: &mut Examples, write:
         write(&github::inert(&(brief(entry, &totals, &Look::default(), Ending::Id) + &example)))?;
     }
     let unannotated =
-        has_unannotated.then(|| format!("GitHub shows {} errors for a step. The others are in its log", MOST_ERRORS));
+        has_unannotated.then(|| format!("GitHub shows {MOST_ERRORS} errors for a step. The others are in its log"));
     for caveat in caveats::all(&totals, None).iter().map(ToString::to_string).chain(unannotated) {
-        write(&format!(
-            "::warning title=tbfmt::{}\n",
-            github::inert(&caveat).trim_end().replace('%', "%25").replace('\n', "%0A")
-        ))?;
+        write(&github::warning(&caveat))?;
     }
     write(&github::inert(&words::totals(&totals)))
 }

@@ -107,6 +107,14 @@ fn a_rare_error_that_came_only_after_the_deploy_is_counted_aloud() {
 }
 
 #[test]
+fn one_killed_worker_is_new() {
+    let death = "[2026-04-02 11:00:00 +0000] [7] [ERROR] Worker (pid:31) was sent SIGKILL! Perhaps out of memory?\n";
+    let run = tbfmt(&format!("summary {DEPLOY}"), &(log(&[]) + death));
+    assert_eq!(run.status, 1);
+    assert_has(&run.out, &["1  NEW SIGKILL"]);
+}
+
+#[test]
 fn a_baseline_decides_what_is_new() {
     let sandbox = Sandbox::new();
     sandbox.file("known.json", tbfmt("summary --style json", &log(&[("KeyError", 1, 0)])).out);
