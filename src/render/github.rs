@@ -5,9 +5,9 @@
 
 use std::collections::HashSet;
 
-use super::spot::Spot;
+use super::spot::{self, Spot};
 use super::style::{OtherText, Report, Surface, Traits};
-use super::{Task, pretty, quickfix, short};
+use super::{Task, pretty, short};
 use crate::model::{Clue, Document, Frame};
 use crate::source::{self, Needs};
 use crate::text::{clip_bytes, visible};
@@ -84,7 +84,7 @@ impl Annotations {
         if !document.is_error() || self.written > MOST_ERRORS {
             return String::new();
         }
-        let (origin, place) = (source::origin(document), source::place(document));
+        let (origin, place) = (source::origin(document), spot::place(document));
         let exception = &document.exceptions[origin];
         let (name, message) =
             if origin == 0 { document.title() } else { (exception.shown_name(), exception.shown_message()) };
@@ -97,7 +97,7 @@ impl Annotations {
         lines.extend(exception.suggestion.clone());
         lines.extend(exception.clues.iter().filter_map(Clue::sentence).map(|clue| format!("why: {clue}")));
         lines.extend(at.map(|at| format!("at {at}")));
-        self.error(place.as_ref().map(|place| quickfix::whole(place, exception)), name, &lines.join("\n"))
+        self.error(place.as_ref(), name, &lines.join("\n"))
     }
 }
 

@@ -5,11 +5,11 @@
 
 use std::collections::HashSet;
 
-use super::spot::Spot;
+use super::spot::{self, Spot};
 use super::style::{OtherText, Report, Surface, Traits};
 use super::{Task, short};
 use crate::model::tree::Tree;
-use crate::model::{Exception, Frame, Relation};
+use crate::model::{Frame, Relation};
 use crate::source::{self, Needs};
 use crate::text::visible;
 
@@ -71,16 +71,16 @@ fn traceback(Task { document, look, record, .. }: Task, out: &mut String) {
     let first = &document.exceptions[origin];
     let label = if document.is_error() { "" } else { NOTE };
     let title = if origin == 0 { short::root_headline(document) } else { short::plain_headline(first) };
-    let place = source::place(document);
-    let place = place.as_ref().map(|place| whole(place, first));
+    let place = spot::place(document);
+    let place = place.as_ref();
     write(place, &format!("{label}{title}"));
     record.inspect(|record| write(place, &format!("{NOTE}after {record}")));
     let others = tree.nodes.iter().zip(labels).filter(|(node, _)| node.index != origin);
     let others = others.map(|(node, label)| (node.exception, Some(label)));
     for (exception, label) in [(first, None)].into_iter().chain(others) {
         let marked = source::marked(&exception.frames);
+        let unparsed = spot::syntax_place(exception).filter(|frame| !frame.file.starts_with('<'));
         if let Some(label) = label {
-            let unparsed = source::syntax_frame(exception).filter(|frame| !frame.file.starts_with('<'));
             let frame = unparsed.as_ref().or(marked.map(|at| &*exception.frames[at]));
             write(frame, &format!("{label}{}", short::plain_headline(exception)));
         }
@@ -88,7 +88,7 @@ fn traceback(Task { document, look, record, .. }: Task, out: &mut String) {
             // Where a library raised is worth an entry for an error, but not for a note.
             let is_last = at + 1 == exception.frames.len() && (look.all || label.is_none_or(str::is_empty));
             let verb = match marked {
-                Some(marked) if at == marked && exception.syntax.is_none() => continue,
+                Some(marked) if at == marked && unparsed.is_none() => continue,
                 _ if !look.all && !source::is_own(frame) && !is_last => continue,
                 Some(marked) if at > marked && is_last => "raised in",
                 Some(marked) if at > marked => "passed through",
@@ -102,9 +102,4 @@ fn traceback(Task { document, look, record, .. }: Task, out: &mut String) {
         let kind = if thread.task { "task" } else { "thread" };
         write(Some(frame), &format!("{NOTE}another {kind} is in {}", frame.function_name()));
     }
-}
-
-/// The frame of `exception` that `place` was cut down from, since only that knows its column.
-pub(super) fn whole<'a>(place: &'a Frame, exception: &'a Exception) -> &'a Frame {
-    exception.frames.iter().rfind(|frame| frame.same_place(place)).map_or(place, |frame| frame)
 }

@@ -1,6 +1,7 @@
 //! Where to send an editor or a code review for a frame.
 
-use crate::model::Frame;
+use crate::model::{Code, Document, Exception, Frame};
+use crate::source;
 use crate::text::{first_line, indent};
 
 /// A frame's place on this machine if its file was found here, and otherwise as it was logged.
@@ -25,6 +26,23 @@ impl<'a> Spot<'a> {
             column: line.and(offset(frame)).map(|offset| offset.saturating_add(1)),
         }
     }
+}
+
+/// The frame where the error began. Unlike [`source::place`], it has all that says which column that is.
+pub fn place(document: &Document) -> Option<Frame> {
+    let (place, exception) = (source::place(document)?, &document.exceptions[source::origin(document)]);
+    let whole = || exception.frames.iter().rfind(|frame| frame.same_place(&place)).map(|frame| Frame::clone(frame));
+    Some(syntax_place(exception).filter(|frame| frame.same_place(&place)).or_else(whole).unwrap_or(place))
+}
+
+/// Where a syntax error points, with its column if the hook captured that.
+pub fn syntax_place(exception: &Exception) -> Option<Frame> {
+    let code = exception.syntax.as_ref()?.raw.as_ref().and_then(|raw| {
+        let characters = usize::try_from(raw.offset?).ok()?.checked_sub(1)?;
+        let start = first_line(&raw.text).chars().take(characters).map(char::len_utf8).sum();
+        Some(Box::new(Code { text: raw.text.clone(), columns: Some((start, start)), ..Code::default() }))
+    });
+    Some(Frame { code, ..source::syntax_frame(exception)? })
 }
 
 /// How many bytes of the frame's line come before the failing range.

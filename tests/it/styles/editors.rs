@@ -50,6 +50,24 @@ fn quickfix_lists_each_distinct_member_of_a_group_as_an_error() {
 }
 
 #[test]
+fn quickfix_points_at_a_syntax_error_in_a_file_and_at_the_call_for_one_in_data() {
+    let shown = |source: &str| {
+        let sandbox = Sandbox::new();
+        let run = sandbox
+            .file("odd.py", "x = 1 +* 2\n")
+            .file("app.py", source)
+            .hooked(newest(), "--style quickfix --no-clues");
+        let name = |line: &str| line.rsplit(['/', '\\']).next().unwrap().to_owned();
+        run.err.lines().map(name).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        shown("import odd\n"),
+        ["odd.py:1:8: SyntaxError: invalid syntax", "app.py:1:1: note: called from <module>"]
+    );
+    assert_eq!(shown("eval('1 +* 2')\n"), ["app.py:1:1: SyntaxError: invalid syntax"]);
+}
+
+#[test]
 fn a_message_is_not_taken_for_a_location_by_vims_default_patterns() {
     let text = format!("{HEADER}{}DataError: 1: column \"id\" at row 3: too long\n", frame("a.py", 1, "f"));
     assert_eq!(output("--style quickfix", text), "a.py:1:1: DataError: 1: column \"id\" at row 3 : too long\n");
