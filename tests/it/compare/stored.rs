@@ -18,9 +18,10 @@ fn old_summaries_merge_with_logs_and_new_summaries_and_serve_as_baselines() {
     for inputs in ["old log", "log old", "old new", "bare log", "new bare", "new log"] {
         let rows = json_lines(&sandbox.tbfmt(&format!("summary --style json {inputs}"), "").out);
         assert_eq!(rows.iter().map(|row| &row["count"]).collect::<Vec<_>>(), [2, 2], "{inputs}");
+        let version = if inputs.contains("log") { "v3:" } else { "v2:" };
         assert!(
             rows.iter()
-                .all(|row| row["example"].is_object() && row["fingerprint"].as_str().unwrap().starts_with("v2:"))
+                .all(|row| row["example"].is_object() && row["fingerprint"].as_str().unwrap().starts_with(version))
         );
         assert_eq!(sandbox.tbfmt(&format!("summary --baseline {inputs}"), "").status, 0, "{inputs}");
     }
@@ -52,7 +53,7 @@ fn an_old_line_does_not_pass_its_first_message_off_as_that_of_all() {
 
 #[test]
 fn a_summary_from_a_later_release_is_refused() {
-    let run = Sandbox::new().tbfmt("summary", fixture("stored/summary-2.json").replace("\"v2:", "\"v3:"));
+    let run = Sandbox::new().tbfmt("summary", fixture("stored/summary-2.json").replace("\"v2:", "\"v4:"));
     assert_eq!(run.status, 2);
-    assert_has(&run.err, &["v3, which a newer tbfmt wrote"]);
+    assert_has(&run.err, &["v4, which a newer tbfmt wrote"]);
 }
