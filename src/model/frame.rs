@@ -34,6 +34,9 @@ pub struct Frame {
     /// The hook saw a launcher start this frame's package, though the traceback does not reach back that far.
     #[serde(skip_serializing_if = "is_default")]
     pub launched: bool,
+    /// If its line starts inside a string, source that opens such a string. It comes with `context`.
+    #[serde(skip)]
+    pub open_string: Option<Box<str>>,
     #[serde(skip)]
     pub claims: Claims,
     #[serde(skip)]

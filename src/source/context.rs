@@ -35,6 +35,13 @@ pub fn masked_line(text: &Text, index: usize, redact: &[Pattern]) -> Option<Stri
     Some(line)
 }
 
+/// Source that opens the string which the line at `index` starts inside, if there is one.
+pub fn open_string(text: &Text, index: usize) -> Option<Box<str>> {
+    let mut lexer = Lexer::default();
+    lexer.skip(searched(text, index.checked_sub(1)?)?);
+    lexer.in_string().then(|| lexer.opening().into())
+}
+
 /// Whether the first line is only the end of a block, a statement or a docstring that starts further up.
 fn starts_midway(lines: &str) -> bool {
     let Some((first, rest)) = lines.split_once('\n') else { return false };

@@ -205,8 +205,8 @@ impl Stage {
                         let statement = Some(statement(frame)).filter(|statement| !statement.is_empty())?;
                         let (text, index) =
                             disk.line_of(frame).filter(|(text, at)| text.line(*at).trim() == statement)?;
-                        let lines = context::around(&text, index, redact);
-                        Some(move |frame: &mut Frame| frame.context = lines)
+                        let found = (context::around(&text, index, redact), context::open_string(&text, index));
+                        Some(move |frame: &mut Frame| (frame.context, frame.open_string) = found)
                     });
                 }
             }
