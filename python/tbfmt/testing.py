@@ -58,13 +58,29 @@ def _bytes(value):
     return encode(render.document_of(error, False)) + b"\n"
 
 
-def _compare(actual, path, match, mask, only, folder=None, update=False):
-    # type: (Any, str, str, Any, bool, str | None, bool) -> None
+def _with_usual_basetemp(data, basetemp):
+    # type: (bytes, str) -> bytes
+    # A `repr` doubles the backslashes of a Windows path, and JSON doubles them again.
+    for backslashes in (4, 2, 1):
+        data = data.replace(_bytes(basetemp.replace("\\", "\\" * backslashes)), b"/tmp/pytest-of-user/pytest-0")
+    return data
+
+
+def _compare(actual, path, match, mask, only, folder=None, update=False, basetemp=None):
+    # type: (Any, str, str, Any, bool, str | None, bool, str | None) -> None
+    """`basetemp` is pytest's folder for `tmp_path`, if it was moved to where the binary would not recognise it."""
+    data = _bytes(actual)
+    moved = _with_usual_basetemp(data, basetemp) if basetemp and match != "exact" else data
+    if moved != data:
+        try:
+            # The snapshot may spell the folder out.
+            return _compare(data, path, match, mask, only, folder)
+        except AssertionError:
+            data = moved
     masks = [mask] if is_string(mask) or hasattr(mask, "pattern") else mask
     flags = ["--match=" + match] + ["--mask=" + spelled(item) for item in masks]
-    flags += ["--only"] * only + ["--update"] * update
+    flags += [flag for flag, is_on in (("--only", only), ("--update", update)) if is_on]
     command = [locate.find(), "diff", "--style=pretty", "--color=never"] + flags + ["--", path, "-"]
-    data = _bytes(actual)
     pipe = subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, cwd=folder)
     report, trouble = [native(output.decode("utf-8", "replace")) for output in process.communicate(data)]

@@ -42,7 +42,7 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
     let settings = Settings::load(vec![options.clone()], environment, super::destination())?;
     // Only flags decide what is compared: nobody's own settings may make a test pass.
     let flags = Settings::of(std::slice::from_ref(&options), environment, super::destination())?;
-    let (only, charset) = (options.only() == Some(true), settings.charset);
+    let (only, charset) = (options.only() == Some(true), flags.charset);
     let policy = Policy { suppresses_notes: true, ..flags.policy };
     let rules = Rules { level: arguments.level, only, masks: arguments.mask, policy, charset };
     let side = |path: &Path| {
@@ -71,7 +71,7 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
 }
 
 fn update(path: &Path, actual: &Side, rules: &Rules, folder: &Path) -> Result<()> {
-    if actual.is_blank() || (rules.only && !actual.has_traceback()) {
+    if actual.is_blank() || (rules.only && actual.tracebacks == 0) {
         let lack = if rules.only { "has no traceback" } else { "is empty" };
         return Err(Fault::Usage(format!("{} {lack}, so {} was not updated", actual.name, path.display())));
     }

@@ -11,7 +11,10 @@ const LOOKED_BACK: usize = 300;
 /// After one of these, a number is a value even if it could be an address.
 const VALUE_WORDS: [&str; 9] = ["checksum", "crc", "hash", "digest", "offset", "magic", "expected", "got", "value"];
 
-/// A repr with one of these words is Python's own. In another, a 32-bit number may be a register's or a section's.
+/// In the repr of a class that is named so, a 32-bit number is a place in a device or a file, and so a fact.
+const PLACE_WORDS: &str = "register reg section segment symbol instruction opcode sector region peripheral \
+    breakpoint offset";
+/// A repr with one of these words is Python's own, however short its address is.
 const PYTHONS_REPRS: [&str; 10] =
     ["object", "instance", "function", "method", "weakref", "weakproxy", "cell", "frame", "memory", "Queue"];
 
@@ -38,7 +41,12 @@ fn is_address(before: &str, digits: &str, ends_repr: bool) -> bool {
     let is_in_repr = ends_repr || before.matches('<').count() > before.replace("->", "").matches('>').count();
     let repr = before.rsplit_once('<').map_or(before, |(_, repr)| repr);
     let is_pythons = || repr.split([' ', '>']).any(|word| PYTHONS_REPRS.contains(&word));
-    if is_at && is_in_repr && digits.len() >= 4 && (number >= 1 << 32 || is_pythons()) {
+    let is_place = || {
+        let class = repr.split(' ').next().unwrap_or_default().rsplit('.').next().unwrap_or_default().to_lowercase();
+        PLACE_WORDS.split(' ').any(|word| class == word || (word.len() > 3 && class.ends_with(word)))
+    };
+    let could_be_object = || digits.len() >= 6 && number % 4 == 0 && !is_place();
+    if is_at && is_in_repr && digits.len() >= 4 && (number >= 1 << 32 || is_pythons() || could_be_object()) {
         return true;
     }
     if near.iter().any(|word| VALUE_WORDS.iter().any(|value| value.eq_ignore_ascii_case(word))) || number % 8 != 0 {
@@ -60,6 +68,9 @@ mod tests {
             "<function f at 0x7f3a2c1d9e80>",
             "<A object at 0x000001F3A2B4C5D0>",
             "<code object f at 0xb7a3c2e0, file",
+            "<Element 'price' at 0xb6f1c4a0>",
+            "<Element {urn:shop}register at 0x1d5e3c8>",
+            "<Future at 0x0312A4F0 state=pending>",
             "<weakref at 0x104f3a2b0; to",
             "<Handle <Task> at 0x109a3b2c0 running>",
             "Generator(PCG64) at 0x104F3A2B0",
@@ -72,6 +83,7 @@ mod tests {
             "bad opcode at 0x00401000",
             "<Section at 0x1f40>",
             "<Register CTRL at 0x40021000>",
+            "<elf.CodeSection at 0x00401000>",
             "sum 0xdeadbeefcafe1230",
             "sum 0x1a2b3c4d5e60",
             "checksum is 0x7f3a2c1d9e80",

@@ -3,7 +3,7 @@
 use super::normal::Normaliser;
 use super::wildcard::{has_wildcard, matches_row, matches_text};
 use crate::model::Excerpt;
-use crate::model::location::file_name;
+use crate::source::file_name;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Call {

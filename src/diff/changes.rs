@@ -40,7 +40,13 @@ impl Change {
     }
 }
 
-pub fn between(old: &[Part], new: &[Part]) -> Vec<Change> {
+/// `tracebacks` counts those of each whole side, of which the parts may be only a batch.
+pub fn between(old: &[Part], new: &[Part], tracebacks: [usize; 2]) -> Vec<Change> {
+    let [before, after] = tracebacks;
+    if before != after {
+        let sentence = format!("Expected {}, but found {after}.", counted(before as u64, "traceback"));
+        return vec![Change { kind: Kind::Traceback, sentence }];
+    }
     let alike = |(old, new): (&Part, &Part)| std::mem::discriminant(old) == std::mem::discriminant(new);
     if old.len() != new.len() || !old.iter().zip(new).all(alike) {
         let (kind, sentence) = reshaped(old, new);
@@ -56,10 +62,6 @@ pub fn between(old: &[Part], new: &[Part]) -> Vec<Change> {
 fn reshaped(old: &[Part], new: &[Part]) -> (Kind, String) {
     let counts =
         |wanted: fn(&Part) -> bool| [old, new].map(|parts| parts.iter().filter(|part| wanted(part)).count() as u64);
-    let [before, after] = counts(|part| matches!(part, Part::Start));
-    if before != after {
-        return (Kind::Traceback, format!("Expected {}, but found {after}.", counted(before, "traceback")));
-    }
     let (old_links, new_links) = (links(old), links(new));
     if old_links.len() != new_links.len() {
         let was_lost = old_links.len() > new_links.len();

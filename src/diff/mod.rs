@@ -1,9 +1,10 @@
 //! Comparing two outputs by what they mean.
 //!
-//! Each [`Side`] is normalised into a row of parts, in its own pass. Matching parts decides the
+//! Each [`Side`] is normalised into a row of parts, a batch at a time. Matching parts decides the
 //! result; the unified diff only illustrates it, so its deadline never changes an answer.
 
 mod addresses;
+mod batches;
 mod call;
 mod changes;
 mod dump;
@@ -13,6 +14,7 @@ mod paths;
 mod side;
 mod snapshot;
 mod suggestion;
+mod temporary;
 mod type_name;
 mod unified;
 mod wildcard;
@@ -24,10 +26,13 @@ use crate::error::{Fault, Result};
 use crate::policy::Policy;
 use crate::render::Role;
 use crate::render::canvas::Canvas;
+use crate::source;
+use batches::Batch;
 use changes::Change;
 use normal::Normaliser;
 use parts::Part;
 use paths::Spelled;
+use unified::Excerpts;
 
 pub use side::Side;
 pub use snapshot::snapshot;
@@ -63,52 +68,29 @@ pub struct Comparison {
     /// Most telling first; empty if the sides match.
     changes: Vec<Change>,
     names: [String; 2],
-    /// Each side as text, alike wherever the two match.
-    texts: [String; 2],
+    shown: Excerpts,
     level: Match,
 }
 
 impl Comparison {
     pub fn of(expected: &Side, actual: &Side, rules: &Rules) -> Result<Self> {
-        // With a limit of 0, or never raised, an exception prints as its error line alone.
-        let lone = |side: &Side, other: &Side| {
-            (side.tracebacks() == 0 && other.tracebacks() == 1).then(|| side.as_error_line(rules)).flatten()
-        };
-        let old =
-            parts::of(lone(expected, actual).as_ref().unwrap_or(expected), actual, Normaliser::of_expected(rules));
-        let error_line = lone(actual, expected);
-        let new_parts = |paths: &Spelled| {
-            parts::of(error_line.as_ref().unwrap_or(actual), expected, Normaliser { rules, is_pattern: false, paths })
-        };
-        let spelled = Spelled::among(old.iter().filter_map(Part::text));
-        let comparison = Self::with(expected, actual, rules, &old, &new_parts(&spelled))?;
-        // A path may have been cut to one that the expected side spells for another file.
-        let uncut = (!comparison.is_equal() && !spelled.is_empty())
-            .then(|| Self::with(expected, actual, rules, &old, &new_parts(&Spelled::default())));
-        Ok(uncut.transpose()?.filter(Self::is_equal).unwrap_or(comparison))
-    }
-
-    fn with(expected: &Side, actual: &Side, rules: &Rules, old: &[Part], new: &[Part]) -> Result<Self> {
-        let is_empty = |side: &Side| if rules.only { !side.has_traceback() } else { side.is_blank() };
+        let is_empty = |side: &Side| if rules.only { side.tracebacks == 0 } else { side.is_blank() };
         if is_empty(expected) && is_empty(actual) {
             let lack = if rules.only { "has a traceback" } else { "has anything in it" };
             return Err(Fault::Usage(format!("neither {} nor {} {lack}", expected.name, actual.name)));
         }
-        let (mut changes, texts) = if rules.level == Match::Exact {
-            let texts = [expected, actual].map(|side| normal::masked(&side.exact_text(rules), rules));
-            let telling = changes::between(old, new).into_iter().chain([Change::text()]);
-            (telling.filter(|_| texts[0] != texts[1]).take(1).collect(), texts)
+        let (mut changes, shown) = if expected.raw == actual.raw {
+            // The same bytes match, even if they spell an escape, as two copies of a snapshot do.
+            Default::default()
+        } else if rules.level == Match::Exact {
+            exact_difference(expected, actual, rules)?
         } else {
-            (changes::between(old, new), parts::aligned(old, new))
+            difference(expected, actual, rules)?
         };
-        // The same bytes match, even if they spell an escape, as two copies of a snapshot do.
-        if expected.raw == actual.raw {
-            changes.clear();
-        }
         if let Some(empty) = [expected, actual].iter().find(|side| side.is_blank()) {
             changes.insert(0, Change::empty(&empty.name));
         }
-        Ok(Self { changes, names: [expected.name.clone(), actual.name.clone()], texts, level: rules.level })
+        Ok(Self { changes, names: [expected.name.clone(), actual.name.clone()], shown, level: rules.level })
     }
 
     pub fn is_equal(&self) -> bool {
@@ -120,15 +102,55 @@ impl Comparison {
         if let Some(change) = self.changes.first() {
             canvas.prose(Role::Message, &change.sentence, 0, 0);
             canvas.end();
-            unified::draw(&mut canvas, &self.names, &self.texts);
+            unified::draw(&mut canvas, &self.names, &self.shown);
         }
         canvas.out
     }
 
     pub fn json(&self, mut canvas: Canvas) -> serde_json::Value {
         if !self.is_equal() {
-            unified::draw(&mut canvas, &self.names, &self.texts);
+            unified::draw(&mut canvas, &self.names, &self.shown);
         }
         serde_json::json!({ "equal": self.is_equal(), "match": self.level, "changes": self.changes, "diff": canvas.out })
     }
+}
+
+fn exact_difference(expected: &Side, actual: &Side, rules: &Rules) -> Result<(Vec<Change>, Excerpts)> {
+    let texts = [expected, actual].map(|side| normal::masked(side.exact_text(rules), rules));
+    if texts[0] == texts[1] {
+        return Ok(Default::default());
+    }
+    let telling = difference(expected, actual, rules)?.0.into_iter().next().unwrap_or_else(Change::text);
+    Ok((vec![telling], Excerpts { texts, ..Excerpts::default() }))
+}
+
+/// What changed in the first batch that does not match.
+fn difference(expected: &Side, actual: &Side, rules: &Rules) -> Result<(Vec<Change>, Excerpts)> {
+    // With a limit of 0, or never raised, an exception prints as its error line alone.
+    let lone = |side: &Side, other: &Side| {
+        (side.tracebacks == 0 && other.tracebacks == 1).then(|| side.as_error_line(rules)).flatten()
+    };
+    let (lone_expected, lone_actual) = (lone(expected, actual), lone(actual, expected));
+    let (expected, actual) = (lone_expected.as_ref().unwrap_or(expected), lone_actual.as_ref().unwrap_or(actual));
+    let mut lines_before = 0;
+    let found = batches::find([expected, actual], rules, |Batch { mut sections, is_cut }| {
+        source::share_ownership(
+            sections.each_mut().map(|it| it.iter_mut().flat_map(|it| it.document.as_deref_mut()).collect()),
+        );
+        let [old, new] = sections;
+        let old = parts::of(&{ old }, actual, Normaliser::of_expected(rules));
+        let parts_with = |paths: &Spelled| parts::of(&new, expected, Normaliser { rules, is_pattern: false, paths });
+        let spelled = Spelled::among(old.iter().filter_map(Part::text));
+        let parts = parts_with(&spelled);
+        // A path may have been cut to one that the expected side spells for another file.
+        if parts::all_match(&old, &parts)
+            || (!spelled.is_empty() && parts::all_match(&old, &parts_with(&Spelled::default())))
+        {
+            lines_before += if is_cut { old.iter().map(|part| part.lines().matches('\n').count()).sum() } else { 0 };
+            return None;
+        }
+        let changes = changes::between(&old, &parts, [expected.tracebacks, actual.tracebacks]);
+        Some((changes, Excerpts { texts: parts::aligned(&old, &parts), lines_before, is_cut }))
+    });
+    Ok(found?.unwrap_or_default())
 }

@@ -1,11 +1,12 @@
 //! Takes out of text what differs between machines and versions, in a fixed order.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
 use super::paths::{Spelled, without_lines};
-use super::{Rules, addresses, suggestion, wildcard};
+use super::{Rules, addresses, suggestion, temporary, wildcard};
 use crate::text::strip_colour;
 
 /// Which call runs out of stack depends on the machine.
@@ -30,7 +31,7 @@ impl<'a> Normaliser<'a> {
 
     /// Only the user's masks.
     pub fn masked(self, text: &str) -> String {
-        self.rewritten(text, |text| masked(text, self.rules))
+        self.rewritten(text, |text| masked(text.to_owned(), self.rules))
     }
 
     pub fn text(self, text: &str) -> String {
@@ -42,25 +43,33 @@ impl<'a> Normaliser<'a> {
     }
 }
 
-pub fn masked(text: &str, rules: &Rules) -> String {
+pub fn masked(text: String, rules: &Rules) -> String {
     let blank = |found: &Captures| if found[0].is_empty() { "" } else { "<masked>" };
-    rules.masks.iter().fold(text.to_owned(), |text, mask| mask.replace_all(&text, blank).into_owned())
+    rules.masks.iter().fold(text, |text, mask| edited(text, |text| mask.replace_all(text, blank)))
 }
 
-fn normal(text: &str, rules: &Rules, paths: &Spelled) -> String {
-    let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
-    let mut text = strip_colour(&lines.join("\n")).into_owned();
-    if text.contains("Error: ") {
-        text = text.split('\n').map(suggestion::without_quoted).collect::<Vec<_>>().join("\n");
+/// `text` after `edit`. It may be a whole log, so it is copied only if it changes.
+fn edited(text: String, edit: impl Fn(&str) -> Cow<str>) -> String {
+    if let Cow::Owned(changed) = edit(&text) { changed } else { text }
+}
+
+fn normal(raw: &str, rules: &Rules, paths: &Spelled) -> String {
+    let mut text = String::with_capacity(raw.len() + 1);
+    for line in raw.lines() {
+        let line = strip_colour(line.trim_end());
+        text.extend([if line.contains("Error: ") { suggestion::without_quoted(&line) } else { &line }, "\n"]);
     }
-    let mut text = addresses::blanked(masked(&text, rules));
+    text.pop();
+    let mut text = addresses::blanked(masked(text, rules));
     if text.contains(".py") {
-        text = without_lines(&paths.shortened(&text)).into_owned();
+        text = edited(edited(text, |text| paths.shortened(text)), without_lines);
     }
     if let Some(overflow) = text.contains("recursion").then(|| OVERFLOW.as_ref()).flatten() {
-        text = overflow.replace_all(&text, "$1").into_owned();
+        text = edited(text, |text| overflow.replace_all(text, "$1"));
     }
-    text.trim_end_matches('\n').to_owned()
+    let mut text = edited(text, temporary::blanked);
+    text.truncate(text.trim_end_matches('\n').len());
+    text
 }
 
 #[cfg(test)]

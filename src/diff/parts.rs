@@ -5,16 +5,16 @@ use std::collections::{BTreeSet, HashSet};
 use super::call::Call;
 use super::normal::Normaliser;
 use super::paths::is_relative;
-use super::side::{Piece, Side};
+use super::side::{Section, Side};
 use super::suggestion::{self, Suggestion};
 use super::type_name::TypeName;
 use super::wildcard::{has_wildcard, matches_row, matches_text};
 use super::{Match, dump};
 use crate::limits;
-use crate::model::location::{is_own, overflowed, package, portable, portable_user_file};
 use crate::model::tree::{Tree, Walk};
 use crate::model::{Document, Exception, Excerpt, Frame, HEADER, Producer, Relation, Version, names};
 use crate::render::python::excerpt;
+use crate::source::{self, Home, is_own, overflowed, package, portable_name};
 
 /// The first Python that shows all the lines of a statement.
 const SHOWS_STATEMENTS: Version = Version(3, 13);
@@ -81,7 +81,7 @@ impl Part {
         }
     }
 
-    fn lines(&self) -> String {
+    pub fn lines(&self) -> String {
         match self {
             Self::Output(text) if text.is_empty() => String::new(),
             Self::Output(text) => format!("{text}\n"),
@@ -148,29 +148,25 @@ pub fn aligned(old: &[Part], new: &[Part]) -> [String; 2] {
     [old.iter().map(Part::lines).collect(), new.iter().enumerate().map(lines).collect()]
 }
 
+pub fn all_match(old: &[Part], new: &[Part]) -> bool {
+    old.len() == new.len() && old.iter().zip(new).all(|(old, new)| old.matches(new))
+}
+
 /// `other` is the side that these parts will be compared with.
-pub fn of(side: &Side, other: &Side, normaliser: Normaliser) -> Vec<Part> {
-    let (rules, lists_all) = (normaliser.rules, !other.has_cut_group());
-    let mut parts = vec![Part::Output(String::new())];
-    for piece in &side.pieces {
-        match (piece, parts.last_mut()) {
-            (Piece::Text(_), _) if rules.only => {}
-            (Piece::Text(more), Some(Part::Output(text))) => text.push_str(more),
-            (Piece::Text(more), Some(Part::Error { text, suggestion, .. })) => {
-                text.push_str(more);
-                suggestion.iter_mut().for_each(|suggestion| suggestion.whole.push_str(more));
-            }
-            (Piece::Text(_), _) => {}
-            (Piece::Traceback(document), _) if rules.only && !document.is_listed() => {}
-            (Piece::Traceback(document), _) => {
-                parts.push(Part::Start);
-                parts.push(Part::Threads(dump::other_threads(document, rules.level)));
-                Splitting { tree: tree(document, lists_all), normaliser, producer: &document.producer }
-                    .add_chain(&mut parts, 0);
-                if !matches!(parts.last(), Some(Part::Error { .. })) {
-                    parts.push(Part::Output(String::new()));
-                }
-            }
+pub fn of(sections: &[Section], other: &Side, normaliser: Normaliser) -> Vec<Part> {
+    let mut parts = Vec::new();
+    for Section { document, text: more } in sections {
+        if let Some(document) = document {
+            parts.extend([Part::Start, Part::Threads(dump::other_threads(document, normaliser.rules.level))]);
+            let has_own_code = document.stacks().flatten().any(|frame| is_own(frame));
+            let tree = tree(document, !other.has_cut_group);
+            Splitting { tree, normaliser, producer: &document.producer, has_own_code }.add_chain(&mut parts, 0);
+        }
+        if let Some(Part::Error { text, suggestion, .. }) = parts.last_mut() {
+            text.push_str(more);
+            suggestion.iter_mut().for_each(|suggestion| suggestion.whole.push_str(more));
+        } else {
+            parts.push(Part::Output(more.clone()));
         }
     }
     for part in &mut parts {
@@ -209,11 +205,22 @@ pub fn whole_statement(frame: &Frame, python: Option<Version>) -> Option<Excerpt
     code.map(|code| excerpt::many_lines(code))
 }
 
+/// A name for the frame's file that depends on neither the machine nor the Python version.
+fn portable(frame: &Frame) -> String {
+    match Home::of(frame).library().filter(|_| !frame.claims.here) {
+        Some((_, module)) if frame.file.starts_with('<') => format!("{}.py", module.replace('.', "/")),
+        Some((_, path)) => path.replace('\\', "/"),
+        None if Home::of(frame) == Home::Launcher => source::command_name(&frame.file).to_owned(),
+        None => portable_name(&frame.file),
+    }
+}
+
 /// One traceback on its way to parts.
 struct Splitting<'a> {
     tree: Tree<'a>,
     normaliser: Normaliser<'a>,
     producer: &'a Producer,
+    has_own_code: bool,
 }
 
 impl Splitting<'_> {
@@ -268,7 +275,9 @@ impl Splitting<'_> {
             while ellipses.next_if(|&&position| position <= at).is_some() {
                 calls.push(None);
             }
-            if rules.level == Match::App && !is_own(frame) {
+            // The code of `python -c` is nobody's file, but it is the whole program.
+            let is_command = !self.has_own_code && frame.file == "<string>" && frame.function_name() == "<module>";
+            if rules.level == Match::App && !is_own(frame) && (!is_command || frame.hidden) {
                 continue;
             }
             let call = self.call(frame);
@@ -282,7 +291,7 @@ impl Splitting<'_> {
         }
         calls.extend(ellipses.map(|_| None));
         if let Some(syntax) = &exception.syntax {
-            let file = portable_user_file(syntax.file.as_deref().unwrap_or("<string>"));
+            let file = portable_name(syntax.file.as_deref().unwrap_or("<string>"));
             calls.push(Some(Call::new(&file, "", &syntax.excerpt, self.normaliser)));
         }
         calls

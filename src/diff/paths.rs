@@ -10,9 +10,9 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use crate::model::location::Library;
+use super::temporary;
+use crate::source::{Home, SEPARATORS};
 
-const SEPARATORS: [char; 2] = ['/', '\\'];
 /// Folders at the end of an absolute path that may be a relative one's.
 const DEEPEST: usize = 32;
 
@@ -112,7 +112,11 @@ pub fn portable_in_prose(text: &str, project: &Path) -> String {
         inside => inside.unwrap_or_else(|| name.to_owned()),
     };
     text.split_inclusive('\n')
-        .map(|line| if is_prose(line) { rewritten(line, portable) } else { line.into() })
+        .map(
+            |line| {
+                if is_prose(line) { temporary::blanked(&rewritten(line, portable)).into_owned() } else { line.into() }
+            },
+        )
         .collect()
 }
 
@@ -121,6 +125,6 @@ fn below(project: &Path, path: &str) -> Option<String> {
     let inside = with_slashes(Path::new(path).strip_prefix(project).ok()?.to_str()?);
     let is_lasting =
         |folder: &str| !folder.starts_with("tmp") && folder.chars().all(|c| c.is_alphabetic() || "_-".contains(c));
-    let is_own = project.parent().is_some() && Library::at(path).is_none();
+    let is_own = project.parent().is_some() && Home::at(path) == Home::Loose;
     (is_own && inside.rsplit('/').skip(1).all(is_lasting)).then_some(inside)
 }

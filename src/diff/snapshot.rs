@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::normal::Normaliser;
 use super::parts::{self, Part};
-use super::side::{Piece, Side};
+use super::side::Side;
 use super::wildcard::{DOTS, STAND_IN, escaped, escaped_around_marks};
 use super::{Comparison, Match, Rules, paths};
-use crate::model::location::{Library, file_name};
 use crate::model::{Document, Frame, Note, names};
 use crate::render::json_line;
+use crate::source::{self, Home, file_name};
 use crate::text::strip_colour;
 
 /// One way to write a side.
@@ -22,10 +22,13 @@ type Form = fn(&Side, &Rules, &Path) -> Vec<u8>;
 pub fn snapshot(actual: &Side, rules: &Rules, folder: &Path) -> Option<Vec<u8>> {
     let holds = |snapshot: &Vec<u8>| {
         Side::read(Path::new(&actual.name), &snapshot[..], rules).is_ok_and(|stored| {
-            let parts = parts::of(&stored, actual, Normaliser::of_expected(rules));
-            let is_loose = parts.iter().any(Part::has_wildcard)
-                || (stored.has_cut_group() && !actual.has_cut_group())
-                || (actual.has_own_suggestion() && !stored.has_own_suggestion());
+            let mut is_loose = (stored.has_cut_group && !actual.has_cut_group)
+                || (actual.has_own_suggestion && !stored.has_own_suggestion);
+            stored.each_section(rules, |section| {
+                is_loose |=
+                    parts::of(&[section], actual, Normaliser::of_expected(rules)).iter().any(Part::has_wildcard);
+                !is_loose
+            });
             (rules.level == Match::Exact || !is_loose)
                 && Comparison::of(&stored, actual, rules).is_ok_and(|comparison| comparison.is_equal())
         })
@@ -40,7 +43,9 @@ pub fn snapshot(actual: &Side, rules: &Rules, folder: &Path) -> Option<Vec<u8>> 
 fn as_printed(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
     // A message or other output may quote one of Python's marks, and then its dots are only text.
     let hide_dots = |text: &mut String| *text = text.replace(DOTS, STAND_IN);
-    let printed = side.printed(rules, hide_dots, |document| {
+    let printed = side.printed(rules, |section| {
+        hide_dots(&mut section.text);
+        let Some(document) = &mut section.document else { return };
         make_portable(document, rules.level, folder);
         for exception in &mut document.exceptions {
             let notes = exception
@@ -54,11 +59,10 @@ fn as_printed(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
 }
 
 fn as_documents(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
-    let line = |piece: &Piece| match piece {
-        Piece::Text(_) if rules.only => String::new(),
-        Piece::Text(text) => text.clone(),
-        Piece::Traceback(document) => {
-            let mut document = Document { origin: Default::default(), ..Document::clone(document) };
+    let mut lines = String::new();
+    side.each_section(rules, |section| {
+        if let Some(document) = section.document {
+            let mut document = Document { origin: Default::default(), ..*document };
             make_portable(&mut document, rules.level, folder);
             // Of a live frame, only what Python would print.
             let python = document.producer.python;
@@ -67,24 +71,31 @@ fn as_documents(side: &Side, rules: &Rules, folder: &Path) -> Vec<u8> {
                 let Frame { file, line, function, repeated, hidden, .. } = Frame::clone(frame);
                 *frame = Arc::new(Frame { file, line, function, excerpt, repeated, hidden, ..Frame::default() });
             }
-            json_line(&document)
+            lines += &json_line(&document);
         }
-    };
-    escaped(&side.pieces.iter().map(line).collect::<String>()).into()
+        lines += &section.text;
+        true
+    });
+    escaped(&lines).into()
 }
 
-fn make_portable(document: &mut Document, level: Match, folder: &Path) {
-    let portable = |file: &str| match Library::at(file) {
+/// The path to store for a file that lives at `home`. What is left of it still says whose the file is.
+fn portable(file: &str, home: Home, folder: &Path) -> String {
+    let portable = match home {
         _ if file.starts_with('<') => file.to_owned(),
-        // These stems keep a frame recognisable as a library's.
-        Some(Library { path, standard: true }) => format!("lib/python3/{path}"),
-        Some(Library { path, standard: false }) => format!("site-packages/{path}"),
-        None => match Path::new(file).strip_prefix(folder) {
+        Home::Standard { path, .. } => format!("lib/python3/{path}"),
+        Home::Installed { path, .. } if path != file => format!("site-packages/{path}"),
+        Home::Launcher => format!("bin/{}", source::command_name(file)),
+        _ => match Path::new(file).strip_prefix(folder) {
             Ok(inside) if folder.parent().is_some() => inside.display().to_string(),
             _ if file.starts_with(['/', '\\']) || file.contains(':') => file_name(file).to_owned(),
             _ => file.to_owned(),
         },
     };
+    portable.replace('\\', "/")
+}
+
+fn make_portable(document: &mut Document, level: Match, folder: &Path) {
     for exception in &mut document.exceptions {
         // Dots among the frames of an actual side are no wildcard, and must not become one.
         exception.ellipses.clear();
@@ -97,10 +108,12 @@ fn make_portable(document: &mut Document, level: Match, folder: &Path) {
         }
         // Text cannot say that a frame is hidden, and below `all` it does not count.
         exception.frames.retain(|frame| !frame.hidden || level == Match::All);
-        let files = exception.frames.iter_mut().map(|frame| &mut Arc::make_mut(frame).file);
-        for file in files.chain(exception.syntax.iter_mut().flat_map(|syntax| &mut syntax.file)) {
-            *file = portable(file).replace('\\', "/");
+        for file in exception.syntax.iter_mut().flat_map(|syntax| &mut syntax.file) {
+            *file = portable(file, Home::at(file), folder);
         }
+    }
+    for frame in document.stacks_mut().flatten().map(Arc::make_mut) {
+        frame.file = portable(&frame.file, Home::of(frame), folder);
     }
     if let [only] = &mut document.exceptions[..] {
         only.quirks.lone_header |= only.syntax.is_none();

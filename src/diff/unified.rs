@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use similar::{ChangeTag, TextDiff};
+use similar::{ChangeTag, DiffOp, TextDiff};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::render::Role;
@@ -14,9 +14,24 @@ const DEADLINE: Duration = Duration::from_secs(1);
 const LINES: usize = 2000;
 const LINE_CHARS: usize = 2000;
 const CONTEXT: usize = 3;
+/// Lines of each side that are searched for what they share, from the first difference on.
+const SEARCHED_LINES: usize = 100_000;
 
-pub fn draw(canvas: &mut Canvas, names: &[String; 2], texts: &[String; 2]) {
-    let [old, new] = texts.each_ref().map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+/// The same stretch of each side as text, alike wherever the two match.
+#[derive(Default)]
+pub struct Excerpts {
+    pub texts: [String; 2],
+    /// The lines that came before them, and matched.
+    pub lines_before: usize,
+    /// More came after them.
+    pub is_cut: bool,
+}
+
+pub fn draw(canvas: &mut Canvas, names: &[String; 2], shown: &Excerpts) {
+    let [old, new] = shown.texts.each_ref().map(|text| text.split_inclusive('\n'));
+    let skipped = old.clone().zip(new.clone()).take_while(|(old, new)| old == new).count().saturating_sub(CONTEXT);
+    let [old, new] = [old, new].map(|lines| lines.skip(skipped).take(SEARCHED_LINES).collect::<Vec<_>>());
+    let is_cut = shown.is_cut || old.len().max(new.len()) == SEARCHED_LINES;
     let deadline = Instant::now() + DEADLINE;
     let diff = TextDiff::configure().deadline(deadline).diff_slices(&old, &new);
     canvas.put(Role::Removed, &format!("--- {}", names[0])).end();
@@ -24,7 +39,7 @@ pub fn draw(canvas: &mut Canvas, names: &[String; 2], texts: &[String; 2]) {
     let (mut room, mut left_out) = (LINES, 0);
     for hunk in diff.grouped_ops(CONTEXT) {
         if room > 0 {
-            canvas.put(Role::Quiet, &similar::udiff::UnifiedHunkHeader::new(&hunk).to_string()).end();
+            canvas.put(Role::Quiet, &header(&hunk, shown.lines_before + skipped)).end();
         }
         for operation in &hunk {
             let (removed, added) = (&old[operation.old_range()], &new[operation.new_range()]);
@@ -49,6 +64,24 @@ pub fn draw(canvas: &mut Canvas, names: &[String; 2], texts: &[String; 2]) {
     if left_out > 0 {
         canvas.put(Role::Quiet, &format!("({} of the diff not shown)", counted(left_out, "more line"))).end();
     }
+    if is_cut {
+        canvas
+            .put(Role::Quiet, "(the input is long, so the diff covers only the part with its first difference)")
+            .end();
+    }
+}
+
+/// `@@ -2,5 +2,5 @@`, for a hunk of texts that had `before` lines above them.
+fn header(hunk: &[DiffOp], before: usize) -> String {
+    let spelled = |range: fn(&DiffOp) -> std::ops::Range<usize>| {
+        let (start, end) = (hunk.first().map_or(0, |op| range(op).start), hunk.last().map_or(0, |op| range(op).end));
+        match end - start {
+            0 => format!("{},0", before + start),
+            1 => (before + end).to_string(),
+            lines => format!("{},{lines}", before + start + 1),
+        }
+    };
+    format!("@@ -{} +{} @@", spelled(DiffOp::old_range), spelled(DiffOp::new_range))
 }
 
 /// Words, and each other character on its own.

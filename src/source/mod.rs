@@ -23,8 +23,8 @@ mod rules {
 
 use crate::model::Frame;
 
-pub use ownership::{is_own, is_own_anywhere, owner_name};
-pub use paths::{Home, SEPARATORS, file_name, package, portable_name};
+pub use ownership::{is_own, is_own_anywhere, owner_name, share_ownership};
+pub use paths::{Home, SEPARATORS, command_name, file_name, package, portable_name};
 pub use pattern::Pattern;
 pub use place::{marked, origin, overflowed, place, syntax_frame};
 pub use stage::{Config, Needs, Stage};

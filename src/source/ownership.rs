@@ -3,9 +3,10 @@
 //! Code that is not installed is the user's. Installed code is a library's, unless something claims it:
 //! the launcher that started it, `--own`, the project that builds it, or the checkout that has its file.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::paths::{Home, SEPARATORS, file_name, is_cython};
+use super::paths::{Home, SEPARATORS, command_name, file_name, is_cython, portable_name};
 use super::rules::ownership as rules;
 use crate::model::{Document, Frame};
 
@@ -52,8 +53,7 @@ fn starts_program(frame: &Frame) -> bool {
 fn program(frames: &[Arc<Frame>]) -> Option<&str> {
     let packages = || frames.iter().filter_map(|frame| installed_package(frame));
     let is_runner = |package: &&str| rules::RUNNERS.contains(package);
-    let command = file_name(frames.first()?.file.trim_end_matches("__main__.py").trim_end_matches(SEPARATORS));
-    let command = command.trim_end_matches(".exe").trim_end_matches("-script.py").replace('-', "_");
+    let command = command_name(&frames.first()?.file).replace('-', "_");
     let called = packages().next()?;
     let named = packages().find(|package| *package == command).filter(|package| !is_runner(package));
     let run = || packages().find(|package| !is_runner(package) && !rules::RUNNERS_LIBRARIES.contains(package));
@@ -73,4 +73,42 @@ pub(super) fn own_cython_packages(document: &Document) -> Vec<String> {
     let is_in = |frame: &Frame, package: &str| frame.file.split(SEPARATORS).any(|folder| folder == package);
     packages.retain(|package| frames().any(|frame| is_in(frame, package) && Home::of(frame) == Home::Loose));
     packages.into_iter().map(str::to_owned).collect()
+}
+
+/// Gives two runs of one program the same owners, though it was checked out in one and installed in the other.
+///
+/// An installed package becomes the user's in both if either has claimed it, or if one of its frames is
+/// evidently a frame of the user's in the other run.
+pub fn share_ownership(mut runs: [Vec<&mut Document>; 2]) {
+    fn frames<'r>(run: &'r [&mut Document]) -> impl Iterator<Item = &'r Frame> {
+        run.iter().flat_map(|document| document.stacks().flatten().map(|frame| &**frame))
+    }
+    // Each loose file by the ends of its path, and by its function too where a snapshot has kept only its name.
+    let loose = runs.each_ref().map(|run| {
+        let mut keys = HashSet::new();
+        for frame in frames(run).filter(|frame| Home::of(frame) == Home::Loose) {
+            let path = frame.file.replace('\\', "/");
+            keys.extend(path.rmatch_indices('/').take(8).map(|(at, _)| path[at + 1..].to_owned()));
+            keys.extend((path == portable_name(&path)).then(|| format!("{path} {}", frame.function_name())));
+            keys.insert(path);
+        }
+        keys
+    });
+    let mut packages = HashSet::new();
+    for (run, own, other) in [(&runs[0], &loose[0], &loose[1]), (&runs[1], &loose[1], &loose[0])] {
+        for frame in frames(run) {
+            let Home::Installed { package, path } = Home::of(frame) else { continue };
+            let (name, path) = (portable_name(path), path.replace('\\', "/"));
+            let is_moved = (other.contains(&path) && !own.contains(&path))
+                || (other.contains(&format!("{name} {}", frame.function_name())) && !own.contains(&name));
+            if is_moved || frame.claims.here || frame.claims.portable {
+                packages.insert(package.to_owned());
+            }
+        }
+    }
+    for frame in runs.iter_mut().flatten().flat_map(|document| document.stacks_mut().flatten()) {
+        if !frame.claims.here && installed_package(frame).is_some_and(|package| packages.contains(package)) {
+            Arc::make_mut(frame).claims.here = true;
+        }
+    }
 }

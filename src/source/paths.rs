@@ -187,6 +187,12 @@ fn is_launcher(frame: &Frame) -> bool {
     }
 }
 
+/// The command that a launcher with this path stands for.
+pub fn command_name(file: &str) -> &str {
+    let name = file_name(file.trim_end_matches("__main__.py").trim_end_matches(SEPARATORS));
+    name.trim_end_matches(".exe").trim_end_matches("-script.py")
+}
+
 /// The file's name; for `__init__.py`, with the package that gives it meaning.
 pub fn file_name(file: &str) -> &str {
     let start = |path: &str| memchr::memrchr2(b'/', b'\\', path.as_bytes()).map_or(0, |at| at + 1);

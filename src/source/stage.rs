@@ -126,7 +126,7 @@ impl Stage {
     }
 
     /// Adds `claims` to the frames of an installed package.
-    pub fn claim(&mut self, document: &mut Document, package: &str, claims: Claims) {
+    fn claim(&mut self, document: &mut Document, package: &str, claims: Claims) {
         for frame in document.stacks_mut().flatten().filter(|frame| installed_package(frame) == Some(package)) {
             let change = |frame: &mut Frame| {
                 frame.claims.portable |= claims.portable;

@@ -17,8 +17,6 @@ use crate::model::{Document, Exception};
 
 pub use memo::{Identity, Memo};
 
-pub const OLD: &str = "v1:";
-pub const CURRENT: &str = "v2:";
 /// How the fingerprints start that tell entries apart.
 pub const LATEST: &str = "v3:";
 
@@ -37,8 +35,9 @@ impl Fingerprint {
     }
 }
 
+/// Tells tracebacks apart without the source stage, for checking that two readings of one input agree.
 pub fn of(document: &Document) -> String {
-    spelled(CURRENT, hash(&Tree::new(document), v2::facts))
+    spelled("v2:", hash(&Tree::new(document), v2::facts))
 }
 
 pub fn spelled(version: &str, hash: u64) -> String {

@@ -9,8 +9,7 @@ use twox_hash::XxHash3_64;
 use super::old_paths::{Library, portable};
 use super::v1::masked;
 use crate::model::{Exception, Frame, names};
-pub use crate::source::statement;
-use crate::source::{overflowed, package, portable_name};
+use crate::source::{overflowed, package, portable_name, statement};
 use crate::text::first_line;
 
 pub fn facts(exception: &Exception) -> String {
@@ -51,7 +50,7 @@ pub fn unparsed_line(exception: &Exception) -> Option<&str> {
 }
 
 /// Only an exception without frames has nothing else to go by.
-pub fn counted_message(exception: &Exception) -> Option<String> {
+fn counted_message(exception: &Exception) -> Option<String> {
     exception.frames.is_empty().then(|| masked(without_group_size(first_line(&exception.shown_message()))))
 }
 
@@ -68,7 +67,7 @@ pub fn type_name(exception: &Exception, statement: &str) -> String {
 }
 
 /// The frames from the user's first on. What called that depends on who logged the error.
-pub fn counted_frames(exception: &Exception) -> Vec<&Frame> {
+fn counted_frames(exception: &Exception) -> Vec<&Frame> {
     let frames = || exception.frames.iter().map(|frame| &**frame).filter(|frame| !is_skip_mark(frame));
     let mut frames: Vec<&Frame> = frames().skip(frames().position(is_users).unwrap_or(0)).collect();
     if overflowed(exception) {
@@ -86,7 +85,7 @@ pub fn counted_frames(exception: &Exception) -> Vec<&Frame> {
 
 /// The user's deepest frame, and the one that raised. Python's own source changes with its
 /// version, so it counts only where there is no other.
-pub fn failing<'f>(frames: &[&'f Frame]) -> impl Iterator<Item = &'f Frame> + use<'f> {
+fn failing<'f>(frames: &[&'f Frame]) -> impl Iterator<Item = &'f Frame> + use<'f> {
     let own = frames.iter().rposition(|frame| is_users(frame));
     let is_installed = |frame: &Frame| Library::of(frame).is_some_and(|library| !library.standard);
     let raising = frames.last().copied().filter(|frame| own.is_none() || is_installed(frame));
@@ -94,7 +93,7 @@ pub fn failing<'f>(frames: &[&'f Frame]) -> impl Iterator<Item = &'f Frame> + us
 }
 
 /// The file and the function.
-pub fn place(frame: &Frame) -> (String, &str) {
+fn place(frame: &Frame) -> (String, &str) {
     let file = portable(frame);
     let package = (!file.contains('/')).then(|| package(&frame.file)).flatten().filter(|_| is_users(frame));
     (package.map(|package| format!("{package}/{file}")).unwrap_or(file), names::bare(frame.function_name()))
