@@ -180,17 +180,19 @@ impl Stage {
 
     fn add_lines(&mut self, document: &mut Document) {
         let own_names = (!document.redact.is_empty()).then(|| self.names_to_redact(document));
-        let (is_dump, mut unshared) = (document.dump.is_some(), Edits::default());
+        // The stacks of a dump, and those of any other threads, come without their statements.
+        let first_bare = if document.dump.is_some() { 0 } else { document.exceptions.len() };
+        let mut unshared = Edits::default();
         // What is masked for one document alone must not be remembered for the next.
         let edits = if own_names.is_some() { &mut unshared } else { &mut self.edits };
         let (disk, redact) = (&mut self.disk, own_names.as_ref().unwrap_or(&self.redact));
-        for frames in document.stacks_mut() {
+        for (stack, frames) in document.stacks_mut().enumerate() {
             let marked = marked(frames);
             for (at, frame) in frames.iter_mut().enumerate() {
                 if Some(at) != marked && !frame.context.is_empty() {
                     Arc::make_mut(frame).context.clear();
                 }
-                if is_dump && frame.excerpt.source.is_none() {
+                if stack >= first_bare && frame.excerpt.source.is_none() {
                     edits.apply(frame, Edit::AddStatement, |frame| {
                         // Nothing says that this is the file that ran, so it must at least be Python.
                         let is_python = |text: &Text| frame.file.ends_with(".py") || text.line(0).contains("python");
