@@ -47,18 +47,18 @@ pub fn add_cython_keyword(row: &str, pieces: &mut Pieces) {
 /// The state of the lexer at the start of each row of `excerpt`. Empty if no row starts inside a string.
 ///
 /// An excerpt lacks the lines above it and those in its gaps, so the rows themselves have to show which
-/// strings those lines opened or closed.
-pub fn row_starts(excerpt: &Excerpt) -> Vec<Lexer> {
+/// strings those lines opened or closed. `open_string` says it of the lines above, if the file was read.
+pub fn row_starts(excerpt: &Excerpt, open_string: Option<&str>) -> Vec<Lexer> {
     let source = excerpt.source.as_deref().unwrap_or_default();
     let is_string_mark = |at: usize| {
         matches!(source.as_bytes()[at..], [b'"', b'"', b'"', ..] | [b'\'', b'\'', b'\'', ..] | [b'\\', b'\n', ..])
     };
-    if !memchr::memchr3_iter(b'"', b'\'', b'\\', source.as_bytes()).any(is_string_mark) {
+    if open_string.is_none() && !memchr::memchr3_iter(b'"', b'\'', b'\\', source.as_bytes()).any(is_string_mark) {
         return Vec::new();
     }
     /// Python leaves at most two gaps, and each one costs a pass over the rest.
     const GAPS: usize = 2;
-    let (mut lexer, mut done, mut gaps) = (first_row_start(source), 0, 0);
+    let (mut lexer, mut done, mut gaps) = (open_string.map_or_else(|| first_row_start(source), inside), 0, 0);
     let start_of = |(gap, row, _): (Option<u64>, &str, _)| {
         if gap.is_some() && gaps < GAPS {
             gaps += 1;
@@ -114,7 +114,7 @@ mod tests {
             ("q = ''', '", None, &[false]),
         ] {
             let gaps = gap.map(|row| Gap { row, lines: 3 }).into_iter().collect();
-            let starts = row_starts(&Excerpt { gaps, ..Excerpt::of(source) });
+            let starts = row_starts(&Excerpt { gaps, ..Excerpt::of(source) }, None);
             assert_eq!(starts.iter().map(Lexer::in_string).collect::<Vec<_>>(), expected, "{source}");
         }
     }

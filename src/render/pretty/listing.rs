@@ -22,6 +22,8 @@ pub struct Listing<'a> {
     /// The lines before it and its own first line, as the file has them.
     pub context: &'a [String],
     pub language: Language,
+    /// Source that opens the string which the first row starts inside.
+    pub open_string: Option<&'a str>,
     /// This is the line to look at.
     pub marked: bool,
     /// Carets count characters, as a syntax error's do, rather than columns.
@@ -102,7 +104,11 @@ impl Painter<'_> {
             let width = |space: &str| displayed(space, None, false).0.len();
             inset = width(leading(&dedented(own))).saturating_sub(width(leading(source)));
         }
-        let starts = if matches!(self.canvas.medium, Medium::Plain) { Vec::new() } else { row_starts(excerpt) };
+        let starts = if matches!(self.canvas.medium, Medium::Plain) {
+            Vec::new()
+        } else {
+            row_starts(excerpt, listing.open_string)
+        };
         let focused = excerpt.carets.iter().find(|caret| caret.bounds()[1] < caret.bounds()[2]);
         for (at, (gap, row, caret)) in excerpt.rows().enumerate() {
             if let Some(lines) = gap {

@@ -111,8 +111,8 @@ impl Painter<'_> {
             frame.code.as_ref().map_or(Cow::Borrowed(&frame.excerpt), |code| Cow::Owned(excerpt::many_lines(code)));
         let line = self.line_today(frame, indent);
         let context = if marked { &frame.context[..] } else { &[] };
-        let language = Language::of(frame);
-        self.listing(&excerpt, Listing { line, context, language, marked, indent, by_character: false });
+        let (language, open_string) = (Language::of(frame), frame.open_string.as_deref());
+        self.listing(&excerpt, Listing { line, context, language, open_string, marked, indent, by_character: false });
     }
 
     /// The number to show for the frame's line. If the checkout has it elsewhere or not at all, this says so.

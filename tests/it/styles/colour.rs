@@ -47,6 +47,15 @@ fn a_string_is_followed_from_row_to_row() {
 }
 
 #[test]
+fn the_file_says_whether_a_line_starts_inside_a_string() {
+    let row = "where a in {b or c} and d";
+    let sandbox = Sandbox::new();
+    let text = failing("a.py", row).replace("line 1", "line 3");
+    let out = sandbox.file("a.py", format!("run(f'''\nselect 1\n{row}\n''')\n")).tbfmt("--color always", text).out;
+    assert_has(&out, &["\x1b[32mwhere a in {\x1b[0mb \x1b[35mor\x1b[0m c\x1b[32m} and d\x1b[0m\n"]);
+}
+
+#[test]
 fn a_template_is_not_coloured_as_python() {
     let text = failing("cart.html", "<td id=\"a\">Don't pay #{{ n if n else 0 }} or not</td>");
     assert_eq!(painted("keyword", &text), ["td", "if", "else", "td"]);
