@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::Dialect;
 use super::dialect::{Naming, Placeholder, Suggestions};
 use crate::model::hints::Hint;
-use crate::model::location::file_name;
 use crate::model::{Exception, Printer, Syntax, names};
+use crate::source::file_name;
 
 pub fn name(exception: &Exception, dialect: &Dialect) -> Option<String> {
     let printed = exception.name.as_deref()?;
