@@ -153,8 +153,8 @@ def _opcode_of_raise():
     try:
         raise ValueError
     except ValueError:
-        traceback = sys.exc_info()[2]  # type: Any
-        return _opcode(traceback.tb_frame.f_code, traceback.tb_lasti)
+        # In a variable, the traceback would make a cycle that keeps the program's frames alive.
+        return _opcode(_opcode_of_raise.__code__, sys.exc_info()[2].tb_lasti)  # type: ignore[union-attr]
 
 
 _RAISE = _opcode_of_raise()
