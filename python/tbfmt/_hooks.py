@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 #: and a name that tells the real module from a user's file of the same name.
 LIBRARIES = {
     "_pytest.config": ("for_pytest", "get_config"),
+    "asyncio.runners": ("for_asyncio", "_cancel_all_tasks"),
     "code": ("for_consoles", "InteractiveInterpreter"),
     "concurrent.futures.process": ("for_pools", "_ExceptionWithTraceback"),
     "joblib.externals.loky.process_executor": ("for_pools", "_ExceptionWithTraceback"),
@@ -43,6 +44,10 @@ folder = None  # type: str | None
 callbacks = []  # type: list[tuple[tuple[type[BaseException], ...], Callable[[Any], object]]]
 #: The `SystemExit` with which a callback asked to end the program.
 requested_exit = None  # type: BaseException | None
+#: The id of the process that may open a debugger: the first Python under `tbfmt run`, or the one that called `install`.
+main_process = ""
+#: What `faulthandler` has been turned on for: "faults", "quit", both or neither.
+watched = set()  # type: set[str]
 #: (owner, name, what was there, ours)
 patches = []  # type: list[tuple[Any, str, Any, Any]]
 stock_excepthook = sys.__excepthook__  # type: Any
@@ -63,11 +68,13 @@ def start_for_environment():
 
 def start_for_run():
     # type: () -> None
-    global under_run
+    global under_run, main_process
     under_run = True
     for name in ("_TBFMT_RUN_BINARY", "_TBFMT_RUN_FLAGS", "_TBFMT_RUN_SERVER"):
         run_variables[name] = os.environ.get(name, "")
     _start({})
+    main_process = os.environ.setdefault("_TBFMT_RUN_MAIN", str(_getpid()))
+    watch_signals(True, True)
     # Our files are in root's own cache, and a server may become another user before it needs them.
     for name in ("setuid", "seteuid", "setreuid", "setresuid") if getattr(os, "geteuid", object)() == 0 else ():
         patch(os, name, _after_importing_all)
@@ -104,8 +111,38 @@ def _after_importing_all(previous):
 
 def install(options):
     # type: (dict[str, Any]) -> None
+    global main_process
+    main_process = main_process or str(_getpid())
     _start(options)
+    attempt("_crash.signals", "start")
     _in_ipython("attach")
+
+
+def watch_signals(faults, quit):
+    # type: (bool, bool) -> None
+    """Have `faulthandler` print the stacks on a fatal signal, and on SIGQUIT. `_crash.signals` has the rest."""
+    # Without stderr, the program's first file gets descriptor 2.
+    if watched or "faulthandler" not in sys.builtin_module_names or sys.__stderr__ is None:
+        return
+    faulthandler, signal = __import__("faulthandler"), sys.modules.get("_signal")  # type: Any, Any
+    if faults and not faulthandler.is_enabled():
+        faulthandler.enable(2)
+        watched.add("faults")
+    # A handler in place of an ignored signal would not be inherited by the programs that this one starts.
+    if quit and hasattr(signal, "SIGQUIT") and signal.getsignal(signal.SIGQUIT) == signal.SIG_DFL:
+        faulthandler.register(signal.SIGQUIT, 2, chain=True)
+        watched.add("quit")
+    for name in ("disable", "enable", "is_enabled", "register"):
+        patch(faulthandler, name, _shared_with_program)
+
+
+def _shared_with_program(previous):
+    # type: (Any) -> Callable[..., Any]
+    def call(*arguments, **keywords):
+        # type: (*Any, **Any) -> Any
+        return getattr(load("_crash.signals"), previous.__name__)(_this, previous, *arguments, **keywords)
+
+    return call
 
 
 def _in_ipython(action):
@@ -142,6 +179,8 @@ def uninstall():
     global installed
     installed = None
     _in_ipython("detach")
+    if watched:
+        attempt("_crash.signals", "stop")
     sys.meta_path[:] = [finder for finder in sys.meta_path if finder is not _watcher]
     _undo(lambda owner: True)
     del patches[:]

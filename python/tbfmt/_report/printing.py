@@ -33,7 +33,12 @@ def prepare(hooks, previous, caller, arguments, keywords):
         return None
     stream = sys.stderr if given.get("file") is None else given["file"]
     if _ends_child(caller.f_back):
-        rendered = hooks.load("_report.uncaught").text_of(hooks, error, traceback, printer="traceback")
+        uncaught = hooks.load("_report.uncaught")
+        rendered = uncaught.text_of(hooks, error, traceback, printer="traceback")
+        show = previous if rendered is None else lambda *_, **__: streams.write_or_raise(stream, rendered)
+        finish = uncaught.followed_up(hooks, show, error, traceback)
+        if finish is not show:
+            return lambda: finish(*arguments, **keywords)
     else:
         # The interpreter's way to limit is to keep the newest frames, as a negative limit does here.
         printer = "traceback" if limit is None or limit >= 0 else "interpreter"
