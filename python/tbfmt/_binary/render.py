@@ -150,6 +150,13 @@ def save(hooks, error, traceback, crash):
         return _ask(connection, request)[1]
 
 
+def by_place(hooks, digests, layers, destination):
+    # type: (Hooks, list[str], list[Json], Json) -> str
+    """The lines that end a pytest run."""
+    with exchange.connect() as connection:
+        return _ask(connection, _request(hooks, layers, {"digests": digests, "destination": destination}))[1]
+
+
 def _frames(document):
     # type: (Json) -> list[Json]
     whys = [exception.get("unprintable", {}).get("why", {}) for exception in document["exceptions"]]

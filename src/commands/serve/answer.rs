@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use super::frames::KnownFrames;
 use super::request::{Request, Wanted};
-use super::{save, workers};
+use super::{failed_tests, save, workers};
 use crate::commands::output::programs_terminal_understands_escapes;
 use crate::commands::run::inherited_options;
 use crate::error::{Fault, Result};
@@ -112,6 +112,10 @@ impl Resolved {
     }
 
     fn answer(&mut self, mut request: Request, frames: &KnownFrames) -> Result<Reply> {
+        if !request.digests.is_empty() {
+            let text = failed_tests::by_place(&request.digests, &self.renderer.look, &self.settings.policy)?;
+            return Ok(Reply::Text(text));
+        }
         let is_as_wanted = match &request.wanted {
             Some(captured) => *captured == self.wanted || request.whole_document,
             None => request.has_locals || !self.wanted.locals,
@@ -141,6 +145,10 @@ impl Resolved {
             Renderer::new(Default::default()).prepare(&mut document, &self.bare_policy(), OwnLimits::default());
             return Ok(Reply::Text(json_line(&document)));
         }
+        Ok(self.formatted(document, request))
+    }
+
+    fn formatted(&mut self, mut document: Document, mut request: Request) -> Reply {
         if request.no_chain {
             Policy { no_chain: true, ..Policy::default() }.apply(
                 &mut document,
@@ -152,18 +160,21 @@ impl Resolved {
         document.threads = std::mem::take(&mut request.threads);
         let limits = OwnLimits { scoped: request.scoped_limits, fallback: request.tracebacklimit };
         if !self.renderer.prepare(&mut document, &self.settings.policy, limits) {
-            return Ok(Reply::Text(String::new()));
+            return Reply::Text(String::new());
         }
         document.threads.retain(|thread| thread.frames.iter().any(|frame| crate::source::is_own(frame)));
         if request.facts_only {
-            return Ok(Reply::Text(facts_only(&document, self.renderer.look.canvas(0))));
+            let facts = facts_only(&document, self.renderer.look.canvas(0));
+            let text =
+                if request.with_digest { format!("{facts}\0{}", failed_tests::digest(&document)) } else { facts };
+            return Reply::Text(text);
         }
         let (text, look) = (self.renderer.render(&document, 0), &self.renderer.look);
-        Ok(match request.heading {
+        match request.heading {
             _ if pythons_own.as_ref() == Some(&text) => Reply::Native,
             Some(heading) => Reply::Text(look.page("Traceback", look.headed(&heading, text))),
             None => Reply::Text(look.page("Traceback", text)),
-        })
+        }
     }
 
     /// What Python is to do after it has printed an uncaught error.

@@ -5,6 +5,7 @@
 //! outlives an upgrade of the binary, so what an earlier package sends must keep its meaning.
 
 mod answer;
+mod failed_tests;
 mod frames;
 mod messages;
 #[cfg(target_os = "linux")]

@@ -46,6 +46,10 @@ pub struct Request {
     pub can_print: bool,
     /// For pytest: only what its own report lacks.
     pub facts_only: bool,
+    /// With `facts_only`: a NUL and the failure's digest follow the text.
+    pub with_digest: bool,
+    /// For the end of a pytest run: the digests to group by place.
+    pub digests: Vec<String>,
     /// For `tbfmt.capture`: JSON, with no limit or rule applied.
     pub whole_document: bool,
     /// With `whole_document`: the facts about the process, to have the document saved as a crash file.
