@@ -155,6 +155,7 @@ fn baseline(path: &Path, policy: &Policy) -> Result<Baseline> {
     faults.into_iter().next().map_or(Ok(()), Err)?;
     let has_text = tally.has_text && !tally.has_stored;
     let known = Baseline::of(tally)?;
+    known.warning().inspect(|warning| complain(warning));
     if known.is_empty() && has_text {
         let name = path.display();
         return Err(Fault::Usage(format!("{name}: not a baseline; make one with `tbfmt summary --style json`")));

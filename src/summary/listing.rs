@@ -177,6 +177,11 @@ impl Listing {
         }
         let entries = entries.map(|entry| {
             let mut entry = entry?;
+            if baseline.is_some() && entry.grouped.is_some() {
+                return Err(Fault::Usage(
+                    "--baseline needs errors, but a stored summary was made with `--by place`".to_owned(),
+                ));
+            }
             entry.new = baseline.map(|baseline| !baseline.has(&entry));
             Ok(entry)
         });

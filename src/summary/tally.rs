@@ -55,7 +55,7 @@ impl Scope<'_> {
     }
 
     /// The `--own` globs, as a stored line records them.
-    fn own(&self) -> Vec<String> {
+    pub(super) fn own(&self) -> Vec<String> {
         let globs: BTreeSet<String> = self.policy.source.own.iter().cloned().map(String::from).collect();
         globs.into_iter().collect()
     }
