@@ -94,13 +94,9 @@ fn titled_headline(canvas: &mut Canvas, exception: &Exception, (name, message): 
     }
 }
 
+/// `file:line in function`.
 pub fn frame_place(frame: &Frame) -> String {
     let line = frame.line.map(|line| format!(":{line}")).unwrap_or_default();
     let function = frame.function.as_ref().map(|function| format!(" in {function}")).unwrap_or_default();
     format!("{}{line}{function}", frame.file)
-}
-
-/// Where in the user's own code the error was.
-pub fn place(document: &Document) -> Option<String> {
-    source::place(document).as_ref().map(frame_place)
 }
