@@ -26,12 +26,13 @@ def checker(request: Any) -> Callable[..., None]:
         nonlocal calls
         calls += 1
         update, root = request.config.getoption("--tbfmt-update"), str(request.config.rootdir)
+        basetemp = request.config.option.basetemp and os.path.realpath(str(request.config.option.basetemp))
         files = _Files(request.node, calls)
         path = files.existing()
         if update and path is not None and files.may_be_shared(path):
             # A run of one test cannot see whose it is, so it is never rewritten.
             try:
-                testing._compare(actual, str(path), match, mask, only, root)
+                testing._compare(actual, str(path), match, mask, only, root, False, basetemp)
                 return used_by(request.node).add(path)
             except AssertionError:
                 path = None
@@ -41,7 +42,7 @@ def checker(request: Any) -> Callable[..., None]:
                 raise AssertionError("there is no snapshot at {}; write it with --tbfmt-update".format(path))
             path.parent.mkdir(parents=True, exist_ok=True)
         used_by(request.node).add(path)
-        testing._compare(actual, str(path), match, mask, only, root, update)
+        testing._compare(actual, str(path), match, mask, only, root, update, basetemp)
 
     return check
 

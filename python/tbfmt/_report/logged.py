@@ -8,7 +8,7 @@ import sys
 
 from tbfmt._binary import render
 from tbfmt._binary.locate import Unavailable
-from tbfmt._compat import PY2, text, thread_id
+from tbfmt._compat import PY2, text
 from tbfmt._report import chained, streams
 
 TYPE_CHECKING = False
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from tbfmt._types import Hooks  # noqa: F401
 
 COMPLAINT = "tbfmt: %s; the traceback is Python's own\n"
-#: The threads that are making a text now; twice if a signal handler has cut in.
-_busy = []  # type: list[int]
+#: A signal handler may log while an error is being logged. One that cuts in on that gets Python's text.
+_DEEPEST = 2
 _complaints = set()  # type: set[str]
 
 
@@ -29,22 +29,29 @@ def text_of(hooks, error, traceback, stream, options=None, printer="traceback", 
     # Without a traceback, the caller has asked for the frames to be left out.
     if chained.is_handed_down(error) or (traceback is None and getattr(error, "__traceback__", None)):
         return None
-    kind, thread = streams.kind(stream), thread_id()
+    kind = streams.kind(stream)
     # Signals may come faster than their handlers can be served.
-    if not _is_formatted(hooks, kind) or _busy.count(thread) > 1:
+    if not _is_formatted(hooks, kind) or _nesting() > _DEEPEST:
         return None
     options = dict(options or {}, **({} if kind >= streams.STDOUT else streams.NO_ESCAPES))
     encodings = streams.narrow_encodings(stream)
     request.update(destination=streams.destination_of(stream, kind, encodings), can_print=True, prefers_native=True)
-    _busy.append(thread)
     try:
         rendered = render.render(hooks, error, traceback, [options], printer, **request)
     except (Unavailable, render.BadSetting) as failure:
         _complain(failure)
         return None
-    finally:
-        _busy.remove(thread)
     return rendered and streams.encodable(rendered, encodings)
+
+
+def _nesting():
+    # type: () -> int
+    """How many calls of `text_of` are on the stack. A counter could be left wrong by an interruption."""
+    frame, code, calls = sys._getframe(1), text_of.__code__, 0  # type: Any, Any, int
+    while frame is not None:
+        calls += frame.f_code is code
+        frame = frame.f_back
+    return calls
 
 
 def _is_formatted(hooks, kind):

@@ -174,12 +174,17 @@ def is_read_by_nobody_else(frame):
     if frame is None or frame.f_globals is not scope or scope.get("_logRecordFactory") is not logging.LogRecord:
         return False
     logger, handlers = frame.f_locals["self"], []
-    if logger.filters or not replaced.is_stock(logger.makeRecord, logging):
+    if _has_filter(logger, logging) or not replaced.is_stock(logger.makeRecord, logging):
         return False
     while logger is not None:
         handlers += [handler for handler in logger.handlers if type(handler) is not logging.NullHandler]
         logger = logger.parent if logger.propagate else None
-    return not handlers or (len(handlers) == 1 and not handlers[0].filters)
+    return not handlers or (len(handlers) == 1 and not _has_filter(handlers[0], logging))
+
+
+def _has_filter(filterer, logging):
+    # type: (Any, Any) -> bool
+    return bool(filterer.filters) or not replaced.is_stock(filterer.filter, logging)
 
 
 def emitting_handler(frame):

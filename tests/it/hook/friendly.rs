@@ -35,7 +35,8 @@ print(workers[1].exitcode)"
     );
     for python in pythons(PY3) {
         let run = Sandbox::new().with_package(python, &source);
-        assert_eq!((run.status, run.out.as_str(), run.err.as_str()), (0, "3\n", ""));
+        // `multiprocessing` writes its heading before the callback runs.
+        assert_eq!((run.status, run.out.as_str(), run.err.as_str()), (0, "3\n", "Process ForkProcess-1:\n"));
     }
 }
 

@@ -4,43 +4,74 @@ use super::{ALL, PY3};
 use crate::common::*;
 
 #[test]
-fn whenever_a_signal_handler_raises_the_program_gets_the_exception() {
-    // The timer is set a little later each time, so it goes off in every part of tbfmt's work.
+fn what_a_signal_handler_raises_reaches_the_program_however_the_handler_is_written() {
     let source = "
-import functools, signal, time, traceback
-class TimeIsUp(Exception): pass
-def own(*_): raise TimeIsUp('now')
+import functools, os, signal, time, traceback
+def plain(*_): raise EnvironmentError('now')
 def tidy(number, frame):
     del number, frame
-    raise EnvironmentError('now')
+    raise KeyError('now')
 def once(kind, number, frame):
     signal.signal(number, signal.SIG_IGN)
     raise kind('now')
-def fetch(reply): return reply['rows']
-handlers = [own, tidy, functools.partial(once, TimeoutError), functools.partial(once, RuntimeError)]
-lost = 0
-for job in range(120):
-    signal.signal(signal.SIGALRM, handlers[job % len(handlers)])
+class Limit(object):
+    def __call__(self, number, frame): self.expire()
+    def expire(self): raise SystemExit('now')
+class Slow(Exception):
+    def __str__(self):
+        os.kill(os.getpid(), signal.SIGUSR1)
+        time.sleep(9)
+for handler in plain, tidy, functools.partial(once, RuntimeError), Limit():
+    signal.signal(signal.SIGUSR1, handler)
     try:
         try:
-            fetch(None)
-        except TypeError:
-            if job: signal.setitimer(signal.ITIMER_REAL, job * 0.00001)
+            raise Slow()
+        except Slow:
             traceback.print_exc()
-        while signal.getitimer(signal.ITIMER_REAL)[0]: pass
-        time.sleep(0.002)
-        lost += bool(job)
-    except Exception as error:
-        assert error.args == ('now',), error
-print(lost)
+    except BaseException as error:
+        print(error.args[0])
 ";
-    let sandbox = Sandbox::new();
-    sandbox.file("app.py", source);
-    for python in cpythons(PY3) {
-        let run = sandbox.hooked(python, "");
-        assert_eq!((run.status, run.out.as_str()), (0, "0\n"), "{}", run.err);
-        assert_has(&run.err, &["reply is None"]);
+    for python in pythons(ALL) {
+        assert_eq!(Sandbox::new().file("app.py", source).hooked(python, "").out, "now\n".repeat(4));
     }
+}
+
+#[test]
+fn an_interruption_at_any_line_is_not_lost_and_the_next_traceback_is_whole() {
+    // A trace function interrupts as a signal handler does, and at a line that the test can choose.
+    let source = "
+import sys, traceback
+class TimeIsUp(Exception): pass
+def fetch(reply): return reply['rows']
+def print_error(interrupt_at=None):
+    def trace(frame, event, _):
+        place = frame.f_code, frame.f_lineno
+        if 'tbfmt' not in frame.f_code.co_filename: return None
+        if event == 'line' and place == interrupt_at:
+            raised.append(place)
+            raise TimeIsUp('now')
+        if event == 'line': lines.add(place)
+        return trace
+    try:
+        fetch(None)
+    except TypeError:
+        sys.settrace(trace)
+        try: traceback.print_exc()
+        finally: sys.settrace(None)
+lines, raised, caught = set(), [], 0
+print_error()
+lines.clear()
+print_error()
+for place in list(lines):
+    try: print_error(place)
+    except TimeIsUp: caught += 1
+sys.stderr.write('at last\\n')
+print_error()
+print(caught > 100, len(raised) - caught)
+";
+    let run = Sandbox::new().file("app.py", source).hooked(newest(), "");
+    assert_eq!(run.out, "True 0\n", "{}", run.err);
+    assert_has(run.err.split_once("at last\n").unwrap().1, &["❯  4  def fetch", "reply is None"]);
 }
 
 #[test]
@@ -100,9 +131,10 @@ reply = None
 reply['rows']
 ";
     for python in pythons(ALL) {
-        let quiet = Sandbox::new().set("TBFMT_DEBUG", "0").with_package(python, source).err;
+        let mut sandbox = Sandbox::new();
+        let quiet = sandbox.set("TBFMT_DEBUG", "0").with_package(python, source).err;
         assert!(quiet.starts_with("TypeError: ") && quiet.lines().count() == 1, "{quiet}");
-        let err = Sandbox::new().set("TBFMT_DEBUG", "yes").with_package(python, source).err;
+        let err = sandbox.set("TBFMT_DEBUG", "yes").with_package(python, source).err;
         assert!(err.starts_with("tbfmt: internal error: ") && err.ends_with(&quiet), "{err}");
         assert_has(&err, &["inquiry", "document.py:"]);
     }

@@ -2,6 +2,7 @@
 
 import gc
 import inspect
+import itertools
 import logging
 import logging.handlers
 import os
@@ -36,9 +37,14 @@ def program_many_errors():
 
 def program_record_kept_by_a_filter():
     kept, handler = [], stderr_handler()
+    handler.addFilter(logging.Filter())
+    handler.filters[0].filter = lambda record: kept.append(record) or True
+    log_error(handler)
+    handler = stderr_handler()
     handler.filter = lambda record: kept.append(record) or True
     log_error(handler)
     print_record(kept[0])
+    print_record(kept[1])
 
 
 def program_record_kept_by_an_earlier_handler():
@@ -94,7 +100,7 @@ def program_formatter_that_wraps_the_text():
 
 def program_wrong_arguments_in_a_record():
     logging.basicConfig()
-    logging.error("%d", "many") if sys.version_info >= (3,) else while_handling(traceback.print_exc)
+    logging.error("%d", "many")
 
 
 def program_returned_text():
@@ -114,17 +120,20 @@ def program_error_is_unchanged_and_freed():
     class Local:
         pass
 
-    def work():
+    def work(reply):
         local = Local()
         references.append(weakref.ref(local))
-        fail()
+        if reply is None:
+            reply["rows"]
+        raise ValueError(reply)
 
     references = []
+    gc.disable()
     logging.basicConfig()
-    for report in traceback.print_exc, lambda: logging.exception("failed"):
+    for report, reply in itertools.product([traceback.print_exc, lambda: logging.exception("failed")], [None, 1]):
         try:
-            work()
-        except ValueError as error:
+            work(reply)
+        except (TypeError, ValueError) as error:
             report()
             print(vars(error), error.__context__, len(traceback.extract_tb(error.__traceback__)), sys.exc_info()[0])
         if hasattr(sys, "pypy_version_info"):

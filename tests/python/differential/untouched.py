@@ -89,8 +89,9 @@ def program_filter_that_sets_exc_text():
 
 
 def program_print_exception_replaced():
-    def print_exception(kind, error, frames, limit=None, file=None, **_):
-        (file or sys.stderr).write(scrub("".join(traceback.format_exception(kind, error, frames))))
+    def print_exception(*arguments, **keywords):
+        stream = keywords.get("file") or (arguments[4:] or [None])[0] or sys.stderr
+        stream.write(scrub("".join(traceback.format_exception(*sys.exc_info()))))
 
     traceback.print_exception = print_exception
     log_error(stderr_handler())
