@@ -3,10 +3,13 @@
 #![cfg(windows)]
 
 use std::io::{BufRead, BufReader};
+use std::os::windows::process::CommandExt;
 use std::process::Command;
 
 use crate::common::*;
 
+/// The process gets a console of its own, which is not shown.
+const CREATE_NO_WINDOW: u32 = 0x0800_0000;
 const CONTROL_C_EXIT: i32 = 0xC000013A_u32 as i32;
 const ACCESS_VIOLATION: i32 = 0xC0000005_u32 as i32;
 
@@ -27,13 +30,11 @@ fn module(sandbox: &Sandbox) -> Command {
     command
 }
 
-/// The console is a new one, whose screen the program reads back.
 #[test]
 fn a_crash_on_a_console_has_colour() {
     let source = "
 import ctypes, ctypes.wintypes, io, msvcrt, sys
 kernel = ctypes.windll.kernel32
-kernel.FreeConsole(), kernel.AllocConsole()
 screen, mode = open('CONOUT$', 'r+b', 0), ctypes.wintypes.DWORD()
 class Console(io.StringIO):
     encoding, isatty, fileno = 'utf-8', lambda _: True, screen.fileno
@@ -41,7 +42,12 @@ sys.stderr = Console()
 sys.excepthook(KeyError, KeyError(1), None)
 kernel.GetConsoleMode(ctypes.wintypes.HANDLE(msvcrt.get_osfhandle(screen.fileno())), ctypes.byref(mode))
 print('\\x1b[' in sys.stderr.getvalue(), mode.value & 4)";
-    assert_eq!(Sandbox::new().file("app.py", source).hooked(newest(), "").out, "True 4\n");
+    let sandbox = Sandbox::new();
+    let run = finish(
+        sandbox.file("app.py", source).command(BINARY).args(["run", "app.py"]).creation_flags(CREATE_NO_WINDOW),
+        b"",
+    );
+    assert_eq!((run.out.as_str(), run.err.as_str()), ("True 4\n", ""));
 }
 
 #[test]
@@ -136,8 +142,8 @@ print(popen.call_count, starts.call_count)";
 fn the_hook_command_uses_the_python_above_its_scripts_folder() {
     let sandbox = Sandbox::new();
     assert_eq!(finish(sandbox.command(&newest().path).args(["-m", "venv", "--without-pip", "own"]), b"").status, 0);
-    std::fs::rename(sandbox.path("own/Scripts/python.exe"), sandbox.path("own/python.exe")).unwrap();
-    let binary = copy_binary(&sandbox, "own/Scripts/tbfmt.exe");
+    // The environment's own `Scripts` stands for the folder of an installed Python.
+    let binary = copy_binary(&sandbox, "own/Scripts/Scripts/tbfmt.exe");
     assert_has(&finish(sandbox.command(binary).args(["hook", "status"]), b"").out, &["\\own\\Lib\\site-packages"]);
 }
 

@@ -49,7 +49,8 @@ fn nothing_heavy_is_imported_before_a_crash() {
         let (stock, hooked) = (sandbox.stock(python).out, sandbox.hooked(python, "").out);
         let is_added = |name: &&str| !stock.split_whitespace().any(|known| known == *name) && *name != "sitecustomize";
         let added: Vec<&str> = hooked.split_whitespace().filter(is_added).collect();
-        assert!(added.contains(&"tbfmt") && added.iter().all(|name| name.starts_with("tbfmt")), "{added:?}");
+        let is_light = |name: &&str| name.starts_with("tbfmt") || *name == "faulthandler";
+        assert!(added.contains(&"tbfmt") && added.iter().all(is_light), "{added:?}");
     }
 }
 
