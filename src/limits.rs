@@ -14,6 +14,8 @@ pub const EXPANDED_BYTES: usize = 96 << 20;
 pub const UNFOLDED_BYTES: usize = 64 << 20;
 /// Lines of other sources between two lines of one traceback.
 pub const INTERLEAVED_LINES: usize = 20_000;
+/// Bytes of other sources' lines between an error and the sentence that links it to the next.
+pub const SEQUEL_BYTES: usize = 2 << 20;
 /// Lines of other sources that may be examined in all, beyond one for every eight bytes of input.
 pub const INTERLEAVING_WORK: usize = 10_000_000;
 /// Bytes of a prefix that is repeated on each line. A longer one is written once.

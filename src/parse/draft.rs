@@ -20,6 +20,15 @@ pub struct Context<'m> {
     pub is_nested: bool,
 }
 
+/// What came after a first stack, where the error line under it may not be its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ErrorBelow {
+    Missing,
+    AfterOtherLines,
+    /// It comes at once, but the stack has no header.
+    Next,
+}
+
 pub struct Draft {
     /// In the order they were finished.
     pub exceptions: Vec<Exception>,
@@ -28,6 +37,11 @@ pub struct Draft {
     due: Option<Option<Relation>>,
     pub doubtful_messages: Vec<usize>,
     pub is_kept: bool,
+    /// The `python` style would print these facts in another layout than the text has.
+    pub is_reshaped: bool,
+    /// The text looks like a traceback, but is known to report no failure.
+    pub is_harmless: bool,
+    pub error_below: Option<ErrorBelow>,
     pub lead: Option<Vec<u8>>,
     pub producer: Option<&'static str>,
     pub time: Option<String>,
@@ -46,6 +60,9 @@ impl Draft {
             due: None,
             doubtful_messages,
             is_kept: false,
+            is_reshaped: false,
+            is_harmless: false,
+            error_below: None,
             lead: None,
             producer: None,
             time: None,
@@ -53,6 +70,11 @@ impl Draft {
             threads: Vec::new(),
             is_real,
         }
+    }
+
+    /// For text that is understood, and reports no failure.
+    pub fn harmless() -> Self {
+        Self { is_harmless: true, ..Self::new(|_| false) }
     }
 
     /// Notes that `producer` wrote some of it, in a layout that says more than a document does.
@@ -68,8 +90,16 @@ impl Draft {
     /// Makes the exception at `index` the newest of the outermost chain.
     pub fn chain(&mut self, index: usize) {
         if let (Some(Some(relation)), Some(older)) = (self.due.take(), self.newest.replace(index)) {
-            self.exceptions[index].link(relation, older);
+            self.link(index, relation, older);
         }
+    }
+
+    /// Puts `older` before the exception at `newer`, and before any traceback that this quotes.
+    pub fn link(&mut self, mut newer: usize, relation: Relation, older: usize) {
+        while let Some(quoted) = self.exceptions[newer].cause.or(self.exceptions[newer].context) {
+            newer = quoted;
+        }
+        self.exceptions[newer].link(relation, older);
     }
 
     pub fn add(&mut self, exception: Exception) {

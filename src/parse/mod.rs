@@ -4,27 +4,34 @@ mod announcement;
 mod death;
 mod draft;
 mod dump;
+mod error_first;
 mod ipython;
 pub mod json;
 mod lines;
+mod lookalike;
 mod memory;
 mod output_signs;
+mod own_output;
+mod preceding;
 mod pytest;
 mod python;
+mod remarks;
+mod repairs;
 mod rich;
 
 use crate::model::Document;
 use crate::unwrap::{Cursor, Footprint, Span, Start};
 use draft::{Context, Draft, Layout};
 
+pub use lookalike::{UnreadKind, lookalike};
 pub use memory::Memory;
 
-const LAYOUTS: [Layout; 6] =
-    [python::LAYOUT, ipython::LAYOUT, rich::LAYOUT, pytest::LAYOUT, dump::LAYOUT, death::LAYOUT];
+const LAYOUTS: [Layout; 7] =
+    [own_output::LAYOUT, python::LAYOUT, ipython::LAYOUT, rich::LAYOUT, pytest::LAYOUT, dump::LAYOUT, death::LAYOUT];
 
 /// Every traceback has one of these in it, so other text is never looked at line by line.
 pub fn needles() -> impl Iterator<Item = &'static str> {
-    LAYOUTS.iter().flat_map(|layout| layout.needles).copied()
+    LAYOUTS.iter().flat_map(|layout| layout.needles).copied().chain(lookalike::needles())
 }
 
 /// Whether a line with no needle in it may still turn out to be a traceback's first.
@@ -35,8 +42,10 @@ pub fn may_come_first(line: &str) -> bool {
 /// What came of reading from a start.
 pub enum Attempt {
     Found(Box<Parsed>),
-    /// These lines only looked like a traceback, and need not be tried again.
-    Text(Vec<Span>),
+    /// These lines report no failure, though they look like one.
+    Harmless(Vec<Span>),
+    /// These lines make no traceback, and need not be tried again.
+    Rejected(Vec<Span>),
 }
 
 pub struct Parsed {
@@ -46,6 +55,8 @@ pub struct Parsed {
     pub lead: Option<Vec<u8>>,
     /// The text says more than the document does, so a filter leaves it as it is.
     pub is_kept: bool,
+    /// The `python` style would not give its text back, so a filter in that style leaves it as it is.
+    pub is_reshaped: bool,
     /// The exceptions whose message is sure only up to the end of its first line.
     pub doubtful_messages: Vec<usize>,
     /// What the program wrote just before it, if that was asked for.
@@ -54,7 +65,7 @@ pub struct Parsed {
 
 /// What the reader knows about the place where a line is.
 #[derive(Clone, Copy)]
-pub struct Setting {
+pub struct Situation {
     /// Frames without a header are more of a traceback that was over a limit.
     pub is_header_required: bool,
     /// The text is a field's, so it has no newline at its end.
@@ -62,27 +73,42 @@ pub struct Setting {
     pub wants_announcement: bool,
 }
 
-pub fn read(start: &Start, memory: &Memory, setting: Setting) -> Option<Attempt> {
-    let context = Context { memory, is_header_required: setting.is_header_required, is_nested: setting.is_nested };
-    let (mut cursor, mut draft) = LAYOUTS.iter().find_map(|layout| (layout.read)(start, context))?;
+pub fn read(start: &Start, memory: &Memory, situation: Situation) -> Option<Attempt> {
+    let context = Context { memory, is_header_required: situation.is_header_required, is_nested: situation.is_nested };
+    let (cursor, draft) = LAYOUTS.iter().find_map(|layout| (layout.read)(start, context))?;
+    let (mut cursor, mut draft) = error_first::reread(&cursor, &draft, context).unwrap_or((cursor, draft));
     // One chain may be in several layouts: pytest prints a group as Python does.
     while draft.is_open() && !cursor.is_over_a_limit() {
         if !LAYOUTS.iter().any(|layout| (layout.resume)(&mut cursor, &mut draft, context)) {
             draft.cut_off();
         }
     }
-    let announcement = setting.wants_announcement.then(|| announcement::find(&cursor, draft.lead.as_deref())).flatten();
+    own_output::read_pytest_section(&mut cursor, &mut draft);
+    let announcement =
+        situation.wants_announcement.then(|| announcement::find(&cursor, draft.lead.as_deref())).flatten();
     Some(finish(cursor, draft, announcement))
 }
 
 fn finish(cursor: Cursor, mut draft: Draft, announcement: Option<String>) -> Attempt {
+    let is_kept = draft.is_kept || cursor.has_guessed_source();
     let footprint = cursor.finish();
-    let (lead, is_kept) = (draft.lead.take(), draft.is_kept);
+    if draft.is_harmless {
+        return Attempt::Harmless(footprint.own);
+    }
+    let (lead, is_reshaped) = (draft.lead.take(), draft.is_reshaped);
     match draft.into_document().filter(|_| !footprint.own.is_empty()) {
         Some((document, doubtful_messages)) => {
             let announcement = announcement.filter(|_| document.dump.is_none());
-            Attempt::Found(Box::new(Parsed { document, footprint, lead, is_kept, doubtful_messages, announcement }))
+            Attempt::Found(Box::new(Parsed {
+                document,
+                footprint,
+                lead,
+                is_kept,
+                is_reshaped,
+                doubtful_messages,
+                announcement,
+            }))
         }
-        None => Attempt::Text(footprint.own),
+        None => Attempt::Rejected(footprint.own),
     }
 }

@@ -21,7 +21,6 @@ const OUTPUT: &[Sign] = &[
                 .split_once('>')
                 .is_some_and(|(path, _)| !path.contains([':', '<']) && !path.ends_with([' ', '-']))
     }),
-    sign("PowerShell's empty line", lines::POWERSHELL_BLANK, |line| line.trim_end() == lines::POWERSHELL_BLANK),
     sign("a code fence", "```", |line| line.starts_with("```")),
     sign("a thread's heading", "Exception in thread Thread-1:", |line| line.starts_with("Exception in ")),
     sign("an ignored exception", "Exception ignored in: <function f>", |line| {
@@ -42,6 +41,7 @@ const OUTPUT: &[Sign] = &[
     sign("a warning", "/srv/old.py:12: DeprecationWarning: old call", |line| {
         !line.starts_with(' ') && line.split_once("Warning: ").is_some_and(|(place, _)| place.contains(".py:"))
     }),
+    sign("a repeat under --once", "Traceback (seen 2 times, v3:a3): E", |line| line.contains(lines::REPEAT_HEADER)),
     sign("a stored document", "{\"tbfmt\":1,", |line| line.starts_with("{\"tbfmt\"")),
     sign("a worker's traceback", "multiprocessing.pool.RemoteTraceback: ", |line| {
         line.trim_end().ends_with("RemoteTraceback:")

@@ -8,6 +8,8 @@
 //! ╰────────────────────────────────────────────╯
 //! KeyError: 'user'
 //! ```
+//!
+//! Streamlit draws the box with spaces for its sides, and with no corners.
 
 use std::sync::Arc;
 
@@ -30,8 +32,15 @@ const BETWEEN: usize = 40;
 /// Where the box starts, if `text` is the top of one.
 fn corner(text: &str) -> Option<usize> {
     let (left, right) = text.trim_end().split_once(TITLE)?;
-    let left = left.trim_end().trim_end_matches(['─', '-']).strip_suffix(['╭', '┌', '+'])?;
-    right.ends_with(['╮', '┐', '+']).then_some(left.len())
+    let outside = left.trim_end().trim_end_matches(['─', '-']);
+    match outside.strip_suffix(['╭', '┌', '+']) {
+        Some(left) => right.ends_with(['╮', '┐', '+']).then_some(left.len()),
+        None => (has_no_sides(right) && left.ends_with("─ ")).then_some(outside.len()),
+    }
+}
+
+fn has_no_sides(top: &str) -> bool {
+    top.ends_with('─')
 }
 
 fn read<'a>(start: &Start<'a>, context: Context) -> Option<(Cursor<'a>, Draft)> {
@@ -60,11 +69,11 @@ fn resume(cursor: &mut Cursor, draft: &mut Draft, _: Context) -> bool {
 fn exception(cursor: &mut Cursor, draft: &mut Draft, depth: usize) -> (usize, Option<Relation>) {
     let mut exception = Exception::default();
     let top = cursor.need(0).filter(|record| corner(record.text).is_some());
-    if top.is_some() {
+    if let Some(top) = top {
         cursor.take(1);
-        exception.frames = frames(cursor);
+        exception.frames = frames(cursor, top.text);
     }
-    let is_drawn = |text: &str| text.starts_with(['╭', '│', '╰', '┌', '└', '|', '+']) && corner(text).is_none();
+    let is_drawn = |text: &str| text.starts_with(['╭', '│', '╰', '┌', '└', '|', '+', '─']) && corner(text).is_none();
     let drawn = (0..BETWEEN).take_while(|&at| cursor.need(at).is_some_and(|record| is_drawn(record.text))).count();
     cursor.take(drawn);
     let Some(first) = cursor.need(0).filter(|record| lines::error_line(record.text).is_some()) else {
@@ -150,9 +159,17 @@ fn row(text: &str) -> Option<&str> {
     text.strip_prefix(['│', '|'])?.strip_suffix(['│', '|'])
 }
 
-fn frames(cursor: &mut Cursor) -> Vec<Arc<Frame>> {
+/// The same of a box whose sides are spaces. Those at the ends of lines are gone.
+fn unsided_row(text: &str) -> Option<&str> {
+    text.strip_prefix(' ').or(text.is_empty().then_some(text))
+}
+
+/// The frames in the box under `top`.
+fn frames(cursor: &mut Cursor, top: &str) -> Vec<Arc<Frame>> {
     let (mut frames, mut place) = (Vec::<Arc<Frame>>::new(), String::new());
-    while let Some(row) = cursor.need(0).and_then(|record| row(record.text)) {
+    let (inside, margins) =
+        if has_no_sides(top) { (unsided_row as fn(&str) -> Option<&str>, 3) } else { (row as _, 0) };
+    while let Some(row) = cursor.need(0).and_then(|record| inside(record.text)) {
         cursor.take(1);
         let text = row.strip_prefix(' ').unwrap_or(row).trim_end();
         let is_place = !text.is_empty() && !text.starts_with([' ', '❱', '>', '╭', '│', '╰', '┌', '└', '|', '+']);
@@ -161,7 +178,7 @@ fn frames(cursor: &mut Cursor) -> Vec<Arc<Frame>> {
             let lost_space = place.ends_with(" in") || (!place.is_empty() && (text == "in" || text.starts_with("in ")));
             place.extend([if lost_space { " " } else { "" }, text]);
         }
-        let is_full = is_place && !row.ends_with("  ");
+        let is_full = is_place && if margins > 0 { row.width() + margins >= top.width() } else { !row.ends_with("  ") };
         if let Some(frame) = frame(&place).filter(|_| !is_full) {
             frames.push(frame.into());
             place.clear();

@@ -2,7 +2,7 @@
 
 use super::outlet::Outlet;
 use super::reader::Reader;
-use super::{Occurrence, Sink, WHOLE};
+use super::{Occurrence, Sink, Unread, UnreadKind, WHOLE};
 use crate::decode::Charset;
 use crate::error::{Problem, Result};
 use crate::parse::Memory;
@@ -13,6 +13,9 @@ use crate::unwrap::Window;
 pub struct Collected {
     pub occurrences: Vec<Occurrence>,
     pub problem: Option<(u64, Problem)>,
+    /// The first thing that was not read.
+    pub(super) unread: Option<UnreadKind>,
+    pub(super) is_reshaped: bool,
 }
 
 impl Collected {
@@ -27,7 +30,8 @@ impl Collected {
         let mut reader = Reader::new(Window::of_text(text, charset), outlet, memory, depth);
         // This sink never fails.
         let _ = reader.run();
-        let text = reader.window.into_text();
+        let (is_reshaped, text) = (reader.has_reshaped, reader.window.into_text());
+        collected.is_reshaped = is_reshaped;
         (collected, text)
     }
 }
@@ -47,6 +51,11 @@ impl Sink for Collected {
 
     fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
         self.occurrences.push(occurrence.take());
+        Ok(())
+    }
+
+    fn unread(&mut self, unread: Unread) -> Result<()> {
+        self.unread.get_or_insert(unread.kind);
         Ok(())
     }
 

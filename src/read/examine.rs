@@ -1,15 +1,18 @@
 //! Decides what a line with a needle in it is the start of.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::outcome::Outcome;
-use super::{Collected, LogRecord, Occurrence, Sink, needles};
+use super::{Collected, LogRecord, Occurrence, Sink, UnreadKind, needles};
 use crate::decode::Charset;
 use crate::error::Problem;
 use crate::limits::{self, Limit};
-use crate::parse::{self, Attempt, Memory, Parsed, Setting};
+use crate::parse::{self, Attempt, Memory, Parsed, Situation};
 use crate::text::{clip_bytes, has, strip_colour};
 use crate::unwrap::{Claim, JoinedLine, Span, Start, View, blocks, envelopes, json_records};
+
+/// The most of a prefix that a document's origin holds.
+const ORIGIN_PREFIX_BYTES: usize = 4096;
 
 pub struct Examiner<'m> {
     memory: &'m Memory,
@@ -23,6 +26,17 @@ pub struct Examiner<'m> {
     has_notebook: bool,
     /// Where indented JSON values start that hold no exception.
     pub(super) fruitless: RefCell<Vec<usize>>,
+    inside: Cell<Inside>,
+}
+
+/// What has been seen in the escaped texts of the line that is being examined.
+#[derive(Clone, Copy, Default)]
+struct Inside {
+    was_read: bool,
+    unread: Option<UnreadKind>,
+    /// What was not read in a text that has tracebacks too.
+    unread_beside: Option<UnreadKind>,
+    is_reshaped: bool,
 }
 
 impl<'m> Examiner<'m> {
@@ -35,6 +49,7 @@ impl<'m> Examiner<'m> {
             is_header_required: false,
             has_notebook: false,
             fruitless: RefCell::default(),
+            inside: Cell::default(),
         }
     }
 
@@ -55,6 +70,7 @@ impl<'m> Examiner<'m> {
             return Some(Outcome::problem([line], Problem::Unreadable("UTF-16 text after text in another encoding")));
         }
         self.has_notebook |= parse::json::opens_notebook(bytes);
+        self.inside.take();
         let record = || self.record(view, &JoinedLine::around(view, line.clone()));
         let outcome = whole_or(self.block(view, &line, hit), record);
         if let Some(limit) = view.report().exceeded {
@@ -62,7 +78,14 @@ impl<'m> Examiner<'m> {
             let spans = claims.map_or(vec![line], |claims| claims.into_iter().map(|(span, _)| span).collect());
             return Some(Outcome::problem(spans, limit));
         }
-        let mut outcome = outcome?;
+        let inside = self.inside.get();
+        let Some(mut outcome) = outcome else {
+            let unread = if inside.was_read { inside.unread } else { parse::lookalike(&view.charset().decode(bytes)) };
+            return unread.map(|kind| Outcome { unread: Some(kind), ..Outcome::default() });
+        };
+        if !outcome.occurrences.is_empty() {
+            (outcome.unread, outcome.is_reshaped) = (inside.unread_beside, outcome.is_reshaped || inside.is_reshaped);
+        }
         outcome.occurrences.iter_mut().for_each(|found| found.footprint.is_crlf = bytes.ends_with(b"\r\n"));
         if (self.has_notebook && bytes.trim_ascii_start().starts_with(b"\"")) || parse::json::is_notebook(bytes) {
             outcome.keep();
@@ -75,7 +98,15 @@ impl<'m> Examiner<'m> {
         if self.depth >= limits::FIELD_DEPTH || needles::find(&text).is_none() {
             return (Collected::default(), text);
         }
-        Collected::nested(text, charset, self.memory, self.depth + 1)
+        let (inner, text) = Collected::nested(text, charset, self.memory, self.depth + 1);
+        let seen = self.inside.get();
+        self.inside.set(Inside {
+            was_read: true,
+            unread: seen.unread.or(inner.unread),
+            unread_beside: seen.unread_beside.or(inner.unread.filter(|_| !inner.occurrences.is_empty())),
+            is_reshaped: seen.is_reshaped || inner.is_reshaped,
+        });
+        (inner, text)
     }
 
     fn block(&self, view: &View, line: &Span, hit: usize) -> Option<Outcome> {
@@ -89,7 +120,10 @@ impl<'m> Examiner<'m> {
             document.origin.timestamp = block.time.clone().or(document.origin.timestamp);
             Occurrence { record, ..Occurrence::of(document, true) }
         });
-        Some(Outcome::found([block.span.clone()], occurrences.collect()))
+        Some(Outcome {
+            unread: self.inside.get().unread,
+            ..Outcome::found([block.span.clone()], occurrences.collect())
+        })
     }
 
     fn record<'a>(&self, view: &'a View<'a>, line: &JoinedLine<'a>) -> Option<Outcome> {
@@ -102,30 +136,49 @@ impl<'m> Examiner<'m> {
 
     /// Reads the line as one of a traceback's, in each envelope that it may be in and then in none.
     fn text<'a>(&self, view: &'a View<'a>, line: &JoinedLine<'a>, hit: usize) -> Option<Outcome> {
-        let setting = Setting {
+        let situation = Situation {
             is_header_required: self.is_header_required,
             is_nested: self.depth > 0,
             wants_announcement: self.wants_records,
         };
         let mut rejected = None;
-        for envelope in envelopes::around(view, line, hit).map(Some).chain([None]) {
-            let has_needle = |text: &str| needles::find(text.as_bytes()).is_some();
-            let Some(start) = Start::new(view, line, envelope, has_needle) else { continue };
-            match parse::read(&start, self.memory, setting) {
-                Some(Attempt::Found(parsed)) => {
+        let read_in = |envelope| {
+            let start = Start::new(view, line, envelope, |text| needles::find(text.as_bytes()).is_some())?;
+            Some(match parse::read(&start, self.memory, situation)? {
+                Attempt::Found(parsed) => {
                     let mut outcome = found(view, *parsed, &start, line);
                     // An envelope that is itself in a field could not be left there empty.
                     if envelope.is_some_and(|envelope| !envelope.may_be_rewritten() || self.depth > 0) {
                         outcome.keep();
                     }
-                    return Some(outcome);
+                    outcome
                 }
-                Some(Attempt::Text(spans)) => rejected = rejected.or(Some(Outcome::text(spans))),
-                None => {}
+                Attempt::Harmless(spans) => Outcome::text(spans),
+                Attempt::Rejected(spans) => {
+                    Outcome { unread: lookalike_in(view, &spans, line), ..Outcome::text(spans) }
+                }
+            })
+        };
+        for envelope in envelopes::around(view, line, hit).map(Some).chain([None]) {
+            match read_in(envelope) {
+                Some(outcome) if !outcome.occurrences.is_empty() => {
+                    let texts =
+                        outcome.claims.iter().filter(|_| envelope.is_none()).map(|(span, _)| view.bytes(span.clone()));
+                    let again =
+                        texts.into_iter().find_map(envelopes::overlooked).and_then(|other| read_in(Some(other)));
+                    return again.filter(|again| !again.occurrences.is_empty()).or(Some(outcome));
+                }
+                text => rejected = rejected.or(text),
             }
         }
         rejected
     }
+}
+
+/// What the first line looks like that looks like part of a failure: of those in `spans`, or else `line`.
+fn lookalike_in(view: &View, spans: &[Span], line: &JoinedLine) -> Option<UnreadKind> {
+    let lines = spans.iter().flat_map(|span| view.bytes(span.clone()).split(|&byte| byte == b'\n'));
+    lines.chain([line.bytes]).find_map(|line| parse::lookalike(&view.charset().decode(line)))
 }
 
 /// A field or a cell may hold only the start of a traceback, where a log has a record for each write.
@@ -140,15 +193,17 @@ fn whole_or(inside: Option<Outcome>, across: impl FnOnce() -> Option<Outcome>) -
 }
 
 fn found(view: &View, parsed: Parsed, start: &Start, line: &JoinedLine) -> Outcome {
-    let Parsed { mut document, footprint, lead, is_kept, doubtful_messages, announcement } = parsed;
-    let head = view.charset().decode(lead.as_deref().unwrap_or(footprint.margins.first().prefix));
+    let Parsed { mut document, footprint, lead, is_kept, is_reshaped, doubtful_messages, announcement } = parsed;
+    let head = lead.as_deref().unwrap_or(footprint.margins.first().prefix);
+    let head = view.charset().decode(&head[..head.len().min(4 * ORIGIN_PREFIX_BYTES)]);
     let head = strip_colour(&head);
     let origin = &mut document.origin;
     if origin.timestamp.is_none() {
         let time = start.time().or_else(|| json_records::indented(view, &line.span)?.time);
         origin.timestamp = time.map(str::to_owned);
     }
-    origin.prefix = Some(clip_bytes(&head, 4096)).filter(|head| !head.trim().is_empty()).map(str::to_owned);
+    origin.prefix =
+        Some(clip_bytes(&head, ORIGIN_PREFIX_BYTES)).filter(|head| !head.trim().is_empty()).map(str::to_owned);
 
     let claim = if is_kept { Claim::Kept } else { Claim::Replaced };
     let own = footprint.own.iter().map(|span| (span.clone(), claim));
@@ -170,5 +225,5 @@ fn found(view: &View, parsed: Parsed, start: &Start, line: &JoinedLine) -> Outco
     let occurrence =
         Occurrence { footprint, lead, doubtful_messages, cuts, record, ..Occurrence::of(document, is_kept) };
     let before = if is_kept { Vec::new() } else { envelope };
-    Outcome { claims, before, occurrences: vec![occurrence], ..Outcome::default() }
+    Outcome { claims, before, is_reshaped, occurrences: vec![occurrence], ..Outcome::default() }
 }

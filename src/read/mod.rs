@@ -29,7 +29,9 @@ use reader::Reader;
 pub use collected::Collected;
 pub use log_record::LogRecord;
 pub use occurrence::Occurrence;
-pub use unread::{Unread, UnreadKind};
+pub use unread::Unread;
+
+pub use crate::parse::UnreadKind;
 
 pub trait Sink {
     /// Bytes that are no part of a traceback.
@@ -62,6 +64,10 @@ pub trait Sink {
     }
     /// Whether to look above a traceback for its [`Occurrence::record`].
     fn wants_records(&self) -> bool {
+        false
+    }
+    /// Whether Python's own text must come out as it went in.
+    fn reproduces_text(&self) -> bool {
         false
     }
     /// Whether to fill in [`Occurrence::rest_of_record`].

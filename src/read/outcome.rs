@@ -1,6 +1,6 @@
 //! What came of examining one line.
 
-use super::Occurrence;
+use super::{Occurrence, UnreadKind};
 use crate::error::Problem;
 use crate::unwrap::{Claim, Span};
 
@@ -13,6 +13,10 @@ pub struct Outcome {
     pub before: Vec<u8>,
     pub after: Vec<u8>,
     pub problem: Option<Problem>,
+    /// What some of the text looks like, that is in none of the occurrences.
+    pub unread: Option<UnreadKind>,
+    /// See [`Parsed::is_reshaped`](crate::parse::Parsed::is_reshaped).
+    pub is_reshaped: bool,
     pub summary_entries: Vec<serde_json::Value>,
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::outcome::Outcome;
+use super::unread::Suspects;
 use super::{Sink, Stretch};
 use crate::error::{Problem, Result};
 use crate::unwrap::{Claim, Window};
@@ -12,6 +13,7 @@ pub struct Outlet<'s> {
     file: Option<String>,
     stretch: Stretch,
     pub marked_line: u64,
+    pub suspects: Suspects,
     /// Everything before this has been handed on.
     pub passed: usize,
     /// The number of the line at `passed`.
@@ -28,7 +30,17 @@ fn lines_in(bytes: &[u8]) -> u64 {
 impl<'s> Outlet<'s> {
     pub fn new(sink: &'s mut dyn Sink, file: Option<String>, stretch: Stretch) -> Self {
         let (pending, put_off) = (BTreeMap::new(), BTreeMap::new());
-        Self { sink, file, stretch, marked_line: 0, passed: stretch.start, line: 1, pending, put_off }
+        Self {
+            sink,
+            file,
+            stretch,
+            marked_line: 0,
+            suspects: Suspects::default(),
+            passed: stretch.start,
+            line: 1,
+            pending,
+            put_off,
+        }
     }
 
     pub fn has_stopped(&self) -> bool {
@@ -64,11 +76,17 @@ impl<'s> Outlet<'s> {
                 self.sink.later(&first.remove())?;
                 continue;
             }
+            if let Some(position) = self.suspects.next_position().filter(|&position| position <= at) {
+                let is_claimed = window.claims.at(position).is_some_and(|(_, claim)| claim != Claim::Text);
+                self.suspects.settle(self.line, is_claimed).map_or(Ok(()), |unread| self.sink.unread(unread))?;
+                continue;
+            }
             let (stop, claim) = match window.claims.next_from(at) {
                 Some((span, claim)) if span.start <= at => (span.end, claim),
                 next => (next.map_or(end, |(span, _)| span.start.min(end)), Claim::Text),
             };
             let stop = self.put_off.first_key_value().map_or(stop, |(&next, _)| stop.min(next));
+            let stop = self.suspects.next_position().map_or(stop, |next| stop.min(next));
             let bytes = window.bytes(at..stop);
             match claim {
                 Claim::Text => self.sink.text(bytes)?,

@@ -34,11 +34,11 @@ pub const UNWATCHED: Pace = Pace {
 pub const BURST: Duration = Duration::from_millis(2);
 
 impl Pace {
-    /// The silence that ends the wait, and its length when other lines keep coming.
+    /// The silence that ends the wait, and how long the wait lasts while other sources' lines keep coming.
     pub fn times(self, wait: Wait) -> (Duration, Duration) {
         match wait {
             Wait::Briefly => (self.brief, 8 * self.brief),
-            Wait::Patiently => (self.patient, 5 * self.patient),
+            Wait::Patiently => (self.patient, self.patient),
         }
     }
 }

@@ -168,7 +168,7 @@ fn detach(occurrences: &mut [Occurrence], text: &[u8], charset: Charset) {
             tail = None;
         }
         footprint.interruptions.retain(|lines| matches!(lines.place, Place::Loose(_)));
-        footprint.margins.disarm();
+        footprint.margins.blank_control_bytes();
         (footprint.own, footprint.doubtful, footprint.is_unterminated) = (Vec::new(), Vec::new(), false);
         occurrence.lead = None;
         if occurrence.is_kept {

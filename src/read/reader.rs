@@ -8,6 +8,7 @@ use super::examine::Examiner;
 use super::needles;
 use super::outlet::Outlet;
 use super::pace::{self, Pace};
+use super::unread::Suspect;
 use crate::decode::{SNIFFED_BYTES, unreadable};
 use crate::error::{Problem, Result};
 use crate::limits::{self, Limit};
@@ -25,6 +26,8 @@ const HELD_LINES: usize = 4;
 pub struct Reader<'a, 's> {
     pub window: Window<'a>,
     pub outlet: Outlet<'s>,
+    /// Whether any outcome [was reshaped](super::outcome::Outcome::is_reshaped).
+    pub has_reshaped: bool,
     examiner: Examiner<'s>,
     arena: Bump,
     pace: Pace,
@@ -44,6 +47,7 @@ impl<'a, 's> Reader<'a, 's> {
     pub fn new(window: Window<'a>, outlet: Outlet<'s>, memory: &'s Memory, depth: usize) -> Self {
         Self {
             examiner: Examiner::new(memory, depth, &*outlet.sink),
+            has_reshaped: false,
             arena: Bump::new(),
             pace: if outlet.sink.is_watched() { pace::WATCHED } else { pace::UNWATCHED },
             searched: outlet.passed,
@@ -124,25 +128,32 @@ impl<'a, 's> Reader<'a, 's> {
     /// Tries the line again with more input, until the attempt has had all that it asks for.
     fn examine(&mut self, line: Span, hit: usize) -> Result<()> {
         let allowance = (limits::INTERLEAVING_WORK + line.start / 8).saturating_sub(self.stepped_over);
-        let mut progress: Option<(usize, Instant)> = None;
         let (outcome, report) = loop {
             self.arena.reset();
             let view = self.window.view(line.start, allowance, &self.arena);
             let outcome = self.examiner.line(&view, line.clone(), hit - line.start);
             let report = view.report();
             let Some(wait) = report.wanted else { break (outcome, report) };
-            let since =
-                progress.filter(|(end, _)| *end >= report.progress).map_or(self.window.arrival(), |(_, since)| since);
-            progress = Some((report.progress, since));
             let start =
                 outcome.as_ref().and_then(|outcome| outcome.start()).map_or(line.start, |start| start.min(line.start));
-            if !self.await_lines(wait, start, since)? {
+            if !self.await_lines(wait, start..report.progress.max(line.end))? {
                 break (outcome, report);
             }
         };
         self.stepped_over += report.stepped_over;
-        let Some(outcome) = outcome else { return Ok(()) };
+        let Some(mut outcome) = outcome else { return Ok(()) };
         self.examiner.note(&outcome);
+        self.has_reshaped |= outcome.is_reshaped;
+        if outcome.is_reshaped && self.outlet.sink.reproduces_text() {
+            outcome.keep();
+        }
+        if let Some(kind) = outcome.unread {
+            let end = outcome.claims.last().map_or(line.end, |(span, _)| span.end.max(line.end));
+            let lines =
+                if end > line.end { memchr::memchr_iter(b'\n', self.window.bytes(line.end..end)).count() } else { 0 };
+            let (position, is_sure) = (line.start, !outcome.occurrences.is_empty());
+            self.outlet.suspects.add(Suspect { kind, position, lines: 1 + lines as u64, is_sure });
+        }
         // Where the search itself was too much, the lines after this one would each repeat it.
         if matches!(
             (report.exceeded, outcome.claims.len()),
@@ -160,13 +171,15 @@ impl<'a, 's> Reader<'a, 's> {
         Ok(())
     }
 
-    /// Reads on, for a traceback that begins at `start`. False if nothing came in time.
-    fn await_lines(&mut self, wait: Wait, start: usize, since: Instant) -> Result<bool> {
+    /// Reads on, for a traceback whose lines so far are in `read`. False if nothing came in time.
+    fn await_lines(&mut self, wait: Wait, read: Span) -> Result<bool> {
+        let (silence, longest) = self.pace.times(wait);
+        let time_left = |window: &Window| longest.saturating_sub(window.waited_since(read.end));
         let had = self.window.lines_end();
         // With twice as much each time, all attempts together cost twice the last.
-        let goal = had + (had - start).max(1);
+        let goal = had + (had - read.start).max(1);
         loop {
-            while self.window.lines_end() < goal && self.window.may_grow() {
+            while self.window.lines_end() < goal && self.window.may_grow() && !time_left(&self.window).is_zero() {
                 let deadline = self.window.is_live().then(|| self.window.arrival() + pace::BURST);
                 if !self.window.fill(deadline) {
                     break;
@@ -176,11 +189,11 @@ impl<'a, 's> Reader<'a, 's> {
                 return Ok(true);
             }
             if self.outlet.sink.is_watched() || self.flushed.0.elapsed() > self.pace.trickle {
-                self.pass_on(start)?;
+                self.pass_on(read.start)?;
                 self.flush()?;
             }
-            let (silence, longest) = self.pace.times(wait);
-            if !self.window.fill(Some((self.window.arrival() + silence).min(since + longest))) {
+            let left = time_left(&self.window);
+            if left.is_zero() || !self.window.fill(Some((self.window.arrival() + silence).min(Instant::now() + left))) {
                 return Ok(false);
             }
         }

@@ -14,14 +14,12 @@ pub struct Cursor<'a> {
     search: Search<'a>,
     ahead: VecDeque<&'a Record<'a>>,
     passed: Vec<(&'a Record<'a>, Fate)>,
-    /// Where the first line is.
-    start: usize,
     is_traceback_certain: bool,
 }
 
 /// Lines that follow each other in the log and have the very same bytes as their prefix. They can be
 /// recognised and taken as a whole, without a record for each.
-pub struct Stretch<'a> {
+pub struct Batch<'a> {
     /// With prefixes and line endings.
     pub bytes: &'a [u8],
     pub lines: usize,
@@ -34,15 +32,27 @@ pub struct Stretch<'a> {
 impl<'a> Cursor<'a> {
     /// A cursor whose first line is the one at `start`.
     pub(super) fn new(view: &'a View<'a>, source: Source<'a>, grammar: Grammar, start: usize) -> Self {
-        let search = Search::new(view, source, grammar, start);
-        Self {
-            view,
-            search,
-            ahead: VecDeque::with_capacity(16),
-            passed: Vec::with_capacity(32),
-            start,
-            is_traceback_certain: false,
+        Self::of(view, Search::new(view, source, grammar, start))
+    }
+
+    fn of(view: &'a View<'a>, search: Search<'a>) -> Self {
+        let (ahead, passed) = (VecDeque::with_capacity(16), Vec::with_capacity(32));
+        Self { view, search, ahead, passed, is_traceback_certain: false }
+    }
+
+    /// A new cursor over the same source, whose first record is the first that this one took.
+    pub fn again(&self) -> Self {
+        let mut cursor = Self::of(self.view, self.search.again());
+        let skipped = self.skipped().len();
+        if skipped > 0 && cursor.peek(skipped).is_some() {
+            cursor.leave(skipped);
         }
+        cursor
+    }
+
+    /// The records that came before the first one taken, in the same line of the log.
+    fn skipped(&self) -> &[(&'a Record<'a>, Fate)] {
+        &self.passed[..self.passed.iter().take_while(|(_, fate)| *fate == Fate::Left).count()]
     }
 
     /// Says that a header was seen, so missing lines are worth a long wait and a long search.
@@ -78,17 +88,15 @@ impl<'a> Cursor<'a> {
     }
 
     fn look(&mut self, n: usize, wait: Wait) -> Option<&'a Record<'a>> {
-        // Only a traceback's own layout is proof enough that an id has changed.
-        let ids_may_change = wait == Wait::Patiently || !self.is_traceback_certain;
         while self.ahead.len() <= n {
-            self.search.next(wait, ids_may_change, &mut self.ahead)?;
+            self.search.next(wait, self.is_traceback_certain, &mut self.ahead)?;
         }
         Some(self.ahead[n])
     }
 
     /// The lines from here up to the last that starts with `mark`, among those that `is_inside`.
     /// `None` unless the line after all those has the same prefix too.
-    pub fn stretch(&mut self, mark: &str, is_inside: impl Fn(&[u8]) -> bool) -> Option<Stretch<'a>> {
+    pub fn batch(&mut self, mark: &str, is_inside: impl Fn(&[u8]) -> bool) -> Option<Batch<'a>> {
         let first = self.need(0).filter(|first| self.search.is_alike(first) && self.ahead.len() == 1)?;
         let (prefix, start) = (first.prefix, first.span.start);
         let bytes = self.view.unclaimed_from(start);
@@ -104,23 +112,18 @@ impl<'a> Cursor<'a> {
             (at, lines) = (end + 1, lines + 1);
         }
         let (end, lines, next) = last?;
-        Some(Stretch {
-            bytes: &bytes[..end],
-            lines,
-            wrapping: self.search.wrapping(),
-            next: str::from_utf8(next).ok()?,
-        })
+        Some(Batch { bytes: &bytes[..end], lines, wrapping: self.search.wrapping(), next: str::from_utf8(next).ok()? })
     }
 
-    /// Takes the stretch that was just found. False if it is not UTF-8.
-    pub fn take_stretch(&mut self, stretch: &Stretch<'a>) -> bool {
+    /// Takes the batch that was just found. False if it is not UTF-8.
+    pub fn take_batch(&mut self, batch: &Batch<'a>) -> bool {
         let Some(first) = self.ahead.front().copied() else { return false };
-        let Ok(text) = str::from_utf8(&stretch.bytes[first.prefix.len()..stretch.bytes.len() - 1]) else {
+        let Ok(text) = str::from_utf8(&batch.bytes[first.prefix.len()..batch.bytes.len() - 1]) else {
             return false;
         };
-        let span = first.span.start..first.span.start + stretch.bytes.len();
+        let span = first.span.start..first.span.start + batch.bytes.len();
         self.search.jump_to(span.end);
-        self.ahead[0] = self.view.arena.alloc(Record { text, span, more_lines: stretch.lines - 1, ..first.clone() });
+        self.ahead[0] = self.view.arena.alloc(Record { text, span, more_lines: batch.lines - 1, ..first.clone() });
         self.take(1);
         true
     }
@@ -181,14 +184,17 @@ impl<'a> Cursor<'a> {
 
     /// This source's records before the cursor's first, nearest first, within so many `lines` of the log.
     pub fn behind(&self, lines: usize) -> impl Iterator<Item = &'a Record<'a>> {
-        let skipped = self.passed.iter().take_while(|(_, fate)| *fate == Fate::Left).count();
-        let same_line = self.passed[..skipped].iter().rev().map(|(record, _)| *record);
-        same_line.chain(self.search.behind(self.start, lines))
+        self.skipped().iter().rev().map(|(record, _)| *record).chain(self.search.behind(lines))
     }
 
     /// Whether the source has a start and an end of its own, as a list of lines does.
     pub fn is_enclosed(&self) -> bool {
         self.search.is_enclosed()
+    }
+
+    /// Whether some of the records may be another source's, since an id may not be the counter that it seemed.
+    pub fn has_guessed_source(&self) -> bool {
+        self.search.has_guessed
     }
 
     /// Whether a record behind can still become part of a traceback.
@@ -205,8 +211,7 @@ impl<'a> Cursor<'a> {
     pub fn restart(&mut self, first: &Record) {
         self.ahead.clear();
         self.passed.clear();
-        self.start = first.span.start;
-        self.search.restart(self.start);
+        self.search.restart(first.span.start);
     }
 
     /// A cursor over these records in this order, for a log that has them in another.

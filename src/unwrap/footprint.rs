@@ -60,11 +60,12 @@ pub struct Margin<'a> {
 #[derive(Debug, Default)]
 pub struct Margins {
     bytes: Vec<u8>,
-    runs: Vec<Run>,
+    runs: Vec<SharedMargin>,
 }
 
+/// The margin of some lines in a row.
 #[derive(Debug)]
-struct Run {
+struct SharedMargin {
     /// Where the prefix starts, where the suffix does, and where that ends.
     bounds: [usize; 3],
     lines: usize,
@@ -81,7 +82,7 @@ impl Margins {
                 let start = self.bytes.len();
                 self.bytes.extend_from_slice(margin.prefix);
                 self.bytes.extend_from_slice(margin.suffix);
-                self.runs.push(Run { bounds: [start, start + margin.prefix.len(), self.bytes.len()], lines });
+                self.runs.push(SharedMargin { bounds: [start, start + margin.prefix.len(), self.bytes.len()], lines });
             }
         }
     }
@@ -103,12 +104,12 @@ impl Margins {
     }
 
     /// For margins that were escaped in the log, and must not come alive now.
-    pub fn disarm(&mut self) {
+    pub fn blank_control_bytes(&mut self) {
         self.bytes.iter_mut().filter(|byte| byte.is_ascii_control() && **byte != b'\t').for_each(|byte| *byte = b' ');
     }
 }
 
-impl Run {
+impl SharedMargin {
     fn margin<'a>(&self, bytes: &'a [u8]) -> Margin<'a> {
         let [start, middle, end] = self.bounds;
         Margin { prefix: &bytes[start..middle], suffix: &bytes[middle..end] }

@@ -1,5 +1,7 @@
 //! Text in HTML and XML.
 
+use crate::text::has;
+
 /// Tags that only dress text up. Any other, such as `<module>`, is the text's own.
 const TAGS: [&str; 20] = [
     "a", "b", "body", "br", "code", "div", "em", "font", "html", "i", "li", "p", "pre", "samp", "span", "strong", "td",
@@ -31,6 +33,24 @@ pub fn is_escaped(line: &[u8]) -> bool {
         || line.starts_with(b"&gt;   ")
         || line.trim_ascii_end().ends_with(b"&gt;")
         || memchr::memchr_iter(b'&', line).any(has_quote)
+}
+
+/// Whether `text` has an escape where no program's own text would: in an arrow or a location.
+pub fn has_escaped_layout(text: &[u8]) -> bool {
+    memchr::memchr_iter(b'&', text).any(|at| {
+        let (before, after) = text.split_at(at);
+        let is_arrow = before.ends_with(b"-") && matches!(after, [_, b'g', b't', b';', b' ', b'0'..=b'9', ..]);
+        let is_name = (before.ends_with(b", in ") || before.ends_with(b"File \"")) && after.starts_with(b"&lt;");
+        is_arrow || is_name
+    })
+}
+
+/// Whether `text` ends in closing a block of code that it did not open.
+pub fn closes_block(text: &[u8]) -> bool {
+    let text = text.trim_ascii_end();
+    let last_line = || &text[memchr::memrchr(b'\n', text).unwrap_or(0)..];
+    let closes = |(open, close): &(&str, &str)| has(last_line(), close) && !has(text, open);
+    text.ends_with(b">") && [("<pre", "</pre>"), ("<code", "</code>")].iter().any(closes)
 }
 
 /// What a browser would show of `html`. A break within the line becomes a newline.

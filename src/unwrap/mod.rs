@@ -5,11 +5,14 @@
 //! stepping over everybody else's. What a parser did with them is the [`Footprint`].
 //!
 //! A log wraps text in three ways, each with a registry: [`envelopes`] hold a line each,
-//! [`packings`] put many lines on one, and [`blocks`] spread escaped text over many.
+//! [`packings`] put many lines on one, and [`blocks`] spread escaped text over many. What is
+//! only added to a line, such as colour, is its [`dress`].
 
 pub mod blocks;
 mod claims;
+mod counters;
 mod cursor;
+pub mod dress;
 pub mod envelopes;
 mod event_time;
 mod footprint;
@@ -22,6 +25,7 @@ mod prefix;
 mod quoting;
 mod record;
 mod search;
+mod sequels;
 mod source;
 mod split_lines;
 mod start;

@@ -2,10 +2,14 @@
 //!
 //! A prefix is a row of tokens. Times may change from line to line. Tokens with digits usually
 //! name the source (`[rank1]`, `pid=7`), but may be a counter, so they must stay the same until
-//! they are seen to change. Everything else must stay the same. Colour and padding do not count.
+//! they are [seen to count](super::counters). Everything else must stay the same. Colour and padding do not count.
 
+use super::counters::Id;
 use crate::text::colour_len;
 use crate::time::{DAYS, MONTHS};
+
+/// Tokens that are compared one by one. A progress bar may put millions before a header.
+const TOKENS: usize = 1024;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Kind {
@@ -14,6 +18,8 @@ enum Kind {
     /// An id that has changed within one traceback.
     Counter,
     Fixed,
+    /// All that comes after the first [`TOKENS`], which must be the same byte for byte.
+    Rest,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -28,8 +34,8 @@ pub struct Prefix<'a> {
 pub struct PrefixMatch {
     /// Where the last token ends.
     pub end: usize,
-    /// How many ids differ, and a hash of what they are instead.
-    pub changed: usize,
+    /// A bit for each token that is another id, and a hash of what those ids are.
+    pub changed: u64,
     pub identity: u64,
 }
 
@@ -39,8 +45,9 @@ impl<'a> Prefix<'a> {
         let bytes = head.as_bytes();
         let (mut tokens, mut at) = (Vec::new(), 0);
         while let Some((kind, start, end)) = next_token(bytes, at) {
-            tokens.push((kind, &bytes[start..end]));
-            at = end;
+            let is_rest = tokens.len() == TOKENS;
+            at = if is_rest { head.trim_end_matches([' ', '\t']).len().max(end) } else { end };
+            tokens.push((if is_rest { Kind::Rest } else { kind }, &bytes[start..at]));
         }
         let pad = skip_pad(bytes, at, usize::MAX).1.saturating_sub(indent);
         Self { tokens, pad }
@@ -61,6 +68,7 @@ impl<'a> Prefix<'a> {
             fit.end = end;
             match wanted {
                 _ if *text == token => {}
+                Kind::Rest if line[start..].starts_with(text) => fit.end = start + text.len(),
                 Kind::Time if kind == Kind::Time => {}
                 // Seconds can lose their fraction, but a number alone on a line is somebody's output.
                 Kind::Time if token.iter().all(u8::is_ascii_digit) && !line[end..].trim_ascii().is_empty() => {}
@@ -68,7 +76,7 @@ impl<'a> Prefix<'a> {
                 Kind::Fixed if (*text, token) == (b":", b"-") && (self.pad == 0 || index + 1 < self.tokens.len()) => {}
                 Kind::Counter if could_be_id(kind, token) => {}
                 Kind::Id | Kind::Fixed if !exact && could_be_id(*wanted, text) && could_be_id(kind, token) => {
-                    fit.changed += 1;
+                    fit.changed |= bit(index);
                     fit.identity = twox_hash::XxHash3_64::oneshot_with_seed(fit.identity, token);
                 }
                 _ => return None,
@@ -86,12 +94,21 @@ impl<'a> Prefix<'a> {
         words.take(64).map(|(_, text)| *text).find(|word| memchr::memmem::find(line, word).is_none())
     }
 
+    /// Takes the ids of `line`, which has this shape, for its own.
+    pub fn adopt_ids(&mut self, line: &'a [u8]) {
+        for ((own_kind, own), (kind, start, end)) in self.tokens.iter_mut().zip(tokens(line)) {
+            if matches!(own_kind, Kind::Id | Kind::Fixed) && could_be_id(*own_kind, own) {
+                (*own_kind, *own) = (kind, &line[start..end]);
+            }
+        }
+    }
+
     /// Lets the ids in which `line` differs change from now on.
     pub fn allow_changes(&mut self, line: &[u8]) {
         let mut at = 0;
         for (kind, text) in &mut self.tokens {
             let Some((_, start, end)) = next_token(line, at) else { return };
-            if *kind != Kind::Time && could_be_id(*kind, text) && **text != line[start..end] {
+            if matches!(kind, Kind::Id | Kind::Fixed) && could_be_id(*kind, text) && **text != line[start..end] {
                 *kind = Kind::Counter;
             }
             at = end;
@@ -101,11 +118,26 @@ impl<'a> Prefix<'a> {
 
 /// A number for who is named in `head`. Times, and a first number that may count lines, are left out.
 pub fn writer(head: &[u8]) -> u64 {
-    let tokens = std::iter::successors(next_token(head, 0), |&(_, _, end)| next_token(head, end));
-    let names = tokens.filter(|&(kind, start, end)| {
+    let names = tokens(head).filter(|&(kind, start, end)| {
         kind != Kind::Time && !(start == 0 && head[..end].iter().all(u8::is_ascii_digit))
     });
     names.fold(0, |hash, (_, start, end)| twox_hash::XxHash3_64::oneshot_with_seed(hash, &head[start..end]))
+}
+
+/// Tokens past the last bit share it.
+fn bit(index: usize) -> u64 {
+    1 << index.min(63)
+}
+
+/// The ids that `line` has in the place of the `changed` ones of a [`PrefixMatch`].
+pub fn ids_in(line: &[u8], changed: u64) -> impl Iterator<Item = Id<'_>> {
+    let chosen = tokens(line).take(64).enumerate().filter(move |(index, _)| changed & bit(*index) != 0);
+    let id = |(_, (_, start, end))| Id { before: &line[..start], value: &line[start..end], after: &line[end..] };
+    chosen.take(changed.count_ones() as usize).map(id)
+}
+
+fn tokens(line: &[u8]) -> impl Iterator<Item = (Kind, usize, usize)> {
+    std::iter::successors(next_token(line, 0), |&(_, _, end)| next_token(line, end))
 }
 
 fn is_hex(token: &[u8]) -> bool {
@@ -156,7 +188,7 @@ fn next_token(line: &[u8], from: usize) -> Option<(Kind, usize, usize)> {
         return Some((Kind::Fixed, start, start + len));
     }
     let word = &rest[..rest.iter().take_while(|b| b.is_ascii_alphanumeric()).count()];
-    let kind = if is_calendar_word(word) {
+    let kind = if is_calendar_word(word) || is_elapsed_time(word) {
         Kind::Time
     } else if word.iter().any(u8::is_ascii_digit) {
         Kind::Id
@@ -168,6 +200,11 @@ fn next_token(line: &[u8], from: usize) -> Option<(Kind, usize, usize)> {
 
 fn is_calendar_word(word: &[u8]) -> bool {
     matches!(word, b"AM" | b"PM") || (word.len() == 3 && (MONTHS.contains(&word) || DAYS.contains(&word)))
+}
+
+/// `123s` or `45ms`
+fn is_elapsed_time(word: &[u8]) -> bool {
+    word[0].is_ascii_digit() && matches!(&word[word.iter().take_while(|b| b.is_ascii_digit()).count()..], b"s" | b"ms")
 }
 
 /// The length of the date, clock time, seconds with a fraction or Unix time that `bytes` starts with.
@@ -198,8 +235,8 @@ fn time_len(bytes: &[u8]) -> Option<usize> {
 mod tests {
     use super::Prefix;
 
-    fn changed(head: &str, line: &str) -> Option<usize> {
-        Prefix::learn(head, 0).compare(line.as_bytes(), false).map(|fit| fit.changed)
+    fn changed(head: &str, line: &str) -> Option<u32> {
+        Prefix::learn(head, 0).compare(line.as_bytes(), false).map(|fit| fit.changed.count_ones())
     }
 
     #[test]

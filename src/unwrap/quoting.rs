@@ -117,7 +117,7 @@ fn opening(head: &[u8]) -> Quotes {
     while let Some(last) = memchr::memrchr(b'"', &head[..end]) {
         let first = last + 1 - head[..=last].iter().rev().take_while(|&&byte| byte == b'"').count();
         if (last - first) % 2 == 0 {
-            let starts_cell = first == 0 || CSV_SEPARATORS.contains(&head[first - 1]);
+            let starts_cell = first == 0 || head[first - 1] == b'\r' || CSV_SEPARATORS.contains(&head[first - 1]);
             let ends_cell = head.get(last + 1).is_some_and(|after| CSV_SEPARATORS.contains(after));
             return if starts_cell && !ends_cell { Quotes::Open(first + 1) } else { Quotes::Closed };
         }

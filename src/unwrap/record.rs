@@ -14,10 +14,12 @@ pub struct Record<'a> {
     /// Its line in the input, and further ones if it was cut in parts.
     pub(super) span: Span,
     pub(super) more_spans: &'a [Span],
-    /// Set only for a stretch that has been taken, whose later lines have their prefix in `text`.
+    /// Set only for a batch that has been taken, whose later lines have their prefix in `text`.
     pub(super) more_lines: usize,
     /// It is indented less than the block that it follows.
     pub is_outdented: bool,
+    /// It is empty and lacks the prefix, so any source may have written it.
+    pub is_bare: bool,
     /// It lacks the prefix, and may be a later line of the write before it.
     pub is_unprefixed: bool,
     /// Its line in the input holds other records too.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::dress::{self, Spellings};
 use super::envelopes::{Envelope, Opened};
 use super::log_record::starts_record;
 use super::prefix::{Prefix, PrefixMatch, skip_pad};
@@ -18,6 +19,7 @@ pub struct Source<'a> {
     pub suffix: Option<Suffix<'a>>,
     /// The layout itself is coloured, so colour is not part of any message.
     pub is_coloured: bool,
+    spellings: Spellings,
     has_returns: bool,
     /// A terminal has filled each line with spaces.
     pub is_padded: bool,
@@ -42,24 +44,39 @@ impl<'a> Source<'a> {
 
     /// The same, but only for colour and non-breaking spaces.
     pub fn observe_colour(&mut self, line: &str, marker: &str) {
+        if let Some(spellings) = dress::spellings_in(line) {
+            (self.is_coloured, self.spellings) = (true, self.spellings.max(spellings));
+        }
         if crate::text::is_printable_ascii(line) {
             return;
         }
         let (head, own) = line.split_at(line.find(marker).unwrap_or(0));
         let leaves_colour_on = head.rfind('\x1b').is_some_and(|at| reset_len(&head.as_bytes()[at..]).is_none());
-        self.is_coloured |= own.contains("\x1b[") || leaves_colour_on;
+        self.is_coloured |= own.contains('\x1b') || leaves_colour_on;
         self.has_hard_spaces |= (!line.contains(marker) && line.replace('\u{a0}', " ").contains(marker))
             || head.ends_with('\u{a0}')
             || own.strip_prefix(marker).is_some_and(|rest| rest.starts_with('\u{a0}'));
     }
 
-    /// Whether `line` has this source's prefix within its first `end` bytes.
+    /// Whether `line` has this shape of prefix within its first `end` bytes.
     pub fn has_prefix_in(&self, line: &str, end: usize) -> bool {
         self.match_prefix(line, false).is_some_and(|prefix| prefix.end <= end)
     }
 
-    pub(super) fn habits(&self) -> [bool; 4] {
-        [self.is_coloured, self.has_returns, self.is_padded, self.has_hard_spaces]
+    /// The source with this shape of prefix that wrote `line`, if that has one within its first `end` bytes.
+    pub fn writer_of(mut self, line: &'a str, end: usize) -> Option<Self> {
+        self.has_prefix_in(line, end).then_some(())?;
+        self.prefix.adopt_ids(line.as_bytes());
+        Some(self)
+    }
+
+    /// Whether its lines can be told from those of other sources.
+    pub(super) fn is_named(&self) -> bool {
+        self.envelope.is_some() || !self.prefix.is_blank()
+    }
+
+    pub(super) fn line_format(&self) -> [bool; 5] {
+        [self.is_coloured, self.spellings == Spellings::Loose, self.has_returns, self.is_padded, self.has_hard_spaces]
     }
 
     pub(super) fn is_contiguous(&self) -> bool {
@@ -80,7 +97,7 @@ impl<'a> Source<'a> {
             None => Opened { text: view.decode(bytes), ..Opened::default() },
         };
         if self.is_coloured {
-            opened.text = view.keep(strip_colour(opened.text));
+            opened.text = view.keep(dress::without_colour(opened.text, self.spellings));
         }
         if self.has_hard_spaces {
             opened.text = view.keep(opened.text.replace('\u{a0}', " ").into());
@@ -122,20 +139,21 @@ impl<'a> Source<'a> {
             start += reset_len(&opened.text.as_bytes()[start..]).unwrap_or(0);
         }
         let (head, rest) = opened.text.split_at(start);
-        let rest = self.trimmed(rest);
+        let rest = dress::without_marks(self.trimmed(rest));
         let (text, suffix) = rest.split_at(self.suffix.and_then(|suffix| suffix.find(rest)).unwrap_or(rest.len()));
         let prefix = self.shown_prefix(head, line.bytes, view);
         Record {
             stamp: if opened.time.is_empty() { head } else { opened.time },
             prefix,
             suffix,
+            is_bare: start == 0 && !self.prefix.is_blank(),
             is_outdented: pad < self.prefix.pad && !is_blank(text),
-            ..bare_record(line, text, line.bytes.get(prefix.len()..).unwrap_or(line.bytes), view)
+            ..basic_record(line, text, line.bytes.get(prefix.len()..).unwrap_or(line.bytes), view)
         }
     }
 
     pub(super) fn unprefixed_record(&self, line: &JoinedLine<'a>, text: &'a str, view: &View<'a>) -> Record<'a> {
-        Record { is_unprefixed: true, ..bare_record(line, self.trimmed(text), line.bytes, view) }
+        Record { is_unprefixed: true, ..basic_record(line, dress::without_marks(self.trimmed(text)), line.bytes, view) }
     }
 
     /// The bytes to write before a line that had `head` before it.
@@ -166,13 +184,16 @@ impl<'a> Source<'a> {
     pub(super) fn text_after<'t>(&self, prefix: &[u8], raw: &'t [u8]) -> Option<&'t str> {
         let rest = if prefix.is_empty() { raw } else { raw.strip_prefix(prefix)? }.strip_suffix(b"\n")?;
         let needs_care = matches!(rest.first(), Some(0x1b | 0xef))
+            || dress::may_have_marks(rest)
             || (prefix.is_empty() && !rest.starts_with(b" ") && split_lines::is_part(raw))
             || ((self.is_coloured || self.has_hard_spaces) && memchr::memchr2(0x1b, 0xa0, rest).is_some());
-        if needs_care { None } else { Some(self.trimmed(str::from_utf8(rest).ok()?)) }
+        let text = str::from_utf8(rest).ok().filter(|_| !needs_care)?;
+        let has_colour = self.is_coloured && dress::without_colour(text, self.spellings).len() < text.len();
+        (!has_colour).then(|| self.trimmed(text))
     }
 }
 
-fn bare_record<'a>(line: &JoinedLine<'a>, text: &'a str, own_bytes: &[u8], view: &View) -> Record<'a> {
+fn basic_record<'a>(line: &JoinedLine<'a>, text: &'a str, own_bytes: &[u8], view: &View) -> Record<'a> {
     Record {
         text,
         span: line.span.clone(),
@@ -186,6 +207,5 @@ fn bare_record<'a>(line: &JoinedLine<'a>, text: &'a str, own_bytes: &[u8], view:
 /// The length of the sequence that ends colour, if `bytes` starts with one.
 fn reset_len(bytes: &[u8]) -> Option<usize> {
     let len = colour_len(bytes)?;
-    let mut codes = bytes[2..len - 1].split(|&b| b == b';');
-    codes.all(|code| matches!(code, b"" | b"0" | b"00" | b"22" | b"39" | b"49")).then_some(len)
+    str::from_utf8(&bytes[2..len - 1]).ok()?.split(';').all(dress::is_reset_code).then_some(len)
 }

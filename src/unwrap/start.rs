@@ -1,8 +1,8 @@
 //! A line that may start a traceback. Its prefix is not known until a parser finds its own text in it.
 
 use super::envelopes::{Envelope, Opened};
-use super::{Cursor, Grammar, JoinedLine, Source, View, Window};
-use crate::text::{is_printable_ascii, strip_colour, without_bom};
+use super::{Cursor, Grammar, JoinedLine, Source, View, Window, dress};
+use crate::text::without_bom;
 
 /// Lends `read` a cursor over `text`, which has no wrapping.
 pub fn with_cursor<R>(text: String, grammar: Grammar, read: impl FnOnce(Cursor) -> R) -> R {
@@ -43,8 +43,7 @@ impl<'a> Start<'a> {
             None => (Opened::default(), (0, view.decode(bytes))),
         };
         let envelope = envelope.map(|envelope| (envelope, opened.source));
-        let plain =
-            if is_printable_ascii(text) { text } else { view.keep(strip_colour(text).replace('\u{a0}', " ").into()) };
+        let plain = view.keep(dress::plain(text));
         Some(Self { view, line: line.clone(), envelope, opened, earlier_lines, text, plain })
     }
 

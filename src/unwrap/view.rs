@@ -1,14 +1,15 @@
 //! What one attempt to read a traceback sees: bytes that stand still, and no clock.
 //!
-//! An attempt that runs off the end says so in its [`Report`], and is repeated with more input.
+//! An attempt that runs off the end says so in its [`Shortfall`], and is repeated with more input.
 //! So lines can be borrowed, and the result cannot depend on how the input was split into reads.
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use bumpalo::Bump;
 
 use super::claims::Claims;
+use super::sequels::Sequels;
 use super::{Claim, Span};
 use crate::decode::Charset;
 use crate::limits::{self, Limit};
@@ -27,7 +28,7 @@ pub enum Wait {
 
 /// What an attempt ran into.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Report {
+pub struct Shortfall {
     /// It asked for a line that has not arrived.
     pub wanted: Option<Wait>,
     pub exceeded: Option<Limit>,
@@ -43,20 +44,21 @@ pub struct View<'a> {
     pub(super) has_ended: bool,
     pub(super) may_grow: bool,
     pub(super) claims: &'a Claims,
+    pub(super) sequels: &'a RefCell<Sequels>,
     pub(super) charset: Charset,
     /// Holds text that had to be changed, and so could not be borrowed.
     pub(super) arena: &'a Bump,
     pub(super) anchor: usize,
     pub(super) allowance: usize,
-    pub(super) report: Cell<Report>,
+    pub(super) report: Cell<Shortfall>,
 }
 
 impl<'a> View<'a> {
-    pub fn report(&self) -> Report {
+    pub fn report(&self) -> Shortfall {
         self.report.get()
     }
 
-    pub(super) fn note(&self, change: impl FnOnce(&mut Report)) {
+    pub(super) fn note(&self, change: impl FnOnce(&mut Shortfall)) {
         let mut report = self.report.get();
         change(&mut report);
         self.report.set(report);
@@ -160,6 +162,22 @@ impl<'a> View<'a> {
         let end = memchr::memmem::find(rest, word).unwrap_or(rest.len());
         let skipped = &rest[..memchr::memrchr(b'\n', &rest[..end]).map_or(0, |newline| newline + 1)];
         (at + skipped.len(), memchr::memchr_iter(b'\n', skipped).count())
+    }
+
+    /// The lines from `at` on that have `needle`, within [`limits::SEQUEL_BYTES`].
+    pub(super) fn sequels(&self, needle: &str, mut at: usize) -> impl Iterator<Item = Span> {
+        let reach = at + limits::SEQUEL_BYTES;
+        std::iter::from_fn(move || {
+            let ahead = at..reach.min(self.end()).max(at);
+            let Some(hit) = self.sequels.borrow_mut().first_in(ahead, needle, |span| self.bytes(span)) else {
+                let is_cut_short = self.may_grow && self.end() < reach;
+                self.note(|report| report.wanted = report.wanted.max(is_cut_short.then_some(Wait::Briefly)));
+                return None;
+            };
+            let start = memchr::memrchr(b'\n', self.bytes(at..hit)).map_or(at, |newline| at + newline + 1);
+            at = memchr::memchr(b'\n', self.bytes(hit..self.end())).map_or(self.end(), |newline| hit + newline + 1);
+            Some(start..at)
+        })
     }
 
     /// Accounts for stepping over somebody else's line, and `bytes` more.

@@ -1,12 +1,15 @@
 //! The part of the input that is in memory.
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::io;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bumpalo::Bump;
 
 use super::Span;
 use super::claims::Claims;
+use super::sequels::Sequels;
 use super::view::{BEHIND_BYTES, View};
 use crate::decode::{Charset, Fed, Feed};
 use crate::limits;
@@ -23,6 +26,10 @@ pub struct Window<'a> {
     lines_end: usize,
     has_ended: bool,
     arrival: Instant,
+    /// The time spent waiting for a live feed, and what that was when the input up to a position had come.
+    waited: Duration,
+    waited_at: VecDeque<(usize, Duration)>,
+    sequels: RefCell<Sequels>,
     failure: Option<io::Error>,
     charset: Charset,
     pub claims: Claims,
@@ -39,6 +46,9 @@ impl<'a> Window<'a> {
             lines_end: start,
             has_ended: false,
             arrival: Instant::now(),
+            waited: Duration::ZERO,
+            waited_at: VecDeque::new(),
+            sequels: RefCell::default(),
             failure: None,
             charset,
             claims: Claims::default(),
@@ -66,6 +76,7 @@ impl<'a> Window<'a> {
             has_ended: self.has_ended,
             may_grow: self.may_grow(),
             claims: &self.claims,
+            sequels: &self.sequels,
             charset: self.charset,
             arena,
             anchor,
@@ -120,6 +131,13 @@ impl<'a> Window<'a> {
         self.arrival
     }
 
+    /// How long the feed has been waited for since the input up to `end` came. Time spent on
+    /// anything else does not count, so a feed that has run ahead is never late.
+    pub fn waited_since(&self, end: usize) -> Duration {
+        let read = self.waited_at.get(self.waited_at.partition_point(|(had, _)| *had < end));
+        read.map_or(Duration::ZERO, |(_, waited)| self.waited - *waited)
+    }
+
     /// Reads once more. False if the input stayed quiet until `deadline`.
     pub fn fill(&mut self, deadline: Option<Instant>) -> bool {
         let used = self.end - self.start;
@@ -128,15 +146,24 @@ impl<'a> Window<'a> {
         if self.buffer.len() < used + room {
             self.buffer.resize(used + room, 0);
         }
-        let wait = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        match self.feed.read(&mut self.buffer[used..used + room], wait) {
+        let asked = Instant::now();
+        let wait = deadline.map(|deadline| deadline.saturating_duration_since(asked));
+        let fed = self.feed.read(&mut self.buffer[used..used + room], wait);
+        let answered = Instant::now();
+        if self.is_live() {
+            self.waited += answered - asked;
+        }
+        match fed {
             Ok(Fed::Quiet) => return false,
             Ok(Fed::Bytes(count)) => {
                 if let Some(at) = memchr::memrchr(b'\n', &self.buffer[used..used + count]) {
                     self.lines_end = self.end + at + 1;
                 }
                 self.end += count;
-                self.arrival = Instant::now();
+                self.arrival = answered;
+                if self.is_live() {
+                    self.waited_at.push_back((self.end, self.waited));
+                }
             }
             ended => {
                 self.failure = ended.err();
@@ -162,11 +189,14 @@ impl<'a> Window<'a> {
     /// Forgets what is before `passed` and out of sight from `searched`.
     pub fn discard(&mut self, passed: usize, searched: usize) {
         let keep = searched.saturating_sub(BEHIND_BYTES + 1).min(passed).max(self.start);
-        // Moving the rest is only worth it when that frees much more than it copies.
-        if !self.has_ended && keep - self.start >= 4 * (self.end - keep) {
+        // Moving the rest is only worth it when that frees more than it copies, and much more while it is small.
+        let rest = self.end - keep;
+        if !self.has_ended && keep - self.start >= rest + (3 * rest).min(8 * BLOCK) {
             self.buffer.copy_within(keep - self.start..self.end - self.start, 0);
             self.start = keep;
         }
         self.claims.forget_before(keep);
+        self.sequels.get_mut().forget_before(keep);
+        self.waited_at.drain(..self.waited_at.partition_point(|(had, _)| *had < keep));
     }
 }

@@ -1,6 +1,5 @@
 //! The line that names an exception, and what it says of it.
 
-use super::POWERSHELL_BLANK;
 use crate::model::hints::{self, split_suggestion};
 use crate::model::{Exception, Printer, Unprintable, names};
 use crate::unwrap::log_record::is_level;
@@ -44,11 +43,7 @@ fn name_and_message(text: &str) -> Option<ErrorLine<'_>> {
         Some(at) => (&text[..at], Some(text[at + 1..].strip_prefix(' ')?)),
         None => (text.trim_ascii_end(), None),
     };
-    (is_name(name) && !is_level(name) && name != POWERSHELL_BLANK).then_some(ErrorLine {
-        name,
-        message,
-        lone_hint: None,
-    })
+    (is_name(name) && !is_level(name)).then_some(ErrorLine { name, message, lone_hint: None })
 }
 
 /// Whether `text` is an error line by more than its shape.
@@ -89,7 +84,7 @@ pub fn is_name(name: &str) -> bool {
 
 impl ErrorLine<'_> {
     pub fn likeness(&self) -> Likeness {
-        const ENDINGS: [&str; 12] = [
+        const ENDINGS: [&str; 14] = [
             "Error",
             "Exception",
             "Warning",
@@ -102,6 +97,8 @@ impl ErrorLine<'_> {
             "DoesNotExist",
             "NotFound",
             ".error",
+            ".gaierror",
+            ".timeout",
         ];
         let stem = self.name.split(['(', '[']).next().unwrap_or_default();
         if ENDINGS.iter().any(|ending| stem.ends_with(ending)) && !matches!(stem, "Error" | "Warning") {
@@ -151,6 +148,12 @@ impl ErrorLine<'_> {
         exception.suggestion = suggestion.or(self.lone_hint).map(str::to_owned);
         hints::restore(exception);
     }
+}
+
+/// The N of `(N sub-exceptions)`.
+pub fn members_in(message: &str) -> Option<usize> {
+    let line = message.lines().find(|line| ends_group_message(line))?;
+    line.rsplit_once('(')?.1.split(' ').next()?.parse().ok()
 }
 
 pub fn ends_group_message(text: &str) -> bool {

@@ -1,9 +1,13 @@
 //! What a single line of a Python traceback can be. Here are those that open, join and end its parts.
 
+mod dressed_error;
 mod error;
 mod frame;
 
-pub use error::{ErrorLine, Likeness, ends_group_message, error_line, is_name, is_surely_error, names_error};
+pub use dressed_error::{Side, dressed_error, mentioned_error};
+pub use error::{
+    ErrorLine, Likeness, ends_group_message, error_line, is_name, is_surely_error, members_in, names_error,
+};
 pub use frame::{Location, caret, find_location, foreign_location, gap, location, repeats};
 
 use crate::model::{HEADER, Relation};
@@ -15,13 +19,22 @@ pub const GROUP_HEADER: &str = "Exception Group Traceback (most recent call last
 pub const WORKER_HEADER: &str = "Traceback in a worker (most recent call last):";
 /// IPython's header, which has the type before it and no colon.
 pub const TITLE: &str = "Traceback (most recent call last)";
+/// What `--once` starts a repeated error's line with.
+pub const REPEAT_HEADER: &str = "Traceback (seen ";
 /// The fence around a worker's traceback.
 pub const QUOTES: &str = "\"\"\"";
-/// What PowerShell shows for an empty line on stderr.
-pub const POWERSHELL_BLANK: &str = "System.Management.Automation.RemoteException";
 
 pub fn is_header(text: &str) -> bool {
-    matches!(strip_colour(text).trim(), HEADER | GROUP_HEADER | WORKER_HEADER)
+    matches!(strip_colour(text).trim(), HEADER | GROUP_HEADER | WORKER_HEADER) || is_task_header(text)
+}
+
+/// `ray::grow() (pid=7, ip=10.0.0.1)`, which Ray puts in place of each header of a task's traceback.
+pub fn is_task_header(text: &str) -> bool {
+    ends_in_task_header(text) && strip_colour(text).starts_with("ray::")
+}
+
+pub fn ends_in_task_header(text: &str) -> bool {
+    text.trim_ascii_end().ends_with(')') && text.contains(", ip=") && strip_colour(text).contains("() (pid=")
 }
 
 /// Whether any layout's header is in `text`. PowerShell quotes one in its own remarks.
@@ -34,6 +47,7 @@ pub fn is_boundary(text: &str) -> bool {
     let text = text.trim();
     (text.contains("(most recent call") && !text.contains("+ CategoryInfo"))
         || link(text).is_some()
+        || text.starts_with(REPEAT_HEADER)
         || text.starts_with("+-")
         || text.starts_with(">>>")
         || text == "Call stack:"
@@ -45,7 +59,8 @@ pub fn has_margin(text: &str) -> bool {
     own.starts_with("| ") || own == "|" || own.starts_with("+-")
 }
 
-pub const GRAMMAR: Grammar = Grammar { opens: |text| text.contains("Traceback"), continues: could_be_own_line };
+pub const GRAMMAR: Grammar =
+    Grammar { opens: |text| text.contains("Traceback"), continues: could_be_own_line, sequel: "above exception" };
 
 /// Whether a line is indented, blank, a link or `Name: …`, as all of a traceback's own lines are.
 fn could_be_own_line(text: &str) -> bool {

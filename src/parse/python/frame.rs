@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::model::{Excerpt, Frame, Gap};
 use crate::parse::Memory;
-use crate::parse::lines::{self, Location};
+use crate::parse::lines::{self, ErrorLine, Location};
 
 /// The frame being read. It borrows its text until it is known to be a new one.
 #[derive(Default)]
@@ -14,17 +14,33 @@ pub struct OpenFrame<'a> {
     pub rows: Vec<&'a str>,
     pub repeated: u64,
     pub empty_range: Option<u8>,
+    /// The number that the `pretty` style gives its line, where the code has moved since.
+    pub shown_line: Option<i64>,
 }
 
 impl<'a> OpenFrame<'a> {
     pub fn start(&mut self, location: Location<'a>) {
         self.rows.clear();
-        (self.location, self.repeated, self.empty_range) = (Some(location), 0, None);
+        (self.location, self.repeated, self.empty_range, self.shown_line) = (Some(location), 0, None, None);
     }
 
     /// A syntax error's place is written as a frame without a function.
     pub fn is_syntax_location(&self) -> bool {
         self.location.as_ref().is_some_and(|location| location.function.is_none()) && self.repeated == 0
+    }
+
+    /// Whether its source raises the exception of this name.
+    pub fn raises(&self, name: &str) -> bool {
+        self.rows.iter().any(|row| row.contains("raise") && row.contains(name))
+    }
+
+    /// The error line that `text` may be, after this frame. A word in capitals, such as Robot
+    /// Framework's `PYTHONPATH:`, is a label unless the frame raises it.
+    pub fn may_end_in<'t>(&self, text: &'t str) -> Option<ErrorLine<'t>> {
+        let is_label =
+            |name: &str| name.len() > 3 && name.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_');
+        lines::error_line(text)
+            .filter(|error| error.message.is_none() || !is_label(error.name) || self.raises(error.name))
     }
 
     pub fn has_numbered_row(&self, line: Option<i64>) -> bool {
@@ -34,12 +50,12 @@ impl<'a> OpenFrame<'a> {
     /// The frame, and whether its rows said more than it holds.
     pub fn finish(&mut self, is_flat: bool, memory: &Memory) -> Option<(Arc<Frame>, bool)> {
         let location = self.location.take()?;
-        let is_usual = !is_flat && self.repeated == 0 && self.empty_range.is_none();
+        let is_usual = !is_flat && self.repeated == 0 && self.empty_range.is_none() && self.shown_line.is_none();
         let key = is_usual.then(|| memory.key([location.text].into_iter().chain(self.rows.iter().copied())));
         if let Some(frame) = key.and_then(|key| memory.frames.get(key)) {
             return Some((frame, false));
         }
-        let (mut excerpt, says_more) = excerpt(&self.rows, location.line, is_flat);
+        let (mut excerpt, says_more) = excerpt(&self.rows, self.shown_line.or(location.line), is_flat);
         let says_more = says_more || location.says_more();
         excerpt.empty_range = self.empty_range.filter(|_| self.rows.len() == 1);
         let frame = Arc::new(Frame { excerpt, repeated: self.repeated, ..location.frame() });

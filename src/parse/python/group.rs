@@ -64,9 +64,8 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn members(&mut self, group: &mut Exception, depth: usize) {
-        let is_group =
-            depth > 0 && group.message.as_deref().is_some_and(|message| message.lines().any(lines::ends_group_message));
-        if depth == 0 || self.take_rule(depth, is_group, |rule| rule == Rule::First).is_none() {
+        let count = group.message.as_deref().filter(|_| depth > 0).and_then(lines::members_in);
+        if depth == 0 || self.take_rule(depth, count.is_some(), |rule| rule == Rule::First).is_none() {
             return;
         }
         if depth > limits::GROUP_DEPTH {
@@ -80,7 +79,8 @@ impl Parser<'_, '_> {
             let is_closed = !self.draft.exceptions[member].members.is_empty();
             let next = Rule::Next(group.members.len() + 1);
             let wanted = |rule| rule == next || rule == Rule::More || (rule == Rule::Closing && !is_closed);
-            match self.take_rule(depth + 1, !is_closed, wanted) {
+            let is_due = !is_closed || count.is_some_and(|count| group.members.len() < count);
+            match self.take_rule(depth + 1, is_due, wanted) {
                 Some(Rule::Next(_)) if self.has_room(1) => {}
                 Some(Rule::More) => {
                     group.more_members = self.more_members(depth + 1).unwrap_or(0);

@@ -2,10 +2,11 @@
 //!
 //! So its later lines are only ever doubtful: they go in the document, and stay in the log too.
 
-use super::{Opening, Parser, group, remarks};
-use crate::model::{Exception, HEADER, Note};
+use super::{Opening, Parser, group};
+use crate::model::{Exception, HEADER, Note, names};
 use crate::parse::lines::{self, ErrorLine, QUOTES};
 use crate::parse::output_signs::{is_aside, is_output, is_rule};
+use crate::parse::remarks;
 use crate::text::{is_blank, strip_colour};
 use crate::unwrap::Record;
 use crate::unwrap::log_record::starts_record;
@@ -41,6 +42,14 @@ impl<'a> Parser<'_, 'a> {
         let (mut block, end) = self.block(first, enclosed);
         let blanks = block.iter().rev().take_while(|record| is_blank(record.text)).count();
         let is_spaced_out = exception.frames.last().is_some_and(|frame| frame.excerpt.empty_range.is_some());
+        // Where no frame has source, only what is under the error shows whose text this is.
+        let last_remark = block.iter().rposition(|record| remarks::is_labelled(record.text));
+        if last_remark.is_some()
+            && !exception.frames.is_empty()
+            && exception.frames.iter().all(|frame| frame.excerpt.source.is_none())
+        {
+            (self.draft.is_kept, self.is_pretty) = (true, true);
+        }
         let count = match (end, self.opening) {
             // Other layouts space their lines out; in Python's, further blank lines are the message's.
             (End::Traceback, _) if self.draft.is_kept || is_spaced_out => block.len() - blanks,
@@ -51,7 +60,15 @@ impl<'a> Parser<'_, 'a> {
                 let texts: Vec<&str> = block[..block.len() - blanks].iter().map(|record| record.text).collect();
                 let source = exception.frames.last().and_then(|frame| frame.excerpt.source.as_deref());
                 let same_write = block[..texts.len()].iter().take_while(|record| record.came_with(first)).count();
-                self_evident_lines(&texts, source.unwrap_or_default(), error.message).max(same_write)
+                let older = self.draft.exceptions.last().and_then(|older| older.name.as_deref()).map(names::bare);
+                let first =
+                    error.message.filter(|first| older.is_none() || first.trim_end().strip_suffix(':') != older);
+                let remarked = last_remark.filter(|_| self.is_pretty).map_or(0, |last| last + 1);
+                let evident = match remarked {
+                    0 => self_evident_lines(&texts, source.unwrap_or_default(), first),
+                    _ => remarked + self_evident_lines(&texts[remarked..], "", None),
+                };
+                evident.max(same_write)
             }
         };
         let is_alone = (end, self.opening) == (End::Input, Opening::Input) && !self.context.is_nested;
@@ -215,17 +232,20 @@ fn self_evident_lines(lines: &[&str], source: &str, first: Option<&str>) -> usiz
     }
     let is_inset = |line: &&str| line.starts_with([' ', '\t']) && !is_blank(line);
     // `failed: TimeoutError: ` quotes another error's empty message, and announces nothing.
-    let quotes_error = |first: &str| first.rsplit(' ').next().is_some_and(lines::names_error);
-    let announces = first.map(str::trim_end).is_some_and(|first| {
-        first.is_empty() || (first.ends_with(':') && !(quotes_error(first) && first.contains(": ")))
-    });
+    let quotes_error =
+        |first: &str| first.trim_end().rsplit(' ').next().is_some_and(lines::names_error) && first.contains(": ");
+    let announces =
+        first.is_some_and(|first| is_blank(first) || (first.trim_end().ends_with(':') && !quotes_error(first)));
     let written = if source.contains("raise ") { source.matches("\\n").count() } else { 0 };
     let mut count = written.max(usize::from(announces && paragraph > 0)).min(lines.len());
     // Lists of field errors alternate a heading with indented details.
     let is_list = first.is_some_and(|first| first.contains(" error"));
     while let Some(line) = lines.get(count) {
         let heads_details = is_list && !is_blank(line) && lines.get(count + 1).is_some_and(is_inset);
-        let follows_gap = is_blank(line) && lines.get(count + 1).is_some_and(|next| next.starts_with("[SQL"));
+        // What a colon announces may come after a blank line, as conda's lists do.
+        let is_announced = count.checked_sub(1).map_or(announces, |last| lines[last].trim_end().ends_with(':'));
+        let is_wanted = |next: &&str| next.starts_with("[SQL") || (is_announced && is_inset(next));
+        let follows_gap = is_blank(line) && lines.get(count + 1).is_some_and(is_wanted);
         if !(is_inset(line) || heads_details || follows_gap || is_aside(line)) {
             break;
         }
@@ -241,6 +261,8 @@ fn each_kind_of_evidence_takes_its_lines_and_no_more() {
         ("indentation", "", "no", &["  why", "done"], 1),
         ("a colon that announces", "", "it failed:", &["why", "done"], 1),
         ("a colon that ends a quoted error", "", "it failed: TimeoutError: ", &["done"], 0),
+        ("a colon that ends a quoted error alone", "", "Empty: ", &["done"], 0),
+        ("a colon before a gap", "", "missing:", &["", "  - a", "", "done"], 2),
         ("newlines in the raise", "raise E('a\\nb')", "a", &["b", "done"], 1),
         ("a join in the raise", "raise E('\\n'.join(parts))", "a", &["b", "c", "", "done"], 2),
         ("a list of errors", "", "1 validation error", &["name", "  missing", "done"], 2),

@@ -8,32 +8,40 @@
 //!
 //! Any part may be missing where the log was cut. `depth` counts the group margins on a line.
 
+mod asides;
 mod django;
+mod doctest;
 mod frame;
 mod group;
 mod interruption;
 mod joined;
 mod message;
 mod newest_first;
-mod remarks;
+mod quotes;
 mod stack;
 mod start;
 mod tree;
-mod wrapped;
 
+use super::draft::ErrorBelow;
 use super::lines::{self, GROUP_HEADER, QUOTES};
-use super::{Context, Draft, Layout, Memory};
+use super::repairs::Console;
+use super::{Context, Draft, Layout};
 use crate::limits::{self, Limit};
-use crate::model::{Document, Exception, HEADER, Relation};
+use crate::model::{Exception, HEADER, Relation};
 use crate::text::{indent, is_blank};
 use crate::unwrap::log_record::starts_record;
 use crate::unwrap::{Cursor, Record};
 
+pub use quotes::parse_quote;
+
 pub const LAYOUT: Layout =
-    Layout { needles: &["Traceback", ", line ", "above exception", "+-+---"], read: start::read, resume };
+    Layout { needles: &["Traceback", ", line ", "above exception", "+-+---", "n group:"], read: start::read, resume };
 
 /// Unrelated lines in a row that may interrupt a traceback.
 const FOREIGN: usize = 8;
+
+/// The `pretty` style does not name the exception that quoted a worker's.
+const UNNAMED_CARRIER: &str = "RemoteTraceback";
 
 /// What came before a traceback, which hints at where its message ends.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,8 +66,11 @@ struct Parser<'p, 'a> {
     is_flat: bool,
     /// Its frames show that it is in the `pretty` style.
     is_pretty: bool,
-    /// The longest line so far, once a console is seen to wrap them.
-    wrap_width: Option<usize>,
+    /// Source is indented no more than its location.
+    has_level_source: bool,
+    /// The error line came before the frames, so none is looked for after them.
+    is_error_above: bool,
+    console: Console,
     /// Worker tracebacks that are open.
     quotes: usize,
     /// Groups in the `pretty` style that are around this text.
@@ -76,6 +87,23 @@ fn resume(cursor: &mut Cursor, draft: &mut Draft, context: Context) -> bool {
     is_next
 }
 
+/// The frames of a stack that ends in no error, which are all that `cursor` has, and whether its text says more.
+pub(super) fn read_frames(cursor: &mut Cursor, context: Context) -> (Exception, bool) {
+    let (mut draft, mut stack) = (Draft::new(|_| true), Exception::default());
+    Parser::new(cursor, &mut draft, context, Opening::Text).stack(&mut stack, 0);
+    (stack, draft.is_kept)
+}
+
+/// Reads the frames under an error line that has been passed, into an exception that has nothing else.
+pub(super) fn frames_alone(cursor: &mut Cursor, draft: &mut Draft, context: Context) -> Exception {
+    let mut exception = Exception::default();
+    Parser { is_error_above: true, ..Parser::new(cursor, draft, context, Opening::Text) }.stack(&mut exception, 0);
+    if exception.frames.last().is_some_and(|frame| frame.function.is_none()) {
+        stack::make_last_frame_syntax(&mut exception);
+    }
+    exception
+}
+
 impl<'p, 'a> Parser<'p, 'a> {
     fn new(cursor: &'p mut Cursor<'a>, draft: &'p mut Draft, context: Context<'p>, opening: Opening) -> Self {
         let parts = draft.exceptions.len();
@@ -88,7 +116,9 @@ impl<'p, 'a> Parser<'p, 'a> {
             is_header_next: false,
             is_flat: false,
             is_pretty: false,
-            wrap_width: None,
+            has_level_source: false,
+            is_error_above: false,
+            console: Console::default(),
             quotes: 0,
             branches: 0,
         }
@@ -106,7 +136,7 @@ impl<'p, 'a> Parser<'p, 'a> {
 
     /// Counts frames or exceptions against the size limit.
     fn has_room(&mut self, parts: usize) -> bool {
-        self.parts += parts;
+        self.parts = self.parts.saturating_add(parts);
         if self.parts > limits::TRACEBACK_PARTS {
             self.cursor.exceed(Limit::TracebackSize);
         }
@@ -132,7 +162,7 @@ impl<'p, 'a> Parser<'p, 'a> {
         while let Some(relation) = self.link(depth) {
             let older = newest;
             newest = self.exception(depth);
-            self.draft.exceptions[newest].link(relation, older);
+            self.draft.link(newest, relation, older);
         }
         newest
     }
@@ -165,7 +195,7 @@ impl<'p, 'a> Parser<'p, 'a> {
         // Python writes one blank line here. Among others' lines, further ones may be theirs.
         let others = if foreign > 0 { at - 1 } else { 0 };
         self.cursor.leave(others);
-        self.pass(at - others, depth);
+        self.pass_link_gap(at - others, depth);
         self.cursor.take(count);
         // A header shows where the next exception starts. Without one, the first line of text does.
         let mut first_text = None;
@@ -174,7 +204,7 @@ impl<'p, 'a> Parser<'p, 'a> {
                 break;
             };
             let text = self.body(record, depth).unwrap_or(record.text);
-            if text.trim_end().ends_with(HEADER) && !starts_record(text) {
+            if (text.trim_end().ends_with(HEADER) && !starts_record(text)) || lines::is_task_header(text) {
                 first_text = Some(at);
                 break;
             }
@@ -193,23 +223,38 @@ impl<'p, 'a> Parser<'p, 'a> {
         let blanks = (0..)
             .take_while(|&at| self.cursor.peek(at).is_some_and(|record| self.body(record, depth).is_some_and(is_blank)))
             .count();
-        self.pass(first_text.unwrap_or(blanks), depth);
+        self.pass_link_gap(first_text.unwrap_or(blanks), depth);
         Some(relation)
     }
 
-    /// Moves past `count` lines. Blank ones belong to the traceback; the others stay in the log.
-    fn pass(&mut self, count: usize, depth: usize) {
-        for _ in 0..count {
-            match self.cursor.peek(0) {
-                Some(record) if self.body(record, depth).is_some_and(is_blank) => self.cursor.take(1),
-                _ => self.cursor.leave(1),
-            }
-        }
+    /// Moves past `count` lines beside a link. If all are blank, they are the traceback's. Otherwise
+    /// one at either end is, and the rest stay in the log.
+    fn pass_link_gap(&mut self, count: usize, depth: usize) {
+        let gap = || self.cursor.ahead().take(count);
+        // Collectors leave the prefix off blank lines, but this one may not.
+        let has_own_blank = gap().any(|record| !record.is_bare && self.is_blank(record, depth));
+        let is_own = |record| self.is_blank(record, depth) && !(record.is_bare && has_own_blank);
+        let own = match (gap().all(is_own), gap().next().is_some_and(is_own), gap().last().is_some_and(is_own)) {
+            (true, ..) => 0..count,
+            (_, true, _) => 0..1,
+            (.., true) => count - 1..count,
+            _ => 0..0,
+        };
+        self.cursor.leave(own.start);
+        self.cursor.take(own.len());
+        self.cursor.leave(count - own.end);
+    }
+
+    fn is_blank(&self, record: &Record<'a>, depth: usize) -> bool {
+        self.body(record, depth).is_some_and(is_blank)
     }
 
     fn exception(&mut self, outer: usize) -> usize {
         let mut exception = Exception::default();
         self.pass_unmargined(outer);
+        if outer == 0 && self.cursor.need(0).is_some_and(|first| tree::is_bare_group(first.text)) {
+            self.cursor.take(1);
+        }
         let Some(first) = self.cursor.need(0) else { return self.draft.push(exception) };
         let trimmed = first.text.trim();
         // Outside any group, a group brings its own margin.
@@ -221,19 +266,26 @@ impl<'p, 'a> Parser<'p, 'a> {
             || (opens_group && trimmed.starts_with('+'))
             || self.body(first, depth).is_some_and(lines::is_header);
         if has_header {
-            self.draft.is_kept |= trimmed == lines::WORKER_HEADER;
+            if trimmed.ends_with(lines::WORKER_HEADER) {
+                (self.draft.is_kept, self.is_pretty) = (true, true);
+                exception.quoted_by = Some(UNNAMED_CARRIER.to_owned());
+            }
             self.cursor.take(1);
         }
         if let Some(limit) = self.body(first, depth).and_then(group::depth_marker) {
             self.cursor.take(1);
             return self.draft.push(Exception { max_group_depth: Some(limit), ..exception });
         }
-        let ends_in_error = self.stack(&mut exception, depth);
-        exception.quirks.no_header = !has_header && !exception.frames.is_empty();
+        let is_first = self.draft.exceptions.is_empty() && self.quotes == 0 && depth == 0;
+        let below = self.stack(&mut exception, depth);
+        if is_first && (below != ErrorBelow::Next || !has_header) {
+            self.draft.error_below = Some(below);
+        }
+        exception.quirks.no_header |= !has_header && !exception.frames.is_empty();
         exception.quirks.lone_header = has_header && exception.frames.is_empty() && exception.ellipses.is_empty();
         let mut is_doubtful = false;
-        if ends_in_error {
-            if let Some(quoted) = self.quote(&exception, depth) {
+        if below != ErrorBelow::Missing {
+            if let Some(quoted) = self.quote(&mut exception, depth) {
                 return quoted;
             }
             is_doubtful = self.message(&mut exception, depth);
@@ -243,47 +295,6 @@ impl<'p, 'a> Parser<'p, 'a> {
         self.draft.doubtful_messages.extend(is_doubtful.then_some(index));
         index
     }
-
-    /// Reads a worker's traceback in place of the exception that only carries it.
-    fn quote(&mut self, carrier: &Exception, depth: usize) -> Option<usize> {
-        let record = self.cursor.peek(0)?;
-        let name = lines::carrier(self.body(record, depth)?)?;
-        let (fence, header) = (self.cursor.need(1)?, self.cursor.need(2)?);
-        let is_quote = self.body(fence, depth)?.trim_end() == QUOTES && header.text.contains(HEADER);
-        if !is_quote || !carrier.frames.is_empty() || self.quotes == limits::FIELD_DEPTH {
-            return None;
-        }
-        self.cursor.take(2);
-        self.quotes += 1;
-        let newest = self.chain(depth);
-        self.quotes -= 1;
-        if self.cursor.need(0).is_some_and(|record| self.body(record, depth).is_some_and(|text| text.trim() == QUOTES))
-        {
-            self.cursor.take(1);
-        }
-        self.draft.exceptions[newest].quoted_by.get_or_insert_with(|| name.to_owned());
-        Some(newest)
-    }
-}
-
-/// The worker's traceback that a live `RemoteTraceback` has as its message.
-pub fn parse_quote(carrier: &Exception) -> Option<Document> {
-    let name = carrier.name.as_deref().filter(|name| lines::is_carrier(name))?;
-    let text = format!("{name}: {}\n", carrier.message.as_deref()?);
-    crate::unwrap::with_cursor(text, lines::GRAMMAR, |mut cursor| {
-        let context = Context { memory: &Memory::default(), is_header_required: false, is_nested: false };
-        let mut draft = Draft::new(|_| true);
-        let root = Parser::new(&mut cursor, &mut draft, context, Opening::Input).quote(carrier, 0)?;
-        let is_whole = cursor.peek(0).is_none() && cursor.finish().interruptions.iter().all(|lines| lines.is_message);
-        (is_whole && !draft.is_kept).then(|| Document::rooted(draft.exceptions, root))
-    })
-}
-
-/// The frames of a stack that ends in no error, which are all that `cursor` has, and whether its text says more.
-pub(super) fn read_frames(cursor: &mut Cursor, context: Context) -> (Exception, bool) {
-    let (mut draft, mut stack) = (Draft::new(|_| true), Exception::default());
-    Parser::new(cursor, &mut draft, context, Opening::Text).stack(&mut stack, 0);
-    (stack, draft.is_kept)
 }
 
 fn starts_exception(text: &str) -> bool {
@@ -291,6 +302,7 @@ fn starts_exception(text: &str) -> bool {
     is_joined
         || lines::is_header(text)
         || text.trim_end().ends_with(GROUP_HEADER)
+        || tree::is_bare_group(text)
         || lines::has_margin(text)
         || lines::location(text).is_some()
         || lines::error_line(text.trim_start()).is_some()

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use super::asides::{self, Aside, Folds};
 use super::frame::OpenFrame;
 use super::{Parser, joined, tree};
 use crate::model::{Exception, Frame, Syntax};
-use crate::parse::lines::{self, Likeness, Location};
+use crate::parse::draft::ErrorBelow;
+use crate::parse::lines::{self, Likeness, Location, Side};
 use crate::parse::memory::Key;
-use crate::text::{indent, is_blank, strip_colour};
+use crate::parse::repairs;
+use crate::text::{indent, is_blank};
 use crate::unwrap::Record;
 
 /// Rows of source that are believed without indentation to show for it.
@@ -43,7 +46,7 @@ enum Step<'a> {
     Repeats(u64),
     Ellipsis,
     /// `  ··· 3 frames in django`, in the pretty style.
-    Folded,
+    Aside(Aside<'a>),
     /// `  ├─ KeyError: 7`, in the pretty style.
     Member,
     /// It has been split or joined, and must be looked at again.
@@ -57,17 +60,18 @@ enum Step<'a> {
 
 /// The first frames of a stack, as text: all but the last, which the next line may still add to.
 #[derive(Clone, Copy)]
-struct Run {
+struct KnownFrames {
     key: Key,
     lines: usize,
 }
 
 impl<'a> Parser<'_, 'a> {
-    /// Reads frames. True if the next line is the error line, false if the traceback was cut off.
-    pub(super) fn stack(&mut self, exception: &mut Exception, depth: usize) -> bool {
+    /// Reads frames. The next line is then the error line, unless that is missing.
+    pub(super) fn stack(&mut self, exception: &mut Exception, depth: usize) -> ErrorBelow {
         let mut unknown_run = self.recall(exception, depth);
         let (mut state, mut open, mut lines) = (State::Header, OpenFrame::default(), 0);
-        let ends_in_error = loop {
+        let (mut folds, mut error) = (Folds::default(), ErrorBelow::Next);
+        let below = loop {
             let step = self.step(state, &open, exception, depth);
             if !matches!(step, Step::Location(_, 2) | Step::Row(_) | Step::Repeats(_)) {
                 unknown_run = None;
@@ -97,9 +101,9 @@ impl<'a> Parser<'_, 'a> {
                     self.draft.is_kept = true;
                     State::Fold
                 }
-                (Step::Folded, _) => {
-                    (self.draft.is_kept, self.is_pretty) = (true, true);
-                    state
+                (Step::Aside(aside), _) => {
+                    self.note_aside(aside, &mut open, &mut folds, exception);
+                    if open.location.is_some() { state } else { State::Fold }
                 }
                 (Step::Member, _) => {
                     self.branch(exception);
@@ -108,37 +112,43 @@ impl<'a> Parser<'_, 'a> {
                 }
                 (Step::Mended, _) => continue,
                 (Step::Interruption(count), _) => {
+                    error = ErrorBelow::AfterOtherLines;
+                    // Blank lines alone are the traceback's spacing. Among other lines, they are those lines'.
+                    if !self.cursor.ahead().take(count).all(|record| self.is_blank(record, depth) && !record.is_bare) {
+                        self.cursor.leave(count);
+                        continue;
+                    }
                     let text = self.cursor.peek(0).and_then(|record| self.body(record, depth));
                     if matches!(state, State::Source(_)) && open.rows.len() == 1 {
                         open.empty_range = text
                             .filter(|text| text.len() < 4 && text.len() == indent(text))
                             .map(|text| text.len() as u8);
                     }
-                    self.pass(count, depth);
+                    self.cursor.take(count);
                     continue;
                 }
-                (Step::Error, _) => break true,
-                (Step::End | Step::Location(..) | Step::Row(_), _) => break false,
+                (Step::Error, _) => break error,
+                (Step::End | Step::Location(..) | Step::Row(_), _) => break ErrorBelow::Missing,
             };
             self.cursor.take(1);
-            lines += 1;
+            (lines, error) = (lines + 1, ErrorBelow::Next);
         };
         let is_syntax = open.is_syntax_location();
         self.close(&mut open, exception);
-        if ends_in_error && is_syntax {
+        if below != ErrorBelow::Missing && is_syntax {
             make_last_frame_syntax(exception);
         }
-        ends_in_error
+        below
     }
 
     /// Takes the first frames at once if they have been seen before. If not, says what to store them by.
-    fn recall(&mut self, exception: &mut Exception, depth: usize) -> Option<Run> {
-        (depth == 0 && !self.is_flat && self.wrap_width.is_none()).then_some(())?;
+    fn recall(&mut self, exception: &mut Exception, depth: usize) -> Option<KnownFrames> {
+        (depth == 0 && !self.is_flat && !self.console.wraps()).then_some(())?;
         let memory = self.context.memory;
-        let stretch = self.cursor.stretch(LOCATION, is_under_location);
-        let (run, next) = match &stretch {
-            Some(stretch) => {
-                (Run { key: Key::of(stretch.bytes, stretch.wrapping + 1), lines: stretch.lines }, stretch.next)
+        let batch = self.cursor.batch(LOCATION, is_under_location);
+        let (run, next) = match &batch {
+            Some(batch) => {
+                (KnownFrames { key: Key::of(batch.bytes, batch.wrapping + 1), lines: batch.lines }, batch.next)
             }
             None => self.run_of_records()?,
         };
@@ -147,8 +157,8 @@ impl<'a> Parser<'_, 'a> {
             exception.frames.reserve_exact(run.lines / 3 + 2);
             return Some(run);
         };
-        match &stretch {
-            Some(stretch) => self.cursor.take_stretch(stretch).then_some(())?,
+        match &batch {
+            Some(batch) => self.cursor.take_batch(batch).then_some(())?,
             None => self.cursor.take(run.lines),
         }
         exception.frames.reserve_exact(frames.len() + 1);
@@ -158,7 +168,7 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// The run in a log whose wrapping changes from line to line, and the line after it.
-    fn run_of_records(&mut self) -> Option<(Run, &'a str)> {
+    fn run_of_records(&mut self) -> Option<(KnownFrames, &'a str)> {
         let mut lines = 0;
         for at in 0..REMEMBERED_LINES {
             match self.cursor.need(at).filter(|record| !record.is_unprefixed) {
@@ -168,10 +178,10 @@ impl<'a> Parser<'_, 'a> {
             }
         }
         let key = self.context.memory.key(self.cursor.ahead().take(lines).map(|record| record.text));
-        Some((Run { key, lines }, self.cursor.peek(lines)?.text))
+        Some((KnownFrames { key, lines }, self.cursor.peek(lines)?.text))
     }
 
-    fn close(&mut self, open: &mut OpenFrame, exception: &mut Exception) {
+    pub(super) fn close(&mut self, open: &mut OpenFrame, exception: &mut Exception) {
         if let Some((frame, says_more)) = open.finish(self.is_flat, self.context.memory) {
             self.is_pretty |= says_more && open.has_numbered_row(frame.line);
             exception.frames.push(frame);
@@ -205,7 +215,7 @@ impl<'a> Parser<'_, 'a> {
             return Step::Interruption(count);
         }
         let is_error =
-            text.is_some_and(|text| !record.is_unprefixed && lines::error_line(self.error_text(text)).is_some());
+            text.is_some_and(|text| !record.is_unprefixed && open.may_end_in(self.error_text(text)).is_some());
         if is_error { Step::Error } else { Step::End }
     }
 
@@ -232,11 +242,9 @@ impl<'a> Parser<'_, 'a> {
         if depth == 0 && at == 2 && !own.starts_with('F') && tree::starts_member(text) {
             return Some(Step::Member);
         }
-        if has_foreign_colour(text, is_deeper && at > 2) {
-            self.cursor.split(&[strip_colour(record.text).into_owned()]);
-            return Some(Step::Mended);
-        }
-        if depth == 0 && self.join_wrapped(text, is_deeper) {
+        let is_under_frame = open.location.is_some() && !self.is_flat;
+        let line = repairs::Line { text, is_source: is_deeper, is_under_frame, is_in_group: depth > 0 };
+        if repairs::mend(self.cursor, line, &mut self.console) {
             return Some(Step::Mended);
         }
         let location = (!is_deeper || at <= 2).then(|| lines::location(text)).flatten();
@@ -260,11 +268,13 @@ impl<'a> Parser<'_, 'a> {
             Some(Step::Repeats(count))
         } else if own.trim_ascii_end() == "..." && (!is_deeper || !open.rows.is_empty() && at < 4) {
             Some(Step::Ellipsis)
-        } else if own.starts_with("··· ") {
-            Some(Step::Folded)
+        } else if let Some(aside) = asides::aside(own) {
+            Some(Step::Aside(aside))
         } else {
             let base = base?;
-            let is_row = is_deeper && (at >= base + 2 || !is_blank(text)) || self.is_flat_source(text, open.rows.len());
+            let is_row = is_deeper && (at >= base + 2 || !is_blank(text))
+                || self.is_flat_source(text, open.rows.len())
+                || (at == base && open.rows.is_empty() && self.is_level_source(text));
             let cut = if text.starts_with('\t') {
                 text.len() - text.trim_start().len()
             } else {
@@ -313,6 +323,18 @@ impl<'a> Parser<'_, 'a> {
         false
     }
 
+    /// Whether a line that is indented just as the location above it is its source, as in QGIS's log.
+    fn is_level_source(&mut self, text: &str) -> bool {
+        if !text.starts_with(' ') || is_blank(text) {
+            return false;
+        }
+        let Some(next) = self.cursor.peek(1).map(|record| record.text) else { return self.has_level_source };
+        let is_level = |record: &Record| indent(record.text) == indent(text) && lines::location(record.text).is_none();
+        self.has_level_source |= lines::dressed_error(next, Side::Below).is_some()
+            || (lines::location(next).is_some() && self.cursor.peek(2).is_some_and(is_level));
+        self.has_level_source
+    }
+
     /// Whether an unindented line after a frame is its source.
     fn is_flat_source(&mut self, text: &str, rows: usize) -> bool {
         if !self.is_flat || is_blank(text) || rows >= 2 * FLAT_ROWS || lines::is_boundary(text) {
@@ -340,18 +362,4 @@ pub(super) fn make_last_frame_syntax(exception: &mut Exception) {
     if let Some(Frame { file, line, excerpt, .. }) = exception.frames.pop().map(Arc::unwrap_or_clone) {
         exception.syntax = Some(Box::new(Syntax { file: Some(file), line, excerpt, ..Syntax::default() }));
     }
-}
-
-/// Some tools colour a few lines of a traceback but not its header, as `grep --color` does. Colour in a message
-/// alone is the program's own. So is colour in a string or a comment of its source, unless it is in grep's spelling.
-fn has_foreign_colour(text: &str, is_source: bool) -> bool {
-    let Some(first) = memchr::memchr(0x1b, text.as_bytes()) else { return false };
-    let plain = strip_colour(text);
-    let is_error = || lines::error_line(text).is_none() && lines::names_error(&plain);
-    let is_foreign = match is_source {
-        true => !text[..first].contains(['"', '\'', '#']) || text.contains("\x1b[m\x1b[K"),
-        false => lines::location(&plain).is_some() || is_error(),
-    };
-    // With an escape left, the line would be mended once for each that is nested in another.
-    is_foreign && !plain.contains('\x1b')
 }

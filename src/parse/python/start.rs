@@ -1,14 +1,14 @@
 //! Where a traceback starts, and what its log put around each line.
 
-use super::{FOREIGN, Opening, Parser, group, joined, newest_first, stack};
+use super::{FOREIGN, Opening, Parser, doctest, group, joined, newest_first, tree};
 use crate::model::{Document, Exception, HEADER, Relation};
 use crate::parse::lines::{self, GRAMMAR, Likeness};
-use crate::parse::{Context, Draft, output_signs};
+use crate::parse::{Context, Draft, output_signs, preceding};
 use crate::text::{indent, is_blank, strip_colour};
-use crate::unwrap::log_record::{self, starts_record};
-use crate::unwrap::{Cursor, Record, Source, Start, Suffix};
+use crate::unwrap::log_record::starts_record;
+use crate::unwrap::{Cursor, Record, Source, Start, Suffix, dress};
 
-/// Lines searched for the first frame after a header that starts mid-line, and for what came before.
+/// Lines searched for the first frame after a header that starts mid-line, and for what came before it.
 const NEARBY: usize = 24;
 
 type Reading<'a> = (Cursor<'a>, Draft);
@@ -35,6 +35,10 @@ pub fn read<'a>(start: &Start<'a>, context: Context) -> Option<Reading<'a>> {
     }
     if let Some(at) = plain.find("+-+---").filter(|&at| group::rule(&plain[at..]).is_some()) {
         return from_rule(start, at, context);
+    }
+    if let Some(head) = plain.trim_end().strip_suffix(tree::BARE_GROUP) {
+        let cursor = start.cursor(start.source(head, 0, tree::BARE_GROUP), GRAMMAR);
+        return parse(cursor, None, context, |document| !document.root().members.is_empty());
     }
     let name = plain.trim_end().strip_suffix(':').filter(|name| lines::is_carrier(name))?;
     let head = name.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || "._".contains(c));
@@ -85,6 +89,10 @@ fn from_header<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Rea
         return None;
     }
     let (cursor, mut draft) = parse(cursor, Some(header), context, has_stack_or_name)?;
+    if doctest::is_expected(head, &cursor, &draft) {
+        // Lines that cannot start anything stay free, for pytest's entry that lists them.
+        return Some((if doctest::has_no_frames(&draft) { cursor.again() } else { cursor }, Draft::harmless()));
+    }
     draft.is_kept |= own.suffix.is_some_and(Suffix::is_layout);
     Some((cursor, draft))
 }
@@ -110,10 +118,10 @@ fn first_frame(cursor: &mut Cursor, inset: usize) -> Option<usize> {
 /// The source of the next frame, if the header is one of its lines with more text before it.
 fn frames_source<'a>(start: &Start<'a>, own: &Source<'a>, inset: usize) -> Option<Source<'a>> {
     let mut everybody = start.cursor(start.unprefixed_source(), GRAMMAR);
-    let header_at = start.text.find(HEADER).unwrap_or(0);
+    let header_at = start.plain.find(HEADER).unwrap_or(0);
     for at in 1..=NEARBY {
         let text = everybody.peek(at)?.text;
-        let plain = start.keep(strip_colour(text));
+        let plain = start.keep(dress::plain(text));
         if lines::has_title(plain) {
             return None;
         }
@@ -126,7 +134,7 @@ fn frames_source<'a>(start: &Start<'a>, own: &Source<'a>, inset: usize) -> Optio
         let mut source = start.source(head, 2, HEADER);
         source.suffix = own.suffix;
         source.observe_colour(text, "File ");
-        if source.has_prefix_in(start.text, header_at) {
+        if let Some(source) = source.writer_of(start.plain, header_at) {
             return Some(source);
         }
     }
@@ -140,6 +148,11 @@ fn from_frame<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Read
     // Other text before it in the same record shows that no start was lost, so later records are not its end.
     if cursor.first().is_some_and(|earlier| !earlier.text.starts_with(' ') && !is_blank(earlier.text)) {
         return None;
+    }
+    if let Some(cursor) = after_lead(start, at, &mut cursor) {
+        let (cursor, mut draft) = parse(cursor, None, context, has_clear_name)?;
+        draft.is_kept = true;
+        return Some((cursor, draft));
     }
     let heads_stack = |record: &Record| record.text.contains("(most recent call") || record.text.contains("Call stack");
     let before = cursor.behind(NEARBY).next();
@@ -162,16 +175,38 @@ fn from_frame<'a>(start: &Start<'a>, at: usize, context: Context) -> Option<Read
                 cursor.take(1);
             }
         }
-        return Some((cursor, Draft::new(|_| false)));
+        let is_failure = before.is_some_and(|before| before.text.contains("Traceback"));
+        return Some((cursor, if is_failure { Draft::new(|_| false) } else { Draft::harmless() }));
     }
-    parse(cursor, None, context, |document| {
-        let oldest = &document.exceptions[document.exceptions.len() - 1];
-        let error = oldest.name.as_deref().and_then(lines::error_line);
-        let is_named = error.is_some_and(|error| {
-            error.likeness() == Likeness::Strong
-                || (error.likeness() == Likeness::Plausible && error.name.contains('.'))
-        });
-        is_named || document.exceptions.len() > 1
+    parse(cursor, None, context, has_clear_name)
+}
+
+fn has_clear_name(document: &Document) -> bool {
+    let oldest = &document.exceptions[document.exceptions.len() - 1];
+    let error = oldest.name.as_deref().and_then(lines::error_line);
+    let is_named = error.is_some_and(|error| {
+        error.likeness() == Likeness::Strong || (error.likeness() == Likeness::Plausible && error.name.contains('.'))
+    });
+    is_named || document.exceptions.len() > 1
+}
+
+/// A cursor from the frame at `at`, if some of what is before it is no prefix, as compileall's `***`
+/// is not. `whole` has it all as a prefix.
+fn after_lead<'a>(start: &Start<'a>, at: usize, whole: &mut Cursor<'a>) -> Option<Cursor<'a>> {
+    const WORDS: usize = 8;
+    let head = start.plain[..at].trim_end();
+    let goes_on =
+        |record: &Record| !record.is_unprefixed && (record.text.starts_with(' ') || lines::names_error(record.text));
+    (!head.is_empty() && !(1..=3).any(|at| whole.peek(at).is_some_and(goes_on))).then_some(())?;
+    let shorter = head.rmatch_indices([' ', '\t']).map(|(space, _)| space + 1).take(WORDS).chain([0]);
+    shorter.into_iter().find_map(|end| {
+        let mut cursor = start.cursor(start.source(&head[..end], 0, "File "), GRAMMAR);
+        let (first, next) = (cursor.peek(0)?, cursor.peek(1)?);
+        let is_stacks =
+            next.text.starts_with("    ") || next.text.starts_with("  File ") || lines::is_surely_error(next.text);
+        (is_stacks && !next.is_unprefixed && next.directly_follows(first)).then_some(())?;
+        cursor.split(&[format!("  {}", start.plain[at..].trim_end())]);
+        Some(cursor)
     })
 }
 
@@ -223,50 +258,23 @@ fn parse<'a>(
 ) -> Option<Reading<'a>> {
     let first = cursor.peek(0)?;
     let mut draft = Draft::new(is_real);
-    let before = cursor.behind(NEARBY).find(|record| !is_blank(record.text));
-    let announcement = before.filter(|record| starts_record(record.text));
+    let before = preceding::line_before(&cursor);
     let opening = match before {
         None if first.starts_input() || cursor.is_enclosed() => Opening::Input,
-        Some(record) if announcement.is_some() || output_signs::is_rule(record.text) => Opening::Record,
+        Some(record) if starts_record(record.text) || output_signs::is_rule(record.text) => Opening::Record,
         _ => Opening::Text,
     };
     let lead = header.as_ref().and_then(|header| header.lead.as_deref()).map(String::from_utf8_lossy);
-    let time = first.time().or_else(|| record_time(lead.as_deref()?));
-    // A record's own text may take a few lines, as asyncio's does.
-    let further_up =
-        || cursor.behind(6).take_while(|record| cursor.is_free(record)).find(|record| starts_record(record.text));
-    draft.time = time.or_else(|| record_time(announcement.or_else(further_up)?.text)).map(str::to_owned);
+    let announcer = before.filter(|_| opening == Opening::Record);
+    draft.time = preceding::time(&cursor, first, lead.as_deref(), announcer).map(str::to_owned);
 
     let mut parser = Parser::new(&mut cursor, &mut draft, context, opening);
     (parser.is_header_next, parser.is_flat) = (header.is_some(), header.as_ref().is_some_and(|header| header.is_flat));
     parser.outer_chain();
-    if header.is_some() {
-        name_from_lambda_record(&cursor, &mut draft);
+    // More of the traceback came after the first stack, so that was read rightly.
+    if draft.exceptions.len() > 1 || draft.producer.is_some() || draft.is_open() {
+        draft.error_below = None;
     }
     draft.lead = header.and_then(|header| header.lead);
     Some((cursor, draft))
-}
-
-fn record_time(line: &str) -> Option<&str> {
-    log_record::time(line).or_else(|| crate::unwrap::json_text::time(line.as_bytes()))
-}
-
-/// AWS Lambda logs `[ERROR] Type: message` first and the frames after it.
-fn name_from_lambda_record(cursor: &Cursor, draft: &mut Draft) {
-    let Some(exception) = draft.newest_mut().filter(|exception| exception.name.is_none()) else { return };
-    let mut more = Vec::new();
-    for record in cursor.behind(200).take_while(|record| cursor.is_free(record)) {
-        if let Some(error) = record.text.split_once("[ERROR] ").and_then(|(_, rest)| lines::error_line(rest)) {
-            more.reverse();
-            error.describe(exception, &more);
-            if exception.frames.last().is_some_and(|frame| frame.function.is_none()) {
-                stack::make_last_frame_syntax(exception);
-            }
-            return draft.doubtful_messages.push(draft.exceptions.len() - 1);
-        }
-        if starts_record(record.text) {
-            return;
-        }
-        more.push(record.text);
-    }
 }

@@ -16,9 +16,18 @@ use crate::parse::{Context, lines};
 /// What a member's first line starts with, and its later ones; then the same in ASCII.
 const BRANCHES: [(&str, &str); 4] = [("  ├─ ", "  │  "), ("  └─ ", "     "), ("  |- ", "  |  "), ("  `- ", "     ")];
 /// In place of a header, for a group that was never raised.
-const BARE_GROUP: &str = "Exception group:";
+pub const BARE_GROUP: &str = "Exception group:";
 /// After the number of members that were left out.
 const UNLISTED: &str = ", not listed";
+
+/// After the number of members that are shown as one.
+const IDENTICAL: &str = " identical exceptions:";
+/// Bytes of a message that count as one frame against the size limit, when a member is written out again.
+const BYTES_PER_PART: usize = 100;
+
+pub fn is_bare_group(text: &str) -> bool {
+    text.trim_ascii_end() == BARE_GROUP
+}
 
 fn branch(text: &str) -> Option<(&'static str, &'static str)> {
     BRANCHES.into_iter().find(|(first, _)| text.starts_with(first))
@@ -27,7 +36,11 @@ fn branch(text: &str) -> Option<(&'static str, &'static str)> {
 pub fn starts_member(text: &str) -> bool {
     branch(text).is_some_and(|(first, _)| {
         let own = text[first.len()..].trim_end();
-        lines::is_header(own) || lines::names_error(own) || own == BARE_GROUP || own.ends_with(UNLISTED)
+        lines::is_header(own)
+            || lines::names_error(own)
+            || own == BARE_GROUP
+            || own.ends_with(UNLISTED)
+            || own.ends_with(IDENTICAL)
     })
 }
 
@@ -42,17 +55,33 @@ impl Parser<'_, '_> {
             .cursor
             .inside(count, |text| text.strip_prefix(first).or_else(|| text.strip_prefix(later)).unwrap_or_default());
         self.cursor.take(count);
-        self.draft.is_kept = true;
+        (self.draft.is_kept, self.is_pretty) = (true, true);
         let top = inside.peek(0)?.text.trim_end();
-        inside.take(usize::from(top == BARE_GROUP));
+        let copies = top.strip_suffix(IDENTICAL).and_then(|count| count.parse::<usize>().ok());
+        inside.take(usize::from(copies.is_some()));
         let unlisted = top.strip_suffix(UNLISTED);
         if let Some(count) = unlisted.and_then(|words| words.split(' ').next()?.replace(',', "").parse().ok()) {
             group.more_members = count;
         } else if self.branches < limits::FIELD_DEPTH {
             let context = Context { is_nested: true, ..self.context };
             let mut parser = Parser::new(&mut inside, self.draft, context, Opening::Input);
-            parser.branches = self.branches + 1;
-            group.members.push(parser.chain(0));
+            (parser.branches, parser.is_pretty, parser.parts) = (self.branches + 1, true, 0);
+            let known = parser.draft.exceptions.len();
+            let (member, parts) = (parser.chain(0), parser.parts);
+            let weight = |read: &Exception| 1 + read.shown_message().len() / BYTES_PER_PART;
+            let size = parts + self.draft.exceptions[known..].iter().map(weight).sum::<usize>();
+            let copies = copies.unwrap_or(1);
+            self.has_room(copies.saturating_mul(size)).then_some(())?;
+            // Each copy has exceptions of its own, since a cause that two members share is shown only once.
+            let read = known..self.draft.exceptions.len();
+            group.members.push(member);
+            for _ in 1..copies {
+                let end = self.draft.exceptions.len();
+                self.draft.exceptions.extend_from_within(read.clone());
+                let links = self.draft.exceptions[end..].iter_mut().flat_map(Exception::links_mut);
+                links.for_each(|link| *link += end - known);
+                group.members.push(member + end - known);
+            }
         }
         Some(())
     }

@@ -20,10 +20,13 @@ pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
     let (row, start) = open_cell(view, line, at)?;
     let mut lines = std::iter::once(start..line.end).chain(view.free_lines(line.end));
     let (end, last) = lines.find_map(|line| Some((line.start + lone_quote(view.bytes(line.clone()), 0)?, line)))?;
-    let after = view.bytes(end + 1..last.end);
+    // Some spreadsheets end a row with a carriage return alone.
+    let (before, after) = (view.bytes(row..start), view.bytes(end + 1..last.end));
+    let before = &before[memchr::memrchr(b'\r', before).map_or(0, |at| at + 1)..];
+    let after = &after[..memchr::memchr(b'\r', after).unwrap_or(after.len())];
     let is_cell = after.trim_ascii().is_empty() || CSV_SEPARATORS.contains(&after[0]);
     let text = undouble_quotes(view.bytes(start..end));
-    let time = [view.bytes(row..start), after].into_iter().find_map(|other| crate::time::find(view.decode(other)));
+    let time = [before, after].into_iter().find_map(|other| crate::time::find(view.decode(other)));
     // A cell with one line of a traceback is one row of many.
     let is_whole =
         text.trim_ascii_end().iter().any(|byte| b"\n\r".contains(byte)) || has(&text, "\\n") || text.starts_with(b"{");

@@ -17,6 +17,11 @@ pub fn detect<'a>(view: &View<'a>, line: &JoinedLine<'a>, at: usize) -> Option<&
     (is_dressed || is_escaped()).then_some(&HtmlLine)
 }
 
+/// A block of code may begin long before its traceback, whose first lines may need no escapes.
+pub fn shown_by(text: &[u8]) -> Option<&'static dyn Envelope> {
+    (markup::has_escaped_layout(text) || markup::closes_block(text)).then_some(&HtmlLine)
+}
+
 impl Envelope for HtmlLine {
     fn open<'a>(&self, line: &'a [u8], view: &View<'a>) -> Option<Opened<'a>> {
         Some(Opened { text: view.keep(markup::shown(view.decode(line)).into()), ..Opened::default() })

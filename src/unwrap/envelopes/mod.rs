@@ -4,13 +4,14 @@ mod csv_row;
 mod field;
 mod html_line;
 mod list_item;
+mod returns;
 
 use super::{JoinedLine, View};
 
 /// The envelope that has the byte at `at` of the line in its text.
 type Detect = for<'a> fn(&View<'a>, &JoinedLine<'a>, usize) -> Option<&'a dyn Envelope>;
 
-const ENVELOPES: [Detect; 4] = [csv_row::detect, field::detect, list_item::detect, html_line::detect];
+const ENVELOPES: [Detect; 5] = [csv_row::detect, field::detect, list_item::detect, html_line::detect, returns::detect];
 
 pub trait Envelope {
     /// `line` has no newline. `None` if it is not in this envelope.
@@ -52,6 +53,11 @@ pub struct Opened<'a> {
 /// The envelopes that the byte at `at` of `line` may be in, likeliest first.
 pub fn around<'a>(view: &View<'a>, line: &JoinedLine<'a>, at: usize) -> impl Iterator<Item = &'a dyn Envelope> {
     ENVELOPES.iter().filter_map(move |detect| detect(view, line, at))
+}
+
+/// The envelope that `text` shows itself to be in, though its first lines did not.
+pub fn overlooked(text: &[u8]) -> Option<&'static dyn Envelope> {
+    html_line::shown_by(text)
 }
 
 /// So many lines after `line` and two before it. They show an escape that it may have no need of itself.

@@ -20,7 +20,7 @@ pub fn around(line: &[u8], at: usize) -> impl Iterator<Item = (Span, Unpacked)> 
 /// Text with its escapes undone, and the way back to the bytes that it came from.
 pub struct Unpacked {
     pub text: Vec<u8>,
-    /// The position after each escape, in the text and in the original.
+    /// The position after each escape that changed the length, in the text and in the original.
     escapes: Vec<(u32, u32)>,
 }
 
@@ -37,7 +37,9 @@ impl Unpacked {
             let (c, len) = read(&raw[at..]).unwrap_or((char::from(raw[at]), 1));
             text.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
             done = at + len;
-            escapes.push((text.len() as u32, done as u32));
+            if c.len_utf8() != len {
+                escapes.push((text.len() as u32, done as u32));
+            }
         }
         text.extend_from_slice(&raw[done..]);
         Self { text, escapes }

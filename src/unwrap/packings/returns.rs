@@ -4,7 +4,6 @@ use super::Unpacked;
 use crate::unwrap::Span;
 
 pub fn unpack(line: &[u8], at: usize) -> Option<(Span, Unpacked)> {
-    line[at..]
-        .contains(&b'\r')
+    (line[..at].ends_with(b"\r") || line[at..].contains(&b'\r'))
         .then(|| (0..line.len(), Unpacked::new(line, |text| memchr::memchr(b'\r', text), |_| Some(('\n', 1)))))
 }

@@ -7,10 +7,11 @@
 //! ```
 
 use crate::model::hints::split_suggestion;
-use crate::model::{Exception, Note};
+use crate::model::{Clue, Exception, Failure, Note};
 use crate::parse::lines::{self, ErrorLine};
 use crate::text::indent;
 
+const WHY: &str = "  why: ";
 const LABELS: [&str; 4] = ["why: ", "signature: ", "args: ", "as unicode: "];
 
 /// Without the two spaces that a remark starts with.
@@ -18,7 +19,7 @@ fn inset(line: &str) -> Option<&str> {
     line.strip_prefix("  ").filter(|_| indent(line) == 2)
 }
 
-fn is_labelled(line: &str) -> bool {
+pub fn is_labelled(line: &str) -> bool {
     inset(line).is_some_and(|own| LABELS.iter().any(|label| own.starts_with(label)))
 }
 
@@ -47,4 +48,38 @@ pub fn describe(error: &ErrorLine, exception: &mut Exception, more: &[&str]) {
         }
     }
     exception.notes.extend((!notes.is_empty()).then(|| Note::Text(notes.join("\n"))));
+    read_whys(exception, remarks);
+}
+
+/// Each `why:` is a list of clues, or says why something could not be printed.
+fn read_whys(exception: &mut Exception, remarks: &[&str]) {
+    for (at, first) in remarks.iter().enumerate().filter_map(|(at, line)| Some((at, line.strip_prefix(WHY)?))) {
+        let under = |columns: usize| {
+            let lines = remarks[at + 1..].iter().take_while(move |line| indent(line) == columns);
+            lines.map(|line| line.trim_ascii())
+        };
+        if at == 0
+            && let Some(unprintable) = &mut exception.unprintable
+        {
+            let sentence: Vec<&str> = std::iter::once(first.trim_ascii_end()).chain(under(4)).collect();
+            unprintable.why = failure(&sentence.join(" "));
+        } else if failure(first).is_none() {
+            exception
+                .clues
+                .extend(std::iter::once(first.trim_ascii_end()).chain(under(WHY.len())).map(Clue::from_text));
+        }
+    }
+}
+
+/// Undoes [`Failure::sentence`].
+fn failure(sentence: &str) -> Option<Failure> {
+    let (method, error) = sentence.split_once(" raised ")?;
+    let (method, argument) = match method.split_once(" of args[") {
+        Some((method, index)) => (method, Some(index.strip_suffix(']')?.parse().ok()?)),
+        None => (method, None),
+    };
+    let ErrorLine { name, message, .. } =
+        lines::error_line(error).filter(|_| matches!(method, "__str__" | "__repr__"))?;
+    let (name, message) = (name.to_owned(), message.unwrap_or_default().to_owned());
+    Some(Failure { method: method.to_owned(), argument, name, message, frames: Vec::new() })
 }

@@ -1,0 +1,172 @@
+//! Lines that look like part of a failure, in any layout. These judge what no parser has claimed.
+//!
+//! They are looser than the parsers, but a sentence that only mentions a traceback must pass them.
+
+use super::lines::TITLE;
+use crate::text::{clip_bytes, is_blank};
+use crate::unwrap::dress;
+use crate::unwrap::log_record::{is_level, starts_record};
+
+/// What a log has in place of text that it left out.
+const CUT_RECORDS: [&str; 6] = [
+    // `journalctl` without `--all`, for a long or unprintable message.
+    "MESSAGE\":null",
+    "MESSAGE\": null",
+    "MESSAGE\" : null",
+    " blob data]",
+    // The same with `--all`: `Traceback` as a list of bytes, in a message that has colour.
+    "84,114,97,99,101,98,97,99,107",
+    // Datadog's agent.
+    "...TRUNCATED...",
+];
+const OLD_TITLE: &str = "Traceback (innermost last)";
+/// The ways in which a quote around a path may have been written or escaped.
+const QUOTE_MARKS: [&str; 8] = ["\"", "'", "\\", "“", "”", "&quot;", "&#34;", "&#39;"];
+/// Bytes on each side of a needle that are looked at.
+const AROUND: usize = 600;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum UnreadKind {
+    /// A run of lines that look like frames.
+    Frames,
+    /// A traceback's header, with any frames under it.
+    Header,
+    /// A record whose text the log left out or cut short, as `journalctl` does without `--all`.
+    CutRecord,
+}
+
+pub fn needles() -> impl Iterator<Item = &'static str> {
+    CUT_RECORDS.into_iter()
+}
+
+/// What `line` looks like, if it looks like any part of a failure.
+pub fn lookalike(line: &str) -> Option<UnreadKind> {
+    let line = dress::plain(line.trim_ascii_end());
+    if CUT_RECORDS.iter().any(|mark| line.contains(mark)) {
+        Some(UnreadKind::CutRecord)
+    } else if has_header(&line) {
+        Some(UnreadKind::Header)
+    } else {
+        has_frames(&line).then_some(UnreadKind::Frames)
+    }
+}
+
+fn has_header(line: &str) -> bool {
+    let titles = [TITLE, OLD_TITLE].into_iter().flat_map(|title| line.match_indices(title));
+    titles.take(64).any(|(at, title)| {
+        let (head, tail) = (&line[..at], line[at + title.len()..].trim_start_matches([':', ' ']));
+        let ends_field = tail.starts_with('"') && (head.ends_with(":\"") || head.ends_with(": \""));
+        let is_ruled = tail.starts_with(['─', '━', '-']) && head.trim_end().ends_with(['─', '━', '-']);
+        let is_last = ends_line(tail) && !is_sentence(head) && !head.ends_with(['"', '\'', '`']);
+        ends_field || is_ruled || is_last
+    })
+}
+
+/// Whether a line ends where `tail` starts, though its newline may be escaped.
+fn ends_line(tail: &str) -> bool {
+    is_blank(tail)
+        || ["\\n", "\\\\n", "\\r", "\r", "#012", "%0A", "<br", "&#10;"].iter().any(|end| tail.starts_with(end))
+}
+
+/// Whether `head` is the start of a sentence that goes on, and no logger's report of an error.
+fn is_sentence(head: &str) -> bool {
+    let last = head.strip_suffix(' ').and_then(|head| head.rsplit(' ').next()).unwrap_or_default();
+    let is_word = last.starts_with(char::is_alphabetic) && last.chars().skip(1).all(char::is_lowercase);
+    let is_bad_news = |word: &str| is_level(word) && !matches!(word, "TRACE" | "DEBUG" | "INFO" | "NOTICE" | "SUCCESS");
+    let is_report = starts_record(head) && clip_bytes(head, 200).split(|c: char| !c.is_alphabetic()).any(is_bad_news);
+    head.ends_with('`') || (is_word && !matches!(last, "at" | "Original") && !is_report)
+}
+
+/// One frame that has its line to itself, or two anywhere.
+fn has_frames(line: &str) -> bool {
+    let numbered = [", line ", ": in "].into_iter().flat_map(|mark| line.match_indices(mark));
+    let mut frames = numbered.take(256).filter_map(|(at, mark)| {
+        let start = (at.saturating_sub(AROUND)..at).find(|&start| line.is_char_boundary(start))?;
+        let (before, after) = (&line[start..at], clip_bytes(&line[at + mark.len()..], AROUND));
+        if mark == ": in " { pytest_frame(before, after) } else { python_frame(before, after) }
+    });
+    frames.next().is_some_and(|is_alone| is_alone || frames.next().is_some())
+}
+
+/// Whether `File "a.py", line 3, in f` is alone, if that is roughly what is here. Of `File`, `.py`
+/// and the function, any one may be missing.
+fn python_frame(before: &str, after: &str) -> Option<bool> {
+    let rest = after.trim_start_matches(|c: char| c.is_ascii_digit());
+    (rest.len() < after.len()).then_some(())?;
+    let path =
+        QUOTE_MARKS.iter().cycle().take(3 * QUOTE_MARKS.len()).fold(before, |path, mark| path.trim_end_matches(mark));
+    let keyword = path.rfind("File ");
+    let function = [", in ", " in "].iter().find_map(|words| rest.strip_prefix(words));
+    let is_python = [".py", ".pyx", ".pyw", ">", "&gt;"].iter().any(|ending| path.ends_with(ending));
+    ([keyword.is_some(), is_python, function.is_some()].iter().filter(|&&is_there| is_there).count() >= 2)
+        .then_some(())?;
+    let head = &path[..keyword.or_else(|| path.rfind(' ').map(|space| space + 1)).unwrap_or(0)];
+    let tail = function.map_or(rest, |function| function.trim_start_matches(is_in_name));
+    // A field's quote, or a drawing, may close the line; words may not.
+    let is_last = ends_line(tail) || !tail.trim_start().starts_with(|c: char| c.is_alphanumeric() || ".,`".contains(c));
+    Some(is_last && !is_sentence(head))
+}
+
+/// The same of `tests/test_cart.py:7: in test_total`.
+fn pytest_frame(before: &str, after: &str) -> Option<bool> {
+    let path = before.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix(".py:")?;
+    let head = &path[..path.rfind(' ').map_or(0, |space| space + 1)];
+    Some(ends_line(after.trim_start_matches(is_in_name)) && !is_sentence(head))
+}
+
+fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || "_<>".contains(c)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn frames_headers_and_cut_records_are_noticed_in_any_dress() {
+        for (kind, lines) in [
+            (
+                UnreadKind::Frames,
+                &[
+                    "   > File \"/srv/a.py\", line 12, in to_metres",
+                    "  at /srv/a.py, line 12, in run",
+                    "[3] File 'a.py', line 3",
+                    "{\"at\":\"  File \\\"a.py\\\", line 3, in f\\n\"}",
+                    "it broke in File \"a.py\", line 3, in f g() File \"b.py\", line 4, in g",
+                    "10:00:00 ERROR it failed in File \"a.py\", line 3, in f",
+                    "web | tests/test_cart.py:7: in test_total",
+                ][..],
+            ),
+            (
+                UnreadKind::Header,
+                &[
+                    "Traceback (most recent call last):",
+                    "10:00:00 ERROR it failed Traceback (most recent call last):",
+                    "{\"message\":\"Traceback (most recent call last):\"}",
+                    "┏━━ Traceback (most recent call last) ━━┓",
+                ],
+            ),
+            (UnreadKind::CutRecord, &["{\"MESSAGE\":null}", "Mar 01 10:00:00 box shop[7]: [4.1K blob data]"]),
+        ] {
+            lines.iter().for_each(|line| assert_eq!(lookalike(line), Some(kind), "{line}"));
+        }
+    }
+
+    #[test]
+    fn prose_and_other_places_are_not() {
+        for line in [
+            "Each one starts with Traceback (most recent call last):",
+            "Search for \"Traceback (most recent call last):\"",
+            "`Traceback (most recent call last):` is the header",
+            "Traceback (most recent call last): is what Python says",
+            "It then says File \"a.py\", line 3, in main",
+            "File \"a.py\", line 3, in main is where to look.",
+            "10:00:00 INFO read File \"rates.csv\", line 3",
+            "  in \"config.yaml\", line 3, column 5",
+            "File \"a.ml\", line 3, characters 4-9:",
+            "WARNING setup.py, line 3: unused import",
+        ] {
+            assert_eq!(lookalike(line), None, "{line}");
+        }
+    }
+}
