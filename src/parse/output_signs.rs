@@ -42,6 +42,7 @@ const OUTPUT: &[Sign] = &[
         !line.starts_with(' ') && line.split_once("Warning: ").is_some_and(|(place, _)| place.contains(".py:"))
     }),
     sign("a repeat under --once", "Traceback (seen 2 times, v3:a3): E", |line| line.contains(lines::REPEAT_HEADER)),
+    sign("a line of tbfmt's own", "tbfmt: saved the crash to /srv/crashes", |line| line.starts_with("tbfmt: ")),
     sign("a stored document", "{\"tbfmt\":1,", |line| line.starts_with("{\"tbfmt\"")),
     sign("a worker's traceback", "multiprocessing.pool.RemoteTraceback: ", |line| {
         line.trim_end().ends_with("RemoteTraceback:")
