@@ -25,6 +25,12 @@ pub const TROUBLE: u8 = 2;
 const GUESSED_ENCODING: &str =
     "a traceback is not UTF-8 and was read as Windows-1252; name its encoding with --encoding";
 
+/// The warning for a traceback whose encoding nobody has named.
+fn guessed_encoding() -> String {
+    let guess = String::from(crate::decode::Charset::guess()).replace("windows", "Windows");
+    format!("a traceback is not UTF-8 and was read as {guess}; name its encoding with --encoding")
+}
+
 /// Tells the user on stderr. A message may quote their input, so it is made inert.
 pub fn complain(message: &dyn std::fmt::Display) {
     let text: String = message.to_string().lines().map(|line| visible(line) + "\n").collect();
