@@ -11,6 +11,7 @@ pub mod run;
 pub mod serve;
 pub mod summary;
 mod system;
+mod termination;
 mod wildcards;
 
 use std::io::{IsTerminal, Write};

@@ -1,7 +1,8 @@
 //! Reading with a deadline.
 
 use std::io::{self, Read};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, TrySendError, sync_channel};
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 const PIPE_BLOCK: usize = 1 << 16;
@@ -17,7 +18,18 @@ pub enum Feed<'a> {
     /// Waits as long as it takes, so that results never depend on timing.
     Blocking(Box<dyn Read + Send + 'a>),
     /// Blocks read by a thread, which works for any decoder on any platform.
-    Live { blocks: Receiver<io::Result<Vec<u8>>>, rest: io::Cursor<Vec<u8>> },
+    Live { blocks: Receiver<io::Result<Vec<u8>>>, rest: io::Cursor<Vec<u8>>, ender: FeedEnder },
+}
+
+/// Ends a live feed from another thread, after the blocks that it has read already.
+#[derive(Clone)]
+pub struct FeedEnder(Weak<SyncSender<io::Result<Vec<u8>>>>);
+
+impl FeedEnder {
+    /// False if too many blocks are waiting, so that it must be tried again.
+    pub fn try_end(&self) -> bool {
+        self.0.upgrade().is_none_or(|sender| !matches!(sender.try_send(Ok(Vec::new())), Err(TrySendError::Full(_))))
+    }
 }
 
 impl<'a> Feed<'a> {
@@ -27,7 +39,8 @@ impl<'a> Feed<'a> {
 
     pub fn live(mut reader: impl Read + Send + 'static) -> Self {
         let (sender, blocks) = sync_channel(8);
-        let report = sender.clone();
+        let sender = Arc::new(sender);
+        let (report, ender) = (Arc::clone(&sender), FeedEnder(Arc::downgrade(&sender)));
         let started = std::thread::Builder::new().spawn(move || {
             let mut block = vec![0; PIPE_BLOCK];
             loop {
@@ -41,7 +54,14 @@ impl<'a> Feed<'a> {
         if let Err(error) = started {
             let _ = report.send(Err(error));
         }
-        Self::Live { blocks, rest: io::Cursor::default() }
+        Self::Live { blocks, rest: io::Cursor::default(), ender }
+    }
+
+    pub fn ender(&self) -> Option<FeedEnder> {
+        match self {
+            Self::Live { ender, .. } => Some(ender.clone()),
+            Self::Blocking(_) => None,
+        }
     }
 
     pub fn is_live(&self) -> bool {
@@ -52,7 +72,7 @@ impl<'a> Feed<'a> {
     pub fn read(&mut self, into: &mut [u8], wait: Option<Duration>) -> io::Result<Fed> {
         let count = match self {
             Self::Blocking(reader) => read_some(reader, into)?,
-            Self::Live { blocks, rest } => {
+            Self::Live { blocks, rest, .. } => {
                 if rest.position() == rest.get_ref().len() as u64 {
                     match blocks.recv_timeout(wait.unwrap_or(Duration::MAX)) {
                         Ok(block) => *rest = io::Cursor::new(block?),

@@ -17,6 +17,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 pub use charset::Charset;
 use containers::Nesting;
+#[cfg(all(unix, feature = "cli"))]
+pub use feed::FeedEnder;
 pub use feed::{Fed, Feed};
 pub use unreadable::unreadable;
 

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use unicode_width::UnicodeWidthStr;
 
 use super::output::{self, Output};
-use super::{GUESSED_ENCODING, TROUBLE, complain};
+use super::{GUESSED_ENCODING, TROUBLE, complain, termination};
 use crate::decode::{Input, display_name};
 use crate::error::{Fault, Problem, Result};
 use crate::policy::OwnLimits;
@@ -48,7 +48,7 @@ pub fn run(arguments: Arguments, files: Vec<PathBuf>, options: Options, environm
     settings.only |= arguments.selects();
     let mut filter = Filter::new(&settings, Selection::of(arguments, &settings.policy)?);
     filter.write(settings.look.page_start("Tracebacks").as_bytes())?;
-    for path in super::or_stdin(files) {
+    for path in super::or_stdin(files).into_iter().take_while(|_| !termination::is_signalled()) {
         let result = filter.file(&path);
         filter.flush()?;
         match result {
@@ -61,6 +61,7 @@ pub fn run(arguments: Arguments, files: Vec<PathBuf>, options: Options, environm
     }
     filter.write(settings.look.page_end().as_bytes())?;
     filter.flush()?;
+    termination::die_if_signalled();
     filter.selection.map_or(Ok(()), Selection::finish).map(|()| filter.status)
 }
 
@@ -113,13 +114,12 @@ impl<'s> Filter<'s> {
             return Err(failed(std::io::Error::other("the input is also the output")));
         }
         let input = Input::open(path).map_err(failed)?;
-        if input.size.is_none() && crate::decode::is_stdin(path) {
-            super::outlive_first_interrupt();
-        }
+        let feed = input.into_live_feed(self.settings.charset);
+        termination::watch(&feed, crate::decode::is_stdin(path));
         self.path = path.to_owned();
         let is_log_saved = matches!(self.other_text, OtherText::Copied) && !std::io::stdout().is_terminal();
         self.copied = is_log_saved.then(CopiedText::default);
-        read(path, input.into_live_feed(self.settings.charset), self.settings.charset, self)
+        read(path, feed, self.settings.charset, self)
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -296,6 +296,10 @@ impl Sink for Filter<'_> {
 
     fn wants_records(&self) -> bool {
         self.selection.is_some()
+    }
+
+    fn reproduces_text(&self) -> bool {
+        self.settings.look.style.traits().is_exact
     }
 
     fn is_watched(&self) -> bool {

@@ -10,6 +10,6 @@ mod unix;
 pub mod windows;
 
 #[cfg(unix)]
-pub use unix::replace_process;
+pub use unix::{is_ignored, replace_process};
 #[cfg(windows)]
 pub use windows::replace_process;

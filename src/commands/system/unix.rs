@@ -23,13 +23,17 @@ static INHERITED: OnceLock<Inherited> = OnceLock::new();
 static RECORD_INHERITED: extern "C" fn() = record_inherited;
 
 extern "C" fn record_inherited() {
-    // SAFETY: both calls only read the process's state, and all zeros is a valid `sigaction`.
-    INHERITED.get_or_init(|| unsafe {
+    // SAFETY: the call only reads the process's state.
+    let is_closed = [0, 1, 2].map(|stream| unsafe { libc::fcntl(stream, libc::F_GETFD) } == -1);
+    INHERITED.get_or_init(|| Inherited { ignores_sigpipe: is_ignored(libc::SIGPIPE), is_closed });
+}
+
+pub fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills that in.
+    unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(libc::SIGPIPE, std::ptr::null(), &mut action);
-        let is_closed = [0, 1, 2].map(|stream| libc::fcntl(stream, libc::F_GETFD) == -1);
-        Inherited { ignores_sigpipe: action.sa_sigaction == libc::SIG_IGN, is_closed }
-    });
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
 }
 
 /// Runs `command` in place of this process. It returns only if that fails.
