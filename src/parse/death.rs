@@ -17,7 +17,7 @@ pub const LAYOUT: Layout = Layout {
 /// Lines of other output that may come between two reports of one death.
 const NEAR: usize = 200;
 /// Lines between gunicorn's report of a timeout and the dump that its SIGABRT causes.
-const ABORT_LINES: usize = 4;
+const ABORT_LINES: usize = 6;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Cause {
@@ -193,8 +193,9 @@ pub fn is_death(line: &str) -> bool {
     (line.contains("pid") || line.contains(" process ")) && Death::in_line(line).is_some()
 }
 
-fn read<'a>(start: &Start<'a>, _: Context) -> Option<(Cursor<'a>, Draft)> {
+fn read<'a>(start: &Start<'a>, context: Context) -> Option<(Cursor<'a>, Draft)> {
     let death = Death::in_line(start.plain).filter(Death::is_error)?;
+    (!is_alone_in_field(start, context)).then_some(())?;
     let is_counted_elsewhere = death.was_announced(start)
         || match death.cause {
             Cause::Signal => death.was_dumped(start),
@@ -211,6 +212,11 @@ fn read<'a>(start: &Start<'a>, _: Context) -> Option<(Cursor<'a>, Draft)> {
     draft.dump = Some(Box::new(Dump { kind: DumpKind::Death, heading: vec![line.to_owned()], ..Dump::default() }));
     draft.time = start.time().or_else(|| log_record::time(start.plain)).map(str::to_owned);
     Some((cursor, draft))
+}
+
+/// Whether the line is all that a record's field holds. It is then read again as a line of the log, with its neighbours.
+pub fn is_alone_in_field(start: &Start, context: Context) -> bool {
+    context.is_nested && start.raw_lines_above().chain(start.raw_lines_below()).all(crate::text::is_blank)
 }
 
 fn is_frame(line: &str) -> bool {
@@ -243,7 +249,10 @@ pub fn follows_timeout(start: &Start) -> bool {
 
 /// Whether the worker that timed out goes on to say where it was, which makes a better report.
 fn precedes_stack(start: &Start, pid: &str) -> bool {
-    lines_ahead(start).take(ABORT_LINES).any(|line| line.contains("Fatal Python error: Aborted"))
+    // The title is the first line of faulthandler's text, and the last of the `pretty` style's.
+    let has_dump = lines_ahead(start).take(ABORT_LINES).any(|line| line.contains("(most recent call"));
+    let mut until_death = lines_ahead(start).take_while(|line| !(line.contains("(pid:") && line.contains(pid)));
+    (has_dump && until_death.any(|line| line.contains("Fatal Python error: Aborted")))
         || precedes_abort_traceback(start, Some(pid))
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::model::{Document, Frame, Thread};
-use crate::source::is_own;
+use crate::source::{is_own, marked};
 
 /// Threads, or tasks, that are all at the same place.
 pub struct Group<'a> {
@@ -51,6 +51,10 @@ pub fn groups(document: &Document) -> Vec<Group<'_>> {
         });
         groups[at].threads.push(thread);
     }
-    groups.sort_by_key(|group| (group.is_subject, group.has_own_code, std::cmp::Reverse(group.threads.len())));
+    groups.sort_by_cached_key(|group| {
+        // The order of a dump's threads differs from run to run, so the place decides the rest.
+        let place = marked(group.frames).map(|at| (&group.frames[at].file, group.frames[at].line));
+        (group.is_subject, group.has_own_code, std::cmp::Reverse(group.threads.len()), place)
+    });
     groups
 }

@@ -177,6 +177,7 @@ fn could_be_prefix(head: &str) -> bool {
 
 struct Parser<'a> {
     cursor: Cursor<'a>,
+    /// Until the end, each thread's frames are newest first.
     found: Found,
     /// A thread that comes twice starts another dump.
     ids: HashSet<Option<String>>,
@@ -190,18 +191,15 @@ impl<'a> Parser<'a> {
     fn body(&mut self) {
         while self.found.has_room(1, &self.cursor) && (self.step() || self.pass_foreign_lines()) {}
         self.ending();
+        self.found.is_kept |= self.is_cut_off() || (self.has_plain_text && self.found.dump.escaped);
         for thread in &mut self.found.threads {
             thread.frames.reverse();
         }
-        self.found.is_kept |= self.is_cut_off() || (self.has_plain_text && self.found.dump.escaped);
     }
 
     /// The record `at` lines on. It is worth waiting for while the main thread, which comes last, is still due.
     fn record(&mut self, at: usize) -> Option<&'a Record<'a>> {
-        let is_due = self.found.threads.last().is_some_and(|thread| {
-            let last_read = thread.frames.last().map(|frame| frame.function_name());
-            thread.remark.is_none() && !matches!(last_read, Some("<module>" | "_run_module_as_main" | "entry_point"))
-        });
+        let is_due = self.found.threads.last().is_some_and(|thread| thread.remark.is_none()) && !self.has_main_thread();
         if is_due { self.cursor.need(at) } else { self.cursor.peek(at) }
     }
 
@@ -217,6 +215,7 @@ impl<'a> Parser<'a> {
         };
         let is_another_dump = (thread.id.is_none() && !self.ids.is_empty())
             || self.ids.contains(&None)
+            || (blanks == 0 && self.has_main_thread())
             || (thread.current && self.found.threads.iter().any(|earlier| earlier.current));
         if is_another_dump || !self.ids.insert(thread.id.clone()) {
             return false;
@@ -280,9 +279,8 @@ impl<'a> Parser<'a> {
 
     /// Whether the last thread that was read is complete, and is where the program started.
     fn has_main_thread(&self) -> bool {
-        let Some(thread) = self.found.threads.last() else { return false };
-        let mut ends = thread.frames.first().into_iter().chain(thread.frames.last());
-        ends.any(|frame| matches!(frame.function_name(), "<module>" | "_run_module_as_main" | "entry_point"))
+        let oldest = self.found.threads.last().and_then(|thread| thread.frames.last());
+        oldest.is_some_and(|frame| matches!(frame.function_name(), "<module>" | "_run_module_as_main" | "entry_point"))
     }
 
     /// Takes what comes below the last thread.

@@ -37,6 +37,7 @@ type Reading<'a> = (Cursor<'a>, Draft);
 
 fn read<'a>(start: &Start<'a>, context: Context) -> Option<Reading<'a>> {
     let (cursor, found) = faulthandler::read(start)
+        .filter(|_| !death::is_alone_in_field(start, context))
         .or_else(|| py_spy::read(start))
         .or_else(|| listed::read(start, context))
         .or_else(|| pretty::read(start, context))?;
