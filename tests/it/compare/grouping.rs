@@ -218,7 +218,9 @@ fn a_folder_is_read_to_its_depths_without_its_binary_files_or_its_baseline() {
         .file("logs/core", "\x7fELF\0\x01\0\x02\0\x03\0\x04\0\n".to_owned() + &log)
         .file("empty/core", b"\x01\0\x02\0");
     sandbox.file("logs/known.json", output("summary --style json", &log));
+    #[cfg(unix)]
     std::os::unix::fs::symlink("app.log", sandbox.path("logs/current.log")).unwrap();
+    #[cfg(unix)]
     std::os::unix::fs::symlink("..", sandbox.path("logs/a/up")).unwrap();
     let run = sandbox.tbfmt("summary --baseline logs/known.json logs", "");
     assert_eq!((run.status, run.err.as_str()), (0, "tbfmt: skipped 1 binary file: logs/core\n"));
