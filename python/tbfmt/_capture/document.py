@@ -1,9 +1,9 @@
 """The document of a live exception: what Python would print, and what it would not."""
 
 from tbfmt._capture.frames import Stacks
-from tbfmt._capture.links import Link, scoped_options, under
+from tbfmt._capture.links import Link, fields_of, scoped_options, under
 from tbfmt._capture.objects import all_fields, is_a, type_name
-from tbfmt._capture.printed import Printed, producer
+from tbfmt._capture.printed import Printed, is_built_in, producer
 from tbfmt._compat import PY2
 from tbfmt._guard import guard
 from tbfmt._worker_facts import facts_behind
@@ -42,22 +42,30 @@ class Capture(object):
             own = traceback if not links and traceback is not None else getattr(current, "__traceback__", None)
             first = len(stacks.calls)
             entry = printed.entry(current, own)
-            # The frames of a `__str__` that failed are among them.
-            frames = set(map(id, entry["frames"]))
-            links.append(Link(current, entry, [call for call in stacks.calls[first:] if id(call[0]) in frames]))
+            calls = stacks.calls[first:]
+            if len(calls) != len(entry["frames"]):
+                # The frames of a `__str__` that failed are among them.
+                frames = set(map(id, entry["frames"]))
+                calls = [call for call in calls if id(call[0]) in frames]
+            links.append(Link(current, entry, calls))
         #: (index, limit) for exceptions that escaped a block with a limit.
-        self.scoped_limits = [
-            (index, link.option("limit")) for index, link in enumerate(links) if link.option("limit") is not None
-        ]
-        redact = [glob for link in links for options in link.options for glob in options.get("redact", ())]
+        self.scoped_limits = []  # type: list[tuple[int, int]]
+        #: What pool workers captured, each with the index of the exception that quotes its text.
+        self.workers = []  # type: list[Json]
+        redact = []  # type: list[str]
+        for index, link in enumerate(links):
+            for options in link.options:
+                redact += options.get("redact", ())
+            if link.option("limit") is not None:
+                self.scoped_limits.append((index, link.option("limit")))
+            facts = facts_behind(link.error) if index else None
+            if facts is not None:
+                self.workers.append(dict(facts, index=index))
         _explain(links, wanted, redact, stacks.sources)
         entries = [link.entry for link in links]
         self.document = {"tbfmt": 1, "exceptions": entries, "producer": producer(printer)}  # type: Json
         if redact:
             self.document["redact"] = redact
-        #: What pool workers captured, each with the index of the exception that quotes its text.
-        behind = enumerate(map(facts_behind, self.errors))
-        self.workers = [dict(facts, index=index) for index, facts in behind if facts and index]
         #: The document cannot hold all that Python would print.
         self.is_inexact = printed.is_inexact or stacks.sources.is_inexact
 
@@ -106,6 +114,8 @@ def _has_data(link):
     entry = link.entry
     if link.has_locals or link.is_miscall or "unprintable" in entry or dict in map(type, entry.get("notes", ())):
         return True
-    if any(name[:1] != "_" for name, _ in all_fields(link.error)):
+    # A built-in class has no slots, and its instances rarely have fields.
+    may_have_fields = fields_of(link.error) or not is_built_in(type(link.error))
+    if may_have_fields and any(name[:1] != "_" for name, _ in all_fields(link.error)):
         return True
     return "clues" in entry and bool(link.inquiry.may_show_data())

@@ -8,11 +8,19 @@ if TYPE_CHECKING:
 
     Json = dict[str, Any]
 
+_dict_of = getattr(vars(BaseException).get("__dict__"), "__get__", None)  # type: Any
+
 
 def scoped_options(error):
     # type: (object) -> list[dict[str, Any]]
     """The options of the `tbfmt.options` blocks that `error` escaped, innermost first."""
-    return list(own_fields(error).get("_tbfmt_options", ()))
+    return list(fields_of(error).get("_tbfmt_options", ()))
+
+
+def fields_of(error):
+    # type: (object) -> dict[Any, Any]
+    """An exception's `__dict__`, without running its code. Python 2 can raise what is no exception."""
+    return _dict_of(error) if issubclass(type(error), BaseException) and _dict_of else own_fields(error)
 
 
 class Link(object):
@@ -35,7 +43,10 @@ class Link(object):
 
     def option(self, name):
         # type: (str) -> Any
-        return next((options[name] for options in self.options if name in options), None)
+        for options in self.options:
+            if name in options:
+                return options[name]
+        return None
 
 
 def under(links, name, value):

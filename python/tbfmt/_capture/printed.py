@@ -23,6 +23,12 @@ elif VERSION >= (3, 14):
 elif VERSION >= (3, 10) or (PYPY and not PY2):
     _HINTED = (NameError, AttributeError, ImportError)
 _LARGEST_NUMBER = 2**31 - 1
+_GROUPS = frozenset(["builtins.BaseExceptionGroup", "exceptiongroup.BaseExceptionGroup"])
+#: The flag of a class that was made at run time.
+_HEAP_TYPE = 1 << 9
+_flags_of = vars(type)["__flags__"].__get__
+#: `_class_facts` for built-in classes, by identity.
+_built_in = {}  # type: dict[int, tuple[str, Json, bool, bool]]
 
 
 def producer(printer):
@@ -31,6 +37,27 @@ def producer(printer):
     if PYPY:
         facts["name"] = "pypy"
     return facts
+
+
+def is_built_in(cls):
+    # type: (Any) -> bool
+    """Such a class can neither change nor be freed."""
+    return type(cls) is type and not _flags_of(cls) & _HEAP_TYPE
+
+
+def _class_facts(cls):
+    # type: (Any) -> tuple[str, Json, bool, bool]
+    """Its printed name, its entry, whether it is a group, and whether it decides its own truth."""
+    found = _built_in.get(id(cls))
+    if found is None:
+        lineage = [".".join(names(base)) for base in class_field(cls, "__mro__")[:-1]]
+        module, qualname = names(cls)
+        facts = {"module": module, "qualname": qualname, "bases": lineage[1:]}
+        has_truth = bool(class_member(cls, "__bool__") or class_member(cls, "__len__"))
+        found = printed_name(cls), facts, not _GROUPS.isdisjoint(lineage), has_truth
+        if is_built_in(cls):
+            _built_in[id(cls)] = found
+    return found
 
 
 class Printed(object):
@@ -45,17 +72,15 @@ class Printed(object):
         # type: (Any, Any) -> Json
         # Python 2 can raise an instance of an old-style class.
         cls = type(error) if issubclass(type(error), BaseException) else error.__class__
-        module, qualname = names(cls)
-        bases = [".".join(names(base)) for base in class_field(cls, "__mro__")[1:-1]]
-        facts = {"module": module, "qualname": qualname, "bases": bases}  # type: Json
-        entry = {"type": printed_name(cls), "message": None, "class": facts}  # type: Json
+        name, facts, is_group, has_truth = _class_facts(cls)
+        entry = {"type": name, "message": None, "class": facts}  # type: Json
         self._add_message(entry, error, traceback)
         entry["frames"] = self._stacks.frames(traceback)
         if not PY2:
-            self._add_links(entry, error, bases + [module + "." + qualname])
+            self._add_links(entry, error, is_group)
             self._add_notes(entry, error)
-            if _is_falsy(error):
-                facts["falsy"] = True
+            if has_truth and _is_falsy(error):
+                entry["class"] = dict(facts, falsy=True)
         return entry
 
     def _text(self, value):
@@ -106,13 +131,13 @@ class Printed(object):
             raw = {"offset": numbers["offset"], "end_lineno": last, "end_offset": numbers["end_offset"]}
             syntax["raw"] = dict(raw, text=self._text(error.text))
 
-    def _add_links(self, entry, error, lineage):
-        # type: (Json, Any, list[str]) -> None
+    def _add_links(self, entry, error, is_group):
+        # type: (Json, Any, bool) -> None
         if error.__cause__ is not None:
             entry["cause"] = self._index(error.__cause__)
         if error.__context__ is not None and not error.__suppress_context__:
             entry["context"] = self._index(error.__context__)
-        if "builtins.BaseExceptionGroup" in lineage or "exceptiongroup.BaseExceptionGroup" in lineage:
+        if is_group:
             entry["members"] = [self._index(member) for member in error.exceptions]
 
     def _add_notes(self, entry, error):
@@ -172,8 +197,6 @@ def _number(value):
 
 def _is_falsy(error):
     # type: (object) -> bool
-    if not any(class_member(type(error), name) for name in ("__bool__", "__len__")):
-        return False
     with tolerant:
         return not error
     return False

@@ -39,9 +39,13 @@ def is_stock(function, module):
     # type: (Any, Any) -> bool
     """Whether `function`, or what a hook of tbfmt's wraps, was defined by `module`."""
     function = getattr(function, "__func__", function)
-    while type(function) is _Function and function.__code__.co_filename.startswith(OWN_FOLDER):
-        function = vars(function).get("__wrapped__")
-    return type(function) is _Function and (function.__globals__ is vars(module) or _is_harmless(function.__globals__))
+    while type(function) is _Function:
+        if function.__globals__ is module.__dict__:
+            return True
+        if not function.__code__.co_filename.startswith(OWN_FOLDER):
+            return _is_harmless(function.__globals__)
+        function = function.__dict__.get("__wrapped__")
+    return False
 
 
 def _is_harmless(scope):

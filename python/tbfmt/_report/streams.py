@@ -1,6 +1,7 @@
 """What a stream leads to, what it can encode, and writing to it."""
 
 import sys
+from _io import TextIOWrapper
 
 from tbfmt._compat import PY2, is_string, native
 from tbfmt._guard import Circumstance, tolerant
@@ -36,13 +37,15 @@ def _attribute(stream, name):
 
 def kind(stream):
     # type: (Any) -> int
+    if type(stream) is TextIOWrapper:
+        return _kind(stream)
     return min(map(_kind, _targets(stream)))
 
 
 def _kind(stream):
     # type: (Any) -> int
     # A mock has every method, and would record the calls.
-    if hasattr(type(stream), "assert_called_with"):
+    if type(stream) is not TextIOWrapper and hasattr(type(stream), "assert_called_with"):
         return MEMORY
     with tolerant:
         if stream.isatty() is True:
@@ -61,6 +64,8 @@ def is_console(stream):
 def narrow_encodings(stream):
     # type: (Any) -> list[str]
     """The encodings behind `stream` that lack some characters."""
+    if type(stream) is TextIOWrapper and stream.encoding == "utf-8" and not PY2:
+        return []
     return [name for name in map(_encoding, _targets(stream)) if not name.lower().startswith(_UNICODE)]
 
 

@@ -1,5 +1,6 @@
 //! The hook never makes things worse.
 
+#[cfg(unix)]
 use std::os::unix::fs::PermissionsExt;
 
 use crate::common::*;
@@ -13,6 +14,7 @@ fn assert_pythons_own(run: &Run) {
     assert!(run.err.ends_with("\nKeyError: 1\n") && !run.err.contains('❯'), "{}", run.err);
 }
 
+#[cfg(unix)]
 fn with_binary(script: &str) -> Sandbox {
     let mut sandbox = Sandbox::new();
     let path = sandbox.file("binary", format!("#!/bin/sh\n{script}\n")).path("binary");
@@ -21,6 +23,7 @@ fn with_binary(script: &str) -> Sandbox {
     sandbox
 }
 
+#[cfg(unix)]
 #[test]
 fn a_missing_or_failing_binary_leaves_pythons_own_traceback() {
     // A large request and the default SIGPIPE: writing to a dead child must not kill the program.
@@ -36,6 +39,7 @@ fn a_missing_or_failing_binary_leaves_pythons_own_traceback() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_hanging_binary_is_given_up_on() {
     let run = with_binary("exec sleep 600").with_package(newest(), &format!("{CRASH}raise KeyError(1)"));

@@ -21,6 +21,7 @@ raise UsageError()"
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_callback_that_exits_ends_only_the_thread_or_the_child_that_failed() {
     let source = format!(

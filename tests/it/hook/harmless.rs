@@ -3,6 +3,7 @@
 use super::{ALL, PY3};
 use crate::common::*;
 
+#[cfg(unix)]
 #[test]
 fn what_a_signal_handler_raises_reaches_the_program_however_the_handler_is_written() {
     let source = "
@@ -96,6 +97,7 @@ except TimeIsUp:
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn ctrl_c_while_logging_shows_none_of_tbfmts_frames() {
     let source = "
@@ -140,6 +142,7 @@ reply['rows']
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_child_that_is_forked_during_any_of_tbfmts_imports_can_log() {
     // One thread logs the first error. It stops at the start of each module, until the other has forked.

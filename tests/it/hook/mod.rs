@@ -1,6 +1,7 @@
 //! The hook, on each interpreter found.
 
 mod api;
+#[cfg(unix)]
 mod differential;
 mod failures;
 mod friendly;
