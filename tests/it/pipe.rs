@@ -29,6 +29,7 @@ impl Pipe {
         assert_eq!(String::from_utf8(received.collect()).unwrap(), expected);
     }
 
+    #[cfg(unix)]
     fn interrupt(&self) {
         rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), rustix::process::Signal::INT)
             .unwrap();
@@ -47,6 +48,7 @@ fn lines_prompts_and_tracebacks_come_out_before_the_input_ends() {
     assert!(pipe.child.wait().unwrap().success());
 }
 
+#[cfg(unix)]
 #[test]
 fn the_first_interrupt_waits_for_the_producers_last_traceback() {
     let sandbox = Sandbox::new();
