@@ -7,7 +7,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use super::output::is_output;
-use super::{DIFFERENT, GUESSED_ENCODING, TROUBLE, complain, progress};
+use super::{DIFFERENT, TROUBLE, complain, guessed_encoding, progress};
 use crate::decode::{Charset, is_stdin};
 use crate::error::{Fault, Result};
 use crate::policy::Policy;
@@ -88,7 +88,7 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
     // Counts that left a traceback out would be wrong without showing it.
     refused.into_iter().next().map_or(Ok(()), Err)?;
     if tally.guessed_encoding {
-        complain(&GUESSED_ENCODING);
+        complain(&guessed_encoding());
     }
     let mut listing = Listing::of(tally, known.as_ref())?;
     listing.totals.files = files.iter().filter(|path| !is_stdin(path)).map(|path| path.display().to_string()).collect();

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use unicode_width::UnicodeWidthStr;
 
 use super::output::{self, Output};
-use super::{GUESSED_ENCODING, TROUBLE, complain, termination};
+use super::{TROUBLE, complain, guessed_encoding, termination};
 use crate::decode::{Input, display_name};
 use crate::error::{Fault, Problem, Result};
 use crate::policy::OwnLimits;
@@ -258,7 +258,7 @@ impl Sink for Filter<'_> {
         }
         if occurrence.footprint.is_guessed && !std::mem::replace(&mut self.warned_of_encoding, true) {
             let name = display_name(&self.path);
-            complain(&format!("{name}: {GUESSED_ENCODING}"));
+            complain(&format!("{name}: {}", guessed_encoding()));
         }
         // Before anything is cut from the document, since all of it may say which error it is.
         self.repeat = self.repeats.as_mut().and_then(|repeats| repeats.count(&occurrence.document));
