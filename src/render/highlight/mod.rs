@@ -43,8 +43,8 @@ impl Language {
         let is_template = matches!(function, "top-level template code" | "template" | DJANGO_TEMPLATE)
             || function.starts_with("block ");
         match stem.unwrap_or(file).rsplit_once('.').map_or("", |(_, extension)| extension) {
-            "html" | "htm" | "xhtml" | "djhtml" => Self::Template(Some("html")),
-            "xml" | "svg" => Self::Template(Some("xml")),
+            // XML's grammar serves for one row of HTML, whose own grammar would load those of CSS and JavaScript.
+            "html" | "htm" | "xhtml" | "djhtml" | "xml" | "svg" => Self::Template(Some("xml")),
             "sql" => Self::Template(Some("sql")),
             "yaml" | "yml" | "sls" => Self::Template(Some("yaml")),
             _ if stem.is_some() || is_template => Self::Template(None),

@@ -1,7 +1,7 @@
 //! The text of stacks that have been drawn before. A log has the same few again and again, under
 //! messages that differ.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use crate::model::Frame;
@@ -26,7 +26,7 @@ pub struct StackCache {
     bytes: usize,
     /// The keys of recent stacks. One is kept when it comes a second time, so that a log in which
     /// nothing repeats pays for no copies.
-    sighted: Vec<u64>,
+    sighted: HashSet<u64>,
 }
 
 struct Kept {
@@ -51,8 +51,10 @@ impl StackCache {
     }
 
     pub fn offer(&mut self, key: u64, frames: &[Arc<Frame>], options: StackOptions, text: &str) {
-        self.sighted.resize(SIGHTINGS, 0);
-        if std::mem::replace(&mut self.sighted[key as usize % SIGHTINGS], key) != key {
+        if self.sighted.len() == SIGHTINGS {
+            self.sighted.clear();
+        }
+        if self.sighted.insert(key) {
             return;
         }
         let bytes = text.len() + frames.iter().map(|frame| size(frame)).sum::<usize>();

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use owo_colors::{AnsiColors, DynColors, XtermColors};
+use serde::de::value::StrDeserializer;
 use serde::{Deserialize, Serialize};
 
 use crate::decode::{parse_toml, read_text};
@@ -63,9 +64,10 @@ pub enum Role {
 pub struct ThemeName(PathBuf);
 
 impl ThemeName {
+    /// The built-in theme that this names, in either spelling of "colour".
     fn built_in(&self) -> Option<&'static str> {
         let name = self.0.to_str()?.replace("color", "colour").replace("colourblind", "colour-blind");
-        BUILT_IN.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+        BUILT_IN.iter().map(|(known, _)| *known).find(|known| *known == name)
     }
 
     pub fn relative_to(self, folder: &Path) -> Self {
@@ -163,38 +165,40 @@ pub struct Theme {
 
 impl Theme {
     pub fn load(name: &ThemeName) -> Result<Self> {
-        let place = || format!("theme {}", name.0.display());
-        let text = match name.built_in() {
-            Some(text) => text.to_owned(),
-            None => read_text(&name.0).map_err(|error| Fault::file(place(), error))?,
-        };
-        let of_toml = |text| {
-            let reword = |message: &str| message.replace("unknown variant", "unknown role");
-            parse_toml::<HashMap<Role, Paint>>(&name.0, text, reword)
-        };
-        let mut theme = Self::unpainted();
-        theme.paint(of_toml(BUILT_IN[0].1)?);
-        if name.0.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tmTheme")) {
-            let read = textmate::read(&text).map_err(|reason| Fault::setting(place(), reason))?;
+        if let Some(name) = name.built_in() {
+            return Ok(Self::built_in(name));
+        }
+        let (path, mut theme) = (&name.0, Self::built_in("default"));
+        let place = format!("theme {}", path.display());
+        let text = read_text(path).map_err(|error| Fault::file(&place, error))?;
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tmTheme")) {
+            let read = textmate::read(&text).map_err(|reason| Fault::setting(place, reason))?;
             theme.paint(read.paints);
             theme.dark = read.dark;
-        } else if text != BUILT_IN[0].1 {
-            theme.paint(of_toml(&text)?);
-            theme.dark = ["light", "dark"].iter().position(|known| name.0 == Path::new(known)).map(|at| at == 1);
+        } else {
+            let reword = |message: &str| message.replace("unknown variant", "unknown role");
+            theme.paint(parse_toml::<HashMap<Role, Paint>>(path, &text, reword)?);
         }
         Ok(theme)
-    }
-
-    fn unpainted() -> Self {
-        Self { paints: vec![(Role::Plain, Paint::default()); Role::Plain as usize + 1], dark: None }
     }
 
     fn paint(&mut self, paints: impl IntoIterator<Item = (Role, Paint)>) {
         paints.into_iter().for_each(|(role, paint)| self.paints[role as usize] = (role, paint));
     }
 
+    /// Most runs load one of these, so their plain `role = "paint"` lines are read without a TOML parser.
     pub fn built_in(name: &str) -> Self {
-        Self::load(&ThemeName(name.into())).unwrap_or_else(|_| Self::unpainted())
+        let entry = |line: &str| {
+            let (role, words) = line.split_once(" = ")?;
+            let role = Role::deserialize(StrDeserializer::<serde::de::value::Error>::new(role)).ok()?;
+            Some((role, Paint::try_from(words.trim_matches('"').to_owned()).ok()?))
+        };
+        let dark = ["light", "dark"].iter().position(|known| name == *known).map(|at| at == 1);
+        let mut theme = Self { paints: vec![(Role::Plain, Paint::default()); Role::Plain as usize + 1], dark };
+        theme.paint(
+            BUILT_IN.iter().filter(|(known, _)| *known == name).flat_map(|(_, text)| text.lines()).filter_map(entry),
+        );
+        theme
     }
 
     /// The sequence that starts this role's text; empty if it has no look.
@@ -217,6 +221,8 @@ mod tests {
         for (name, text) in BUILT_IN {
             let roles: HashMap<Role, Paint> = toml::from_str(text).unwrap();
             assert_eq!(roles.len(), Role::Plain as usize, "{name}");
+            let theme = Theme::built_in(name);
+            roles.iter().for_each(|(role, paint)| assert_eq!(theme.ansi(*role), paint.ansi, "{name}"));
         }
     }
 }
