@@ -41,7 +41,6 @@ mod parse;
 mod policy;
 mod read;
 mod render;
-mod secrets;
 #[cfg(feature = "cli")]
 mod settings;
 mod sign;
