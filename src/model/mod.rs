@@ -8,7 +8,6 @@ mod dump;
 mod exception;
 mod frame;
 pub mod hints;
-pub mod location;
 pub mod names;
 mod origin;
 mod source;
