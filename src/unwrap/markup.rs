@@ -3,9 +3,9 @@
 use crate::text::has;
 
 /// Tags that only dress text up. Any other, such as `<module>`, is the text's own.
-const TAGS: [&str; 20] = [
-    "a", "b", "body", "br", "code", "div", "em", "font", "html", "i", "li", "p", "pre", "samp", "span", "strong", "td",
-    "textarea", "tr", "tt",
+const TAGS: [&str; 22] = [
+    "a", "b", "body", "br", "code", "details", "div", "em", "font", "html", "i", "li", "p", "pre", "samp", "span",
+    "strong", "summary", "td", "textarea", "tr", "tt",
 ];
 
 /// The name and length of the tag that `text` starts with.
