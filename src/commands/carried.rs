@@ -33,10 +33,21 @@ pub fn unpacked(environment: &Environment) -> Result<PathBuf> {
 pub fn write_package(folder: &Path) -> io::Result<()> {
     let folder = folder.join("tbfmt");
     // This runs at every start, so a file of the right size is not read.
-    let is_missing = |(name, text): &&(&str, &str)| {
-        !fs::metadata(folder.join(name)).is_ok_and(|meta| meta.len() == text.len() as u64)
-    };
+    let size_of = sizes_in(&folder);
+    let is_missing = |(name, text): &&(&str, &str)| size_of(name) != Some(text.len() as u64);
     PACKAGE.iter().filter(is_missing).try_for_each(|(name, text)| write_if_changed(&folder.join(name), text))
+}
+
+/// A function from a file's name to its size. Starting from the open folder saves walking its path each time.
+#[cfg(unix)]
+fn sizes_in(folder: &Path) -> impl Fn(&str) -> Option<u64> {
+    let folder = fs::File::open(folder).ok();
+    move |name| rustix::fs::statat(folder.as_ref()?, name, rustix::fs::AtFlags::empty()).ok()?.st_size.try_into().ok()
+}
+
+#[cfg(not(unix))]
+fn sizes_in(folder: &Path) -> impl Fn(&str) -> Option<u64> {
+    move |name| Some(fs::metadata(folder.join(name)).ok()?.len())
 }
 
 /// Whether `folder/tbfmt` is this release's package.

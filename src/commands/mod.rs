@@ -23,8 +23,6 @@ use crate::text::visible;
 
 pub const DIFFERENT: u8 = 1;
 pub const TROUBLE: u8 = 2;
-const GUESSED_ENCODING: &str =
-    "a traceback is not UTF-8 and was read as Windows-1252; name its encoding with --encoding";
 
 /// The warning for a traceback whose encoding nobody has named.
 fn guessed_encoding() -> String {

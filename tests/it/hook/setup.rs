@@ -55,6 +55,40 @@ fn nothing_heavy_is_imported_before_a_crash() {
 }
 
 #[test]
+fn a_command_gets_the_same_words_with_and_without_options_before_it() {
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", "import sys; print(' '.join(sys.argv[1:]))");
+    for start in ["run", "run --", "run --all", "run --all --"] {
+        let run = sandbox.tbfmt(&format!("{start} {} app.py -- --help run --", newest().path.display()), "");
+        assert_eq!(run.out, "-- --help run --\n");
+    }
+    assert_has(&sandbox.tbfmt("run --", "").err, &["<COMMAND>"]);
+}
+
+#[test]
+fn compiled_code_is_kept_for_a_program_that_writes_no_bytecode_and_is_mended() {
+    let source = "
+import sys
+sys.addaudithook(lambda event, facts: event == 'compile' and 'carried' in str(facts[1]) and print('compiled'))
+raise KeyError(1)";
+    let mut sandbox = Sandbox::new();
+    sandbox.set("XDG_CACHE_HOME", "").set("PYTHONDONTWRITEBYTECODE", "1").file("app.py", source);
+    let compiled = || {
+        let run = sandbox.hooked(newest(), "--limit 0");
+        assert_eq!(run.err, "KeyError: 1\n");
+        run.out.lines().count()
+    };
+    assert!(compiled() > 10);
+    assert_eq!(compiled(), 0);
+    let folder = sandbox.path("home/.cache/tbfmt").read_dir().unwrap().next().unwrap().unwrap().path();
+    let kept = folder.join("_tbfmt_carried/tbfmt/__pycache__").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let damaged = kept.into_iter().find(|path| path.to_str().unwrap().contains("tbfmt._guard.")).unwrap();
+    let code = std::fs::read(&damaged).unwrap();
+    std::fs::write(&damaged, &code[..code.len() / 2]).unwrap();
+    assert_eq!([compiled(), compiled()], [1, 0]);
+}
+
+#[test]
 fn a_command_that_cannot_start_has_a_shells_status() {
     assert_eq!(Sandbox::new().tbfmt("run -- no-such-command", "").status, 127);
     #[cfg(unix)]
