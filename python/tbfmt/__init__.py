@@ -146,7 +146,10 @@ def _after_fork():
 
 
 if "register_at_fork" in _unpatched.get("os", ()):
-    _unpatched["os"]["register_at_fork"](after_in_child=_after_fork)
+    # Python keeps this function to the very end. With this module's globals, every exit would collect them again.
+    _scope = {"__builtins__": globals()["__builtins__"], "_sys": _sys}
+    _unpatched["os"]["register_at_fork"](after_in_child=type(_after_fork)(_after_fork.__code__, _scope))
+    del _scope
 
 
 def _lazily(name):

@@ -35,7 +35,7 @@ _RIVALS = ("exceptiongroup", "trio")
 #: The options of `install`; None while only `tbfmt.on` and `tbfmt.options` need the hooks.
 installed = None  # type: dict[str, Any] | None
 #: `tbfmt hook install` started the hook. This program never asked for it, so a log must not change.
-started_by_pth_file = unobtrusive = False
+started_by_pth_file = False
 under_run = False
 #: What `tbfmt run` told us, which holds even if the program clears its environment.
 run_variables = {}  # type: dict[str, str]
@@ -50,6 +50,8 @@ main_process = ""
 watched = set()  # type: set[str]
 #: (owner, name, what was there, ours)
 patches = []  # type: list[tuple[Any, str, Any, Any]]
+#: The identity of each function that `patches` has put in place.
+_replacements = set()  # type: set[int]
 stock_excepthook = sys.__excepthook__  # type: Any
 _this = sys.modules[__name__]  # type: Any
 _loaded = {}  # type: dict[str, Any]
@@ -60,10 +62,10 @@ _getpid = os.getpid
 
 def start_for_environment():
     # type: () -> None
-    global started_by_pth_file, unobtrusive
+    global started_by_pth_file
     if installed is None:
         _start({})
-        started_by_pth_file = unobtrusive = True
+        started_by_pth_file = True
 
 
 def start_for_run():
@@ -155,8 +157,8 @@ def _in_ipython(action):
 
 def _start(options):
     # type: (dict[str, Any]) -> None
-    global installed, started_by_pth_file, unobtrusive, folder
-    installed, started_by_pth_file, unobtrusive = options, False, False
+    global installed, started_by_pth_file, folder
+    installed, started_by_pth_file = options, False
     try:
         folder = os.getcwd()
     except OSError:
@@ -183,6 +185,7 @@ def uninstall():
         attempt("_crash.signals", "stop")
     sys.meta_path[:] = [finder for finder in sys.meta_path if finder is not _watcher]
     _undo(lambda owner: True)
+    _replacements.clear()
     del patches[:]
 
 
@@ -190,7 +193,7 @@ def patch(owner, name, replace):
     # type: (Any, str, Callable[[Any], Any]) -> None
     """Set `owner.name` to `replace(what is there)`, unless it is missing or already ours."""
     found = vars(owner)
-    if name in found and not any(found[name] is ours for _, _, _, ours in patches):
+    if name in found and id(found[name]) not in _replacements:
         previous = found[name]
         ours = replace(previous)
         for fact in ("__module__", "__name__", "__qualname__", "__doc__") if type(ours) is type(patch) else ():
@@ -200,6 +203,7 @@ def patch(owner, name, replace):
             # `inspect.signature`, and so a mock's `autospec`, follows this.
             vars(ours)["__wrapped__"] = previous
         patches.append((owner, name, previous, ours))
+        _replacements.add(id(ours))
         setattr(owner, name, ours)
 
 

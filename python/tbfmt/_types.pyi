@@ -5,7 +5,6 @@ from typing import Any, Callable, Protocol
 class Hooks(Protocol):
     installed: dict[str, Any] | None
     started_by_pth_file: bool
-    unobtrusive: bool
     under_run: bool
     run_variables: dict[str, str]
     folder: str | None
