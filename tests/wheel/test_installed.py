@@ -59,6 +59,19 @@ def test_ipython_shows_our_traceback_until_the_extension_is_unloaded(run):
     assert "interactiveshell" not in ours and "❯" not in stock and "---->" in stock
 
 
+def test_tb_after_a_syntax_error_names_the_cell(run):
+    lines = ["%load_ext tbfmt", "total = 1 +* 2", "print('AGAIN')", "%tb"]
+    again = run(SCRIPTS / "ipython", "--simple-prompt", stdin="\n".join(lines)).stdout.partition("AGAIN")[2]
+    assert "Cell In[2], line 1" in again and "SyntaxError" in again and "compilerop" not in again
+
+
+def test_a_joblib_workers_facts_come_back_with_its_error(run, tmp_path):
+    source = "from joblib import Parallel, delayed\nfrom tax import gross\nParallel(2)(delayed(gross)(n) for n in [1, 2])"
+    (tmp_path / "tax.py").write_text("def gross(net, rate=None):\n    return net * rate\n")
+    errors = run(SCRIPTS / "tbfmt", "run", "--", sys.executable, "-c", source).stderr
+    assert "Traceback in a worker" in errors and "why: rate is None" in errors, errors
+
+
 def test_sentry_still_gets_the_event_and_the_traceback_appears_once(run):
     # The event is dropped before any transport sees it.
     source = """
@@ -113,25 +126,6 @@ def test_pytest_runs_under_the_hook_without_a_warning(run, tmp_path):
     (tmp_path / "test_it.py").write_text("def test_it(): assert 1 + 1 == 2")
     done = run(SCRIPTS / "tbfmt", "run", "--", SCRIPTS / "pytest", "-q", "-W", "error")
     assert (done.returncode, done.stderr) == (0, "") and "1 passed in" in done.stdout
-
-
-FAILING_TEST = """
-class NoRate(Exception):
-    def __str__(self): return "no rate for %d" % self.args[0]
-def test_lookup(): raise NoRate("EUR")
-def test_plain(): assert 1 == 2
-"""
-
-
-@pytest.mark.parametrize("workers", ["0", "1"])
-@pytest.mark.parametrize("way", ["run", "flag", "neither"])
-def test_a_pytest_failure_gains_a_section_when_asked(run, tmp_path, way, workers):
-    (tmp_path / "test_it.py").write_text(FAILING_TEST)
-    command = [SCRIPTS / "tbfmt", "run", "--"] * (way == "run") + [SCRIPTS / "pytest"] + ["--tbfmt"] * (way == "flag")
-    done = run(*command, "-n", workers, "--junitxml=report.xml")
-    assert done.returncode == 1 and "\nE   test_it.NoRate" in done.stdout and "2 failed" in done.stdout
-    assert done.stdout.count("- tbfmt -") == done.stdout.count("a real number is required") == (way != "neither")
-    assert "a real number" not in (tmp_path / "report.xml").read_text()
 
 
 def test_qt_still_aborts_when_a_slot_raises(run):

@@ -1,5 +1,6 @@
 """The code in the manual, as it stands there."""
 
+import json
 import re
 import sys
 from pathlib import Path
@@ -34,6 +35,38 @@ def test_a_recipe_shows_our_traceback_once(run, tmp_path, title, use):
     done = run(sys.executable, "app.py")
     output = done.stdout + done.stderr
     assert output.count(WHY) == output.count("Traceback (most") == 1, output
+
+
+PRICE = """
+def price(order):
+    return order["net"] * 2
+{log}.exception("nothing is being handled")
+for release in ["1.0", "1.1", "1.1"]:
+    try:
+        price({{"net": None}})
+    except TypeError:
+        {log}.exception("no price", {field})
+"""
+
+
+@pytest.mark.parametrize(
+    "library, log, field",
+    [
+        ("structlog", "structlog.get_logger()", "release=release"),
+        ("python-json-logger", "logging", "extra={'release': release}"),
+        ("loguru", "logger", "release=release"),
+    ],
+)
+def test_a_json_record_is_read_with_its_why_its_time_and_its_fields(run, tmp_path, library, log, field):
+    (tmp_path / "app.py").write_text(recipe("recipes.md", f"JSON with {library}") + PRICE.format(log=log, field=field))
+    done = run(sys.executable, "app.py")
+    written = done.stdout + done.stderr
+    assert done.returncode == 0 and len([json.loads(line) for line in written.splitlines()]) == 4, written
+    summary = [Path(sys.executable).with_name("tbfmt"), "summary"]
+    report = run(*summary, "--since", "1h", "--by", "release", stdin=written).stdout
+    assert re.search(r"^ *3 +TypeError", report, re.M), report
+    assert all(part in report for part in ['order["net"] is None', "no price", "1.0", "1.1"]), report
+    assert "TypeError" not in run(*summary, "--until", "1h", stdin=written).stdout
 
 
 def test_the_tox_recipe(run, tmp_path):
