@@ -54,14 +54,15 @@ def test_ipython_shows_our_traceback_until_the_extension_is_unloaded(run):
     ]
     lines += ["1 +* 2", "%unload_ext tbfmt", "%xmode Context", "[][0]"]
     ours, _, stock = run(SCRIPTS / "ipython", "--simple-prompt", stdin="\n".join(lines)).stdout.partition("IndexError")
-    assert "❯  1  def f(): return {}['k']" in ours and 'File "Cell In[3]", line 1, in f' in ours
+    assert ">  1  def f(): return {}['k']" in ours and "Cell In[3], line 1, in f" in ours
     assert ours.count("\nKeyError: 'k'") == 1 and "kept 'k'" in ours and "SyntaxError" in ours
-    assert "interactiveshell" not in ours and "❯" not in stock and "---->" in stock
+    assert "interactiveshell" not in ours and ">  1  [][0]" not in stock and "---->" in stock
 
 
 def test_tb_after_a_syntax_error_names_the_cell(run):
     lines = ["%load_ext tbfmt", "total = 1 +* 2", "print('AGAIN')", "%tb"]
-    again = run(SCRIPTS / "ipython", "--simple-prompt", stdin="\n".join(lines)).stdout.partition("AGAIN")[2]
+    output = run(SCRIPTS / "ipython", "--simple-prompt", "--colors=nocolor", stdin="\n".join(lines)).stdout
+    again = output.partition("AGAIN")[2]
     assert "Cell In[2], line 1" in again and "SyntaxError" in again and "compilerop" not in again
 
 
@@ -150,7 +151,7 @@ app.exec_()
         "from eventlet import monkey_patch, spawn; monkey_patch()",
     ],
 )
-def test_each_dying_greenlet_is_shown_once(run, patch):
+def test_each_dying_greenlet_is_shown_once(run, tmp_path, patch):
     source = f"""
 {patch}
 import time
@@ -158,5 +159,7 @@ def fail(number): raise OSError("number %d." % number)
 for number in range(20): spawn(fail, number)
 time.sleep(0.1)
 """
-    errors = run(SCRIPTS / "tbfmt", "run", "--style", "short", "--", sys.executable, "-c", source).stderr
-    assert [errors.count(f"OSError: number {number}. (<string>:4 in fail)") for number in range(20)] == [1] * 20
+    (tmp_path / "app.py").write_text(source)
+    errors = run(SCRIPTS / "tbfmt", "run", "--style", "short", "--", sys.executable, "app.py").stderr
+    lines = [f"OSError: number {number}. ({tmp_path}/app.py:4 in fail)" for number in range(20)]
+    assert [errors.count(line) for line in lines] == [1] * 20
