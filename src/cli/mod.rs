@@ -8,7 +8,7 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{self, TROUBLE, diff, filter, hook, program, run, serve, summary};
 use crate::error::{Fault, Result};
@@ -20,6 +20,13 @@ use crate::settings::{Environment, Options};
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
+    #[command(flatten)]
+    common: Common,
+}
+
+// What may be given without a command.
+#[derive(Args)]
+struct Common {
     /// Files to read, plain or compressed; `-` or none is stdin
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -60,9 +67,10 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let (words, python) = as_module(std::env::args_os().collect());
-    // Fitting the help to each command takes time, so it waits until there is something to say.
-    let arguments = Arguments::try_parse_from(&words).unwrap_or_else(|error| {
-        help::fitted(Arguments::command()).try_get_matches_from(&words).err().unwrap_or(error).exit()
+    // Building every command and fitting its help takes time, so it waits until there is something to say.
+    let arguments = parse_quickly(&words).unwrap_or_else(|| {
+        let matches = help::fitted(Arguments::command()).get_matches_from(&words);
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     });
     ExitCode::from(match dispatch(arguments, python) {
         Ok(status) => status,
@@ -72,6 +80,20 @@ pub fn main() -> ExitCode {
             TROUBLE
         }
     })
+}
+
+/// Parses with only the commands that `words` name. clap copies each setting into each command, which
+/// would otherwise be a third of the time that one traceback takes.
+fn parse_quickly(words: &[OsString]) -> Option<Arguments> {
+    let is_named = |name: &str| words.iter().any(|word| word == name);
+    let mut program = Common::augment_args(clap::Command::new("tbfmt").args_override_self(true));
+    if words.iter().any(|word| word.to_str().is_some_and(Command::has_subcommand)) {
+        let all = Command::augment_subcommands(clap::Command::new("tbfmt"));
+        program = program.subcommands(all.get_subcommands().filter(|command| is_named(command.get_name())).cloned());
+    } else if is_named("help") {
+        return None;
+    }
+    Arguments::from_arg_matches_mut(&mut program.try_get_matches_from(words).ok()?).ok()
 }
 
 /// `python -m tbfmt WORDS` starts `tbfmt __module N`, N words that start that Python, and WORDS.
@@ -100,7 +122,8 @@ fn as_module(mut words: Vec<OsString>) -> (Vec<OsString>, Vec<OsString>) {
 }
 
 /// `python` is empty unless we were started by `python -m tbfmt`.
-fn dispatch(Arguments { command, files, selection, options }: Arguments, python: Vec<OsString>) -> Result<u8> {
+fn dispatch(Arguments { command, common }: Arguments, python: Vec<OsString>) -> Result<u8> {
+    let Common { files, selection, options } = common;
     let environment = Environment::of_process();
     let mut text = Vec::new();
     match command {

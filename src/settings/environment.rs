@@ -1,6 +1,5 @@
 //! The process's variables and folder, read once.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use etcetera::BaseStrategy;
@@ -10,21 +9,26 @@ use crate::error::Result;
 
 #[derive(Debug, Clone, Default)]
 pub struct Environment {
-    variables: HashMap<String, String>,
+    variables: Vec<(String, String)>,
     /// Where the search for a project's settings starts.
     pub folder: PathBuf,
 }
 
 impl Environment {
     pub fn of_process() -> Self {
-        let text = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
+        let text =
+            |text: std::ffi::OsString| text.into_string().unwrap_or_else(|text| text.to_string_lossy().into_owned());
         let variables = std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect();
         Self { variables, folder: std::env::current_dir().unwrap_or_default() }
     }
 
     /// An empty variable counts as unset.
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.variables.get(name).map(String::as_str).filter(|value| !value.is_empty())
+        self.variables
+            .iter()
+            .rfind(|(key, _)| key == name)
+            .map(|(_, value)| value.as_str())
+            .filter(|value| !value.is_empty())
     }
 
     /// For the hook, which stands in for Python: `PYTHON_COLORS` then comes before the other variables.
@@ -34,8 +38,7 @@ impl Environment {
             Some("1") => ("FORCE_COLOR", "NO_COLOR"),
             _ => return self,
         };
-        self.variables.remove(unset);
-        self.variables.insert(set.to_owned(), "1".to_owned());
+        self.variables.extend([(unset.to_owned(), String::new()), (set.to_owned(), "1".to_owned())]);
         self
     }
 
@@ -67,7 +70,7 @@ impl Environment {
     /// The settings that `TBFMT_*` variables make.
     pub fn options(&self) -> Result<Options> {
         // Usually there are none, and then the list of settings need not be built.
-        if !self.variables.keys().any(|name| name.starts_with("TBFMT_")) {
+        if !self.variables.iter().any(|(name, _)| name.starts_with("TBFMT_")) {
             return Ok(Options::default());
         }
         Options::from_variables(|name| self.get(name))
