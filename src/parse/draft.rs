@@ -37,6 +37,8 @@ pub struct Draft {
     due: Option<Option<Relation>>,
     pub doubtful_messages: Vec<usize>,
     pub is_kept: bool,
+    /// The text is in tbfmt's own pretty style.
+    pub is_pretty: bool,
     /// The `python` style would print these facts in another layout than the text has.
     pub is_reshaped: bool,
     /// The text looks like a traceback, but is known to report no failure.
@@ -60,6 +62,7 @@ impl Draft {
             due: None,
             doubtful_messages,
             is_kept: false,
+            is_pretty: false,
             is_reshaped: false,
             is_harmless: false,
             error_below: None,

@@ -55,6 +55,8 @@ pub struct Parsed {
     pub lead: Option<Vec<u8>>,
     /// The text says more than the document does, so a filter leaves it as it is.
     pub is_kept: bool,
+    /// It is kept only because tbfmt wrote it.
+    pub is_replaceable: bool,
     /// The `python` style would not give its text back, so a filter in that style leaves it as it is.
     pub is_reshaped: bool,
     /// The exceptions whose message is sure only up to the end of its first line.
@@ -91,6 +93,7 @@ pub fn read(start: &Start, memory: &Memory, situation: Situation) -> Option<Atte
 
 fn finish(cursor: Cursor, mut draft: Draft, announcement: Option<String>) -> Attempt {
     let is_kept = draft.is_kept || cursor.has_guessed_source();
+    let is_replaceable = draft.is_pretty && draft.producer.is_none() && !cursor.has_guessed_source();
     let footprint = cursor.finish();
     if draft.is_harmless {
         return Attempt::Harmless(footprint.own);
@@ -104,6 +107,7 @@ fn finish(cursor: Cursor, mut draft: Draft, announcement: Option<String>) -> Att
                 footprint,
                 lead,
                 is_kept,
+                is_replaceable,
                 is_reshaped,
                 doubtful_messages,
                 announcement,

@@ -193,7 +193,8 @@ fn whole_or(inside: Option<Outcome>, across: impl FnOnce() -> Option<Outcome>) -
 }
 
 fn found(view: &View, parsed: Parsed, start: &Start, line: &JoinedLine) -> Outcome {
-    let Parsed { mut document, footprint, lead, is_kept, is_reshaped, doubtful_messages, announcement } = parsed;
+    let Parsed { mut document, footprint, lead, is_kept, is_replaceable, is_reshaped, doubtful_messages, announcement } =
+        parsed;
     let head = lead.as_deref().unwrap_or(footprint.margins.first().prefix);
     let head = view.charset().decode(&head[..head.len().min(4 * ORIGIN_PREFIX_BYTES)]);
     let head = strip_colour(&head);
@@ -222,8 +223,9 @@ fn found(view: &View, parsed: Parsed, start: &Start, line: &JoinedLine) -> Outco
     let mut record = LogRecord::default();
     record.wrap(announcement.as_ref().map_or(&[], String::as_bytes));
     record.wrap(&envelope);
-    let occurrence =
-        Occurrence { footprint, lead, doubtful_messages, cuts, record, ..Occurrence::of(document, is_kept) };
+    let is_replaceable = is_replaceable && envelope.is_empty();
+    let occurrence = Occurrence::of(document, is_kept);
+    let occurrence = Occurrence { footprint, lead, is_replaceable, doubtful_messages, cuts, record, ..occurrence };
     let before = if is_kept { Vec::new() } else { envelope };
     Outcome { claims, before, is_reshaped, occurrences: vec![occurrence], ..Outcome::default() }
 }

@@ -16,6 +16,8 @@ pub struct Occurrence {
     pub shown: usize,
     /// Its text is not to be rewritten, and goes to [`Sink::kept`](super::Sink::kept).
     pub is_kept: bool,
+    /// It is kept only because tbfmt wrote it. A sink that writes something in its place clears `is_kept`.
+    pub is_replaceable: bool,
     /// It was a document that already had its origin.
     pub is_stored: bool,
     /// The log record that announced it or held it.
@@ -40,6 +42,7 @@ impl Occurrence {
             lead: None,
             shown: 0,
             is_kept,
+            is_replaceable: false,
             is_stored: false,
             record: LogRecord::default(),
             rest_of_record: None,

@@ -52,7 +52,7 @@ impl Outcome {
             .iter_mut()
             .filter(|(_, claim)| *claim == Claim::Replaced)
             .for_each(|(_, claim)| *claim = Claim::Kept);
-        self.occurrences.iter_mut().for_each(|occurrence| occurrence.is_kept = true);
+        self.occurrences.iter_mut().for_each(|it| (it.is_kept, it.is_replaceable) = (true, false));
         self.before.clear();
         self.after.clear();
     }

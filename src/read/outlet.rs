@@ -121,6 +121,9 @@ impl<'s> Outlet<'s> {
                 occurrence.document.origin.file.clone_from(&self.file);
             }
             self.sink.found(&mut occurrence)?;
+            if occurrence.is_replaceable && !occurrence.is_kept {
+                occurrence.footprint.own.iter().for_each(|span| window.claims.add(span.clone(), Claim::Replaced));
+            }
             for (at, bytes) in occurrence.later {
                 self.put_off.entry(at).or_default().extend(bytes);
             }

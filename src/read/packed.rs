@@ -170,7 +170,7 @@ fn detach(occurrences: &mut [Occurrence], text: &[u8], charset: Charset) {
         footprint.interruptions.retain(|lines| matches!(lines.place, Place::Loose(_)));
         footprint.margins.blank_control_bytes();
         (footprint.own, footprint.doubtful, footprint.is_unterminated) = (Vec::new(), Vec::new(), false);
-        occurrence.lead = None;
+        (occurrence.lead, occurrence.is_replaceable) = (None, false);
         if occurrence.is_kept {
             occurrence.cuts.clear();
         }

@@ -186,6 +186,7 @@ impl<'a> Parser<'_, 'a> {
             self.is_pretty |= says_more && open.has_numbered_row(frame.line);
             exception.frames.push(frame);
             self.draft.is_kept |= says_more;
+            self.draft.is_pretty |= self.is_pretty;
         }
     }
 
