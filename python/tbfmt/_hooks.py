@@ -284,8 +284,8 @@ def load(name):
         _importing_process = _getpid()
         sys.modules["tbfmt"]._after_fork()
     if name not in _loaded:
-        if "tbfmt." + name not in sys.modules and sys.dont_write_bytecode and "_tbfmt_carried" in __file__:
-            __import__("tbfmt._unpacked", fromlist=["_"]).keep_bytecode(name)
+        if not _loaded and sys.version_info[0] > 2 and "_tbfmt_carried" in __file__:
+            __import__("tbfmt._importer")
         _loaded[name] = __import__("tbfmt." + name, fromlist=["_"])
     return _loaded[name]
 
