@@ -134,7 +134,7 @@ def _is_recent(path, status):
 
 def _start_of_program():
     # type: () -> float
-    """When the first module can have been loaded. Only Linux says; elsewhere any file may be newer."""
+    """When the first module can have been loaded. Only Linux says exactly."""
     try:
         fields = _process("self")
         while int(fields[6]) & _FORKED and int(fields[1]):
@@ -146,8 +146,15 @@ def _start_of_program():
                 since_boot = float(opened.read().split()[0])
         age = since_boot - int(fields[19]) / float(os.sysconf("SC_CLK_TCK"))
     except (EnvironmentError, ValueError, LookupError, AttributeError):
-        return 0
-    return time.time() - age if age >= 0 else 0
+        return _start_by_import()
+    return time.time() - age if age >= 0 else _start_by_import()
+
+
+def _start_by_import():
+    # type: () -> float
+    """The program had run for at least its CPU time when it imported tbfmt. With 0, any file may be newer."""
+    clocks = vars(sys.modules["tbfmt"])["_imported_at"]
+    return float(clocks[0] - clocks[1]) if len(clocks) == 2 else 0
 
 
 def _process(name):
