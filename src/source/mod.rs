@@ -6,6 +6,8 @@
 mod checkout;
 mod context;
 mod edits;
+#[cfg(test)]
+mod examples;
 mod files;
 pub mod lexer;
 mod ownership;

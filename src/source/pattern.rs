@@ -1,4 +1,6 @@
 //! Globs over exception types, frame paths and the names of secrets.
+//!
+//! The hook has its own matcher, in `_rules/globs.py`. Both are tested against `fixtures/rules/globs.json`.
 
 use std::str::FromStr;
 use std::sync::OnceLock;
@@ -97,27 +99,6 @@ impl Pattern {
                 self.matches(package) || module.starts_with(&folder)
             }
             None => self.text == stem || format!("/{}/", path.trim_end_matches(".py")).contains(&folder),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn frames_match_by_path_or_package() {
-        for (pattern, file, expected) in [
-            ("sqlalchemy", "/v/site-packages/sqlalchemy/orm/query.py", true),
-            ("sqlalchemy.orm", "/v/site-packages/sqlalchemy/orm/query.py", true),
-            ("orm", "/v/site-packages/sqlalchemy/orm/query.py", false),
-            ("*/middleware/*", "middleware/auth.py", true),
-            ("*/middleware/*", r"C:\shop\middleware\auth.py", true),
-            ("shop.db", "/srv/shop/db.py", true),
-            ("shop", "/srv/workshop/db.py", false),
-        ] {
-            let frame = Frame { file: file.to_owned(), ..Frame::default() };
-            assert_eq!(pattern.parse::<Pattern>().unwrap().matches_frame(&frame), expected, "{pattern} {file}");
         }
     }
 }
