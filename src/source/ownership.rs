@@ -53,7 +53,9 @@ fn starts_program(frame: &Frame) -> bool {
 fn program(frames: &[Arc<Frame>]) -> Option<&str> {
     let packages = || frames.iter().filter_map(|frame| installed_package(frame));
     let is_runner = |package: &&str| rules::RUNNERS.contains(package);
-    let command = command_name(&frames.first()?.file).replace('-', "_");
+    // On Windows, `runpy` comes before the launcher.
+    let launcher = frames.iter().find(|frame| Home::of(frame) == Home::Launcher).or(frames.first())?;
+    let command = command_name(&launcher.file).replace('-', "_");
     let called = packages().next()?;
     let named = packages().find(|package| *package == command).filter(|package| !is_runner(package));
     let run = || packages().find(|package| !is_runner(package) && !rules::RUNNERS_LIBRARIES.contains(package));

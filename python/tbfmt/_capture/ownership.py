@@ -88,17 +88,20 @@ def note_stack(entries):
     # type: (Sequence[Json]) -> None
     """Learns the launched package from a traceback that starts with a launcher, as the binary will."""
     if _starts_program(entries[0]):
-        files = [entry["file"] for entry in entries[1:]]
+        # On Windows, `runpy` comes before the launcher.
+        launcher = next((entry for entry in entries if _is_launcher(entry)), entries[0])["file"]
+        files = [entry["file"] for entry in entries if not _is_launcher(entry)]
         is_alone = not any(is_loose(file) or any(names_file(it, file) for it in _claims.globs) for file in files)
-        _set_program(entries[0]["file"], _program(entries[0]["file"], files)[0] if is_alone else None, False)
+        _set_program(launcher, _program(launcher, files)[0] if is_alone else None, False)
 
 
 def note_callers(first, files):
     # type: (Json, Sequence[str]) -> None
     """Learns it from the calls above a traceback. What is below a runner differs from one error to the next."""
-    package, is_certain = _program(first["file"], files) if _starts_program(first) else (None, False)
-    if is_certain and not any(map(is_loose, files)):
-        _set_program(first["file"], package, True)
+    launcher = next((file for file in files if file.replace("\\", "/").endswith(".exe/__main__.py")), first["file"])
+    package, is_certain = _program(launcher, files) if _starts_program(first) else (None, False)
+    if is_certain and not any(is_loose(file) for file in files if file != launcher):
+        _set_program(launcher, package, True)
 
 
 def _set_program(launcher, package, is_certain):

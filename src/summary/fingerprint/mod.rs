@@ -35,11 +35,6 @@ impl Fingerprint {
     }
 }
 
-/// Tells tracebacks apart without the source stage, for checking that two readings of one input agree.
-pub fn of(document: &Document) -> String {
-    spelled("v2:", hash(&Tree::new(document), v2::facts))
-}
-
 pub fn spelled(version: &str, hash: u64) -> String {
     format!("{version}{hash:016x}")
 }

@@ -17,6 +17,8 @@ use crate::text::clip;
 
 /// Characters of a statement that count. The pretty style cuts a longer line.
 const STATEMENT: usize = 360;
+/// Groups inside each other that Python prints.
+const GROUP_DEPTH: usize = 10;
 /// What a middleware of Starlette's leaves in the chain of an error that only passed through it.
 const PLUMBING: [&str; 2] = ["anyio.EndOfStream", "anyio.WouldBlock"];
 
@@ -99,7 +101,7 @@ impl<'a> Reading<'a> {
         tree.nodes.iter().filter_map(|node| node.older).for_each(|(_, older)| is_link[older] = true);
         // For each node, the hash of its newest exception that counts, and of its whole chain.
         let mut hashes: Vec<Option<(u64, u64)>> = vec![None; tree.nodes.len()];
-        for (at, node) in tree.nodes.iter().enumerate().rev() {
+        for (at, node) in tree.nodes.iter().enumerate().rev().filter(|(_, node)| node.depth < GROUP_DEPTH) {
             let (facts, older) = (self.facts(node.exception), node.older.and_then(|(_, older)| hashes[older]));
             // Tasks fail in any order and number.
             let members: BTreeSet<(u64, u64)> = node.members.iter().filter_map(|&member| hashes[member]).collect();

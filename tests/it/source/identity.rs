@@ -118,7 +118,9 @@ fn it_is_the_same_for_each_text_style_that_keeps_frames() {
     let wanted = counted(&sandbox, "", &raw);
     assert!(wanted.len() > 140 && wanted.keys().all(|fingerprint| fingerprint.starts_with("v3:")));
     for flags in ["", "--all", "--color always", "--width 40", "--style python", "--style markdown", "--style json"] {
-        assert_eq!(counted(&sandbox, "", &output(flags, &raw)), wanted, "{flags}");
+        let found = counted(&sandbox, "", &output(flags, &raw));
+        let is_lost = |report: &&str| counted(&sandbox, "", &output(flags, report)) != counted(&sandbox, "", report);
+        assert!(found == wanted, "{flags}\n{}", raw.split("2026-03-01 12:00:00 ERROR failed\n").find(is_lost).unwrap_or(""));
     }
 }
 

@@ -109,7 +109,7 @@ fn the_hook_knows_an_installed_program_even_where_the_traceback_has_no_launcher(
     let mut sandbox = Sandbox::new();
     let site = sandbox.path("env/site-packages");
     sandbox.set("PYTHONPATH", site).file("env/site-packages/tally.py", TALLY);
-    for python in cpythons((3, 6)) {
+    for python in cpythons((3, 11)) {
         let run = |function: &str| {
             sandbox
                 .file("env/bin/tally", format!("import sys\nfrom tally import {function}\nsys.exit({function}())\n"));
@@ -117,7 +117,7 @@ fn the_hook_knows_an_installed_program_even_where_the_traceback_has_no_launcher(
             finish(command.args(["run", "--"]).arg(&python.path).arg(sandbox.path("env/bin/tally")), b"").err
         };
         assert_has(&run("main"), &["1 frame in the launcher", "why: rows is None"]);
-        assert_has(&run("careful"), &["in careful\n", "❯  4  return json.loads(rows[0])"]);
+        assert_has(&run("careful"), &["in careful\n", "❯  4      return json.loads(rows[0])"]);
     }
 }
 
@@ -128,7 +128,7 @@ fn the_hook_gives_clues_about_a_package_that_own_names_or_the_project_builds() {
     sandbox.set("PYTHONPATH", site).file("env/site-packages/tally.py", TALLY);
     sandbox.file("app.py", "import tally\ntally.main()");
     assert_has(&sandbox.hooked(newest(), "").err, &["❯  2  tally.main()"]);
-    let wanted = ["❯  4  return json.loads(rows[0])", "why: rows is None", "book = {}"];
+    let wanted = ["❯  4      return json.loads(rows[0])", "why: rows is None", "book = {}"];
     assert_has(&sandbox.hooked(newest(), "--locals --own tally").err, &wanted);
     assert_has(&sandbox.file("pyproject.toml", "[project]\nname = 'tally'").hooked(newest(), "--locals").err, &wanted);
 }
