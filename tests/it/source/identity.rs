@@ -7,7 +7,7 @@ use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use super::{Call, LAUNCHER, crash, log};
+use super::{Call, LAUNCHER, crash, crash_with_lines, log};
 use crate::common::*;
 
 const MODULES: &[&str] = &["cli.py", "sums.py", "__init__.py", "orders/views.py", "users/views.py", "step1.py"];
@@ -82,7 +82,8 @@ fn printed(
             }
         }
         calls.extend(library(4));
-        crash(&calls, &format!("{}: no row for {id:x} in the table of orders that were placed this year", raise.name))
+        let error = format!("{}: no row for {id:x} in the table of orders that were placed this year", raise.name);
+        crash_with_lines(&calls, &error, |statement| statement.len() + *id as usize % 100)
     };
     error.iter().enumerate().map(one).collect::<Vec<_>>().join(if id % 2 == 0 { CAUSE } else { CONTEXT })
 }
@@ -266,12 +267,9 @@ fn it_is_the_same_for_the_live_exception() {
 #[test]
 fn a_dump_and_a_death_are_the_same_whatever_their_threads_and_processes() {
     let dump = |id: u32, function: &str| {
-        let other = format!(
-            "Thread 0x00007f{:010x} (most recent call first):\n  File \"/srv/a.py\", line 9 in poll\n\n",
-            id + 1
-        );
+        let other = |at| format!("Thread 0x00007f{:010x} (most recent call first):\n  File \"/srv/a.py\", line 9 in poll\n\n", id + 1 + at);
         let current = format!("Current thread 0x00007f{id:010x} (most recent call first):\n");
-        let others = other.repeat(id as usize % 3);
+        let others: String = (0..id % 3).map(other).collect();
         format!(
             "Fatal Python error: Segmentation fault\n\n{others}{current}  File \"/srv/a.py\", line {id} in {function}\n"
         )

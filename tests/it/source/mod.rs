@@ -18,8 +18,13 @@ const LAUNCHER: Call = ("/opt/env/bin/tally", "<module>", "sys.exit(main())");
 
 /// A traceback through `calls`, all at line 4. A `$` in a path stands for the folder of installed packages.
 fn crash(calls: &[Call], error: &str) -> String {
+    crash_with_lines(calls, error, |_| 4)
+}
+
+/// `line` gives the number of a statement's line.
+fn crash_with_lines(calls: &[Call], error: &str, line: impl Fn(&str) -> usize) -> String {
     let frame = |(file, function, source): &Call| {
-        format!("  File \"{}\", line 4, in {function}\n    {source}\n", file.replace('$', SITE))
+        format!("  File \"{}\", line {}, in {function}\n    {source}\n", file.replace('$', SITE), line(source))
     };
     format!("{HEADER}{}{error}\n", calls.iter().map(frame).collect::<String>())
 }
