@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::paths::{Home, SEPARATORS, command_name, file_name, is_cython, portable_name};
+use super::paths::{Home, SEPARATORS, command_name, file_name, portable_name};
 use super::rules::ownership as rules;
 use crate::model::{Document, Frame};
 
@@ -66,8 +66,9 @@ fn program(frames: &[Arc<Frame>]) -> Option<&str> {
 pub(super) fn own_cython_packages(document: &Document) -> Vec<String> {
     const MOST: usize = 8;
     let frames = || document.stacks().flatten();
+    let is_compiled = |frame: &&Arc<Frame>| frame.function_name().contains('.') && Home::at(&frame.file) == Home::Loose;
     let mut packages = Vec::new();
-    for package in frames().filter(|frame| is_cython(&frame.file)).filter_map(|frame| installed_package(frame)) {
+    for package in frames().filter(is_compiled).filter_map(|frame| installed_package(frame)) {
         if packages.len() < MOST && !packages.contains(&package) {
             packages.push(package);
         }

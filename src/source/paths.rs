@@ -85,9 +85,9 @@ impl<'a> Home<'a> {
 
     fn of_relative(frame: &'a Frame) -> Self {
         let file = frame.file.as_str();
-        if is_cython(file) {
-            // Cython gives the path in the tree that it was built in, and the function's name in full.
-            let package = frame.function_name().trim_start_matches("init ").split_once('.').map(|(first, _)| first);
+        // Cython gives the path in the tree that it was built in, and the function's name in full.
+        let package = frame.function_name().trim_start_matches("init ").split_once('.').map(|(first, _)| first);
+        if is_cython(file) || package.is_some_and(|package| file.split(SEPARATORS).any(|folder| folder == package)) {
             // A module that is in no package is taken for the user's own.
             let package = package.filter(|&package| file.contains(SEPARATORS) || package != top_level(file));
             return package.map_or(Self::Loose, |package| Self::Installed { package, path: file });

@@ -28,7 +28,10 @@ render_to_string("page.html", {{"rows": [1]}})
 
 
 def fingerprints(run, text):
-    return [json.loads(line)["fingerprint"] for line in run(TBFMT, "summary", "--style=json", stdin=text).stdout.splitlines()]
+    return [
+        json.loads(line)["fingerprint"]
+        for line in run(TBFMT, "summary", "--style=json", stdin=text).stdout.splitlines()
+    ]
 
 
 @pytest.mark.parametrize("debug", [True, False])
@@ -76,7 +79,9 @@ TestClient(app).get("/")
 def test_a_stock_middleware_and_the_hook_make_no_error_new(run, tmp_path, middleware):
     (tmp_path / "app.py").write_text(SERVICE)
     (tmp_path / "site-packages").mkdir()
-    (tmp_path / "site-packages/passing.py").write_text("async def dispatch(request, go):\n    return await go(request)\n")
+    (tmp_path / "site-packages/passing.py").write_text(
+        "async def dispatch(request, go):\n    return await go(request)\n"
+    )
     before = run(sys.executable, "app.py").stderr
     after = run(TBFMT, "run", "--", sys.executable, "app.py", middleware, PYTHONPATH="site-packages").stderr
     assert "KeyError: 'items'" in before and "frames in" in after

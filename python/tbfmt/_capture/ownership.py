@@ -56,7 +56,9 @@ def is_own_file(file):
 def is_own_frame(entry):
     # type: (Json) -> bool
     """`entry` is a frame of a document."""
-    return not entry.get("hidden") and is_own_file(entry["file"]) and not _is_launcher(entry)
+    # Only Cython puts a package in a function's name, and it has none of the variables that a clue would need.
+    is_compiled = "." in entry["function"] and not entry["function"].startswith("<")
+    return not entry.get("hidden") and is_own_file(entry["file"]) and not is_compiled and not _is_launcher(entry)
 
 
 def is_loose(file):

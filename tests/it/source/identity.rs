@@ -108,7 +108,9 @@ fn sample() -> String {
     let mut all: Vec<String> =
         (0..150).map(|_| printed(&draw(runner, error()), &draw(runner, circumstances()))).collect();
     for _ in 0..30 {
-        all.push(printed(&[Raise { name: "OSError", calls: vec![] }], &draw(runner, circumstances())));
+        let mut circumstances = draw(runner, circumstances());
+        circumstances.libraries[4].push(draw(runner, select(LIBRARIES)));
+        all.push(printed(&[Raise { name: "OSError", calls: vec![] }], &circumstances));
     }
     log(&all)
 }
@@ -121,7 +123,11 @@ fn it_is_the_same_for_each_text_style_that_keeps_frames() {
     for flags in ["", "--all", "--color always", "--width 40", "--style python", "--style markdown", "--style json"] {
         let found = counted(&sandbox, "", &output(flags, &raw));
         let is_lost = |report: &&str| counted(&sandbox, "", &output(flags, report)) != counted(&sandbox, "", report);
-        assert!(found == wanted, "{flags}\n{}", raw.split("2026-03-01 12:00:00 ERROR failed\n").find(is_lost).unwrap_or(""));
+        assert!(
+            found == wanted,
+            "{flags}\n{}",
+            raw.split("2026-03-01 12:00:00 ERROR failed\n").find(is_lost).unwrap_or("")
+        );
     }
 }
 
@@ -267,7 +273,12 @@ fn it_is_the_same_for_the_live_exception() {
 #[test]
 fn a_dump_and_a_death_are_the_same_whatever_their_threads_and_processes() {
     let dump = |id: u32, function: &str| {
-        let other = |at| format!("Thread 0x00007f{:010x} (most recent call first):\n  File \"/srv/a.py\", line 9 in poll\n\n", id + 1 + at);
+        let other = |at| {
+            format!(
+                "Thread 0x00007f{:010x} (most recent call first):\n  File \"/srv/a.py\", line 9 in poll\n\n",
+                id + 1 + at
+            )
+        };
         let current = format!("Current thread 0x00007f{id:010x} (most recent call first):\n");
         let others: String = (0..id % 3).map(other).collect();
         format!(
