@@ -1,7 +1,5 @@
 """Care for the copy of the package that the binary unpacked."""
 
-import sys
-
 from tbfmt._system import os
 
 TYPE_CHECKING = False
@@ -55,25 +53,3 @@ def _sources(folder):
         for found in (_sources(path) if os.path.isdir(path) else [path])
         if found.endswith(".py")
     ]
-
-
-def keep_bytecode(name):
-    # type: (str) -> None
-    """Before `name` is imported by a program that writes no bytecode.
-
-    The folder is ours, so this is no side effect of the program's, and compiling at every crash would
-    take longer than all the rest. A program that does not fail needs `_attach` alone.
-    """
-    importer, package = sys.modules.get("_frozen_importlib_external"), os.path.dirname(__file__)
-    is_attaching = name.startswith("_attach.")
-    # It is compiled last, so its bytecode shows that the work is done.
-    last = os.path.join(package, "_attach" if is_attaching else "_report", "__init__.py")
-    if importer is None or os.path.exists(importer.cache_from_source(last)) or not os.access(package, os.W_OK):
-        return
-    paths = _sources(os.path.dirname(last) if is_attaching else package) + [os.path.join(package, "_system.py")]
-    sys.dont_write_bytecode = False
-    try:
-        for path in sorted(paths + [__file__], key=lambda path: path == last):
-            importer.SourceFileLoader("tbfmt", path).get_code("tbfmt")
-    finally:
-        sys.dont_write_bytecode = True

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 #: The frames that both ends remember, and the most that one request may send by number.
 _KNOWN_FRAMES, _FRAMES_AT_ONCE = 2000, 500
+_TEST_NAME = "PYTEST_CURRENT_TEST" if os.name == "nt" else b"PYTEST_CURRENT_TEST"
 
 
 class Channel(object):
@@ -23,6 +24,8 @@ class Channel(object):
         self._variables = dict(raw_variables())
         #: A frame's number and the frame, by where it is.
         self._known = {}  # type: dict[Any, tuple[int, Json]]
+        #: The frames of the last request and their numbers, since the next one most often has the same.
+        self._last_stacks, self._last_numbers = [], []  # type: list[list[Json]], list[list[int]]
 
     def exchange(self, message, seconds):
         # type: (bytes, float) -> bytes | None
@@ -40,7 +43,11 @@ class Channel(object):
     def is_current(self):
         # type: () -> bool
         """False once the program has changed its variables, which may hold settings."""
-        return bool(self._variables == raw_variables())
+        variables = raw_variables()
+        if self._variables == variables:
+            return True
+        # pytest sets this one anew for every test.
+        return _without(_TEST_NAME, self._variables) == _without(_TEST_NAME, variables)
 
     def is_worth_replacing(self):
         # type: () -> bool
@@ -50,26 +57,37 @@ class Channel(object):
     def abbreviated(self, request):
         # type: (Json) -> Json
         """`request` with a number in the place of each frame, and with those frames that the binary lacks."""
-        exceptions = request["document"]["exceptions"] if self.stays and "document" in request else ()
-        if not 0 < sum([len(exception["frames"]) for exception in exceptions]) <= _FRAMES_AT_ONCE:
+        if not (self.stays and "document" in request):
             return request
-        known = self._known
+        exceptions = request["document"]["exceptions"]
+        stacks = [exception["frames"] for exception in exceptions]
+        new_frames = []  # type: list[tuple[int, Json]]
+        if stacks != self._last_stacks:
+            if sum(map(len, stacks)) > _FRAMES_AT_ONCE:
+                return request
+            self._last_stacks, self._last_numbers = stacks, self._numbers(stacks, new_frames)
+        document = dict(request["document"], exceptions=[dict(exception, frames=()) for exception in exceptions])
+        return dict(request, document=document, stacks=self._last_numbers, new_frames=new_frames)
+
+    def _numbers(self, stacks, new_frames):
+        # type: (list[list[Json]], list[tuple[int, Json]]) -> list[list[int]]
+        """The number of each frame. Those that the binary lacks are added to `new_frames`."""
+        known, visits = self._known, {}  # type: dict[Any, tuple[int, Json]], dict[Any, int]
         if len(known) > _KNOWN_FRAMES:
             known.clear()
-        stacks, new_frames, seen = [], [], {}  # type: list[list[int]], list[tuple[int, Json]], dict[Any, int]
-        for exception in exceptions:
-            stacks.append([])
-            for frame in exception["frames"]:
-                place = (frame.get("file"), frame.get("line"))
-                # A line can be in a traceback twice, with other variables or another failing call.
-                visit = seen[place] = seen.get(place, 0) + 1
-                number, sent = known.get((place, visit)) or (len(known), None)
-                if sent != frame:
-                    known[place, visit] = number, frame
-                    new_frames.append((number, frame))
-                stacks[-1].append(number)
-        document = dict(request["document"], exceptions=[dict(exception, frames=()) for exception in exceptions])
-        return dict(request, document=document, stacks=stacks, new_frames=new_frames)
+
+        def number_of(frame):
+            # type: (Json) -> int
+            place = (frame.get("file"), frame.get("line"))
+            # A line can be in a traceback twice, with other variables or another failing call.
+            visit = visits[place] = visits.get(place, 0) + 1
+            number, sent = known.get((place, visit)) or (len(known), None)
+            if sent != frame:
+                known[place, visit] = number, frame
+                new_frames.append((number, frame))
+            return number
+
+        return [[number_of(frame) for frame in frames] for frames in stacks]
 
 
 def raw_variables():
@@ -77,6 +95,13 @@ def raw_variables():
     """The plain dictionary behind `os.environ`, which compares in no time."""
     environ = os.environ
     return getattr(environ, "_data", None) or getattr(environ, "data", None) or dict(environ)
+
+
+def _without(name, variables):
+    # type: (Any, dict[Any, Any]) -> dict[Any, Any]
+    rest = dict(variables)
+    rest.pop(name, None)
+    return rest
 
 
 def missing_bytes(start):

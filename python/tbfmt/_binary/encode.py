@@ -10,18 +10,29 @@ if TYPE_CHECKING:
 _ESCAPES = {code: Unicode("\\u%04x" % code) for code in list(range(32)) + [ord('"'), ord("\\")]}
 
 
+def _c_encoder():
+    # type: () -> Any
+    """What `json` is built on, which loads in no time. Python 2 and PyPy lack it."""
+    try:
+        json = __import__("_json")
+        return json.make_encoder(None, None, json.encode_basestring, None, ":", ",", False, False, False)
+    except (ImportError, AttributeError, TypeError):
+        let_through()
+        return None
+
+
+_encoder = _c_encoder()
+
+
 def encode(value):
     # type: (Any) -> bytes
     try:
-        # What `json` is built on loads in no time.
-        import _json
-
-        write = _json.make_encoder(None, None, _json.encode_basestring, None, ":", ",", False, False, False)  # type: ignore[arg-type]
-        return "".join(write(value, 0)).encode("utf-8")
-    except (ImportError, AttributeError, TypeError, ValueError):
-        # Python 2 or PyPy, a lone surrogate, or an option of the wrong kind.
+        if _encoder is not None:
+            return "".join(_encoder(value, 0)).encode("utf-8")
+    except (TypeError, ValueError):
+        # A lone surrogate, or an option of the wrong kind.
         let_through()
-        return _written(value).encode("utf-8")
+    return _written(value).encode("utf-8")
 
 
 def _written(value):

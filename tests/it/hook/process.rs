@@ -115,11 +115,12 @@ fn a_default_timeout_for_sockets_does_not_cut_a_long_request_short() {
 #[test]
 fn a_frame_that_was_sent_before_goes_by_number_and_reads_the_same() {
     let source = "
-import sys, tbfmt
+import os, sys, tbfmt
 from tbfmt._binary import exchange
 def descend(depth, label):
     return descend(depth - 1, label) if depth else {}[label]
 def text(label):
+    os.environ['PYTEST_CURRENT_TEST'] = str(len(sent))
     try:
         descend(2, label)
     except KeyError:
