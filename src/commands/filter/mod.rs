@@ -183,6 +183,17 @@ impl<'s> Filter<'s> {
         self.out.write_all(&self.placed).map_err(Fault::Output)
     }
 
+    /// A traceback that tbfmt has already formatted stays as it is, unless `--once` has shown its error before.
+    fn shorten(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        self.repeat = self.repeats.as_mut().and_then(|repeats| repeats.count(&occurrence.document));
+        if self.repeat.is_none() {
+            return Ok(());
+        }
+        occurrence.is_kept = false;
+        occurrence.are_messages_written = repeats::has_only_whys_below(&occurrence.document);
+        self.write_in_log(occurrence)
+    }
+
     /// Writes a traceback apart from its log, below its record.
     fn write_selected(&mut self, occurrence: &mut Occurrence) -> Result<()> {
         let (document, layout) = (&mut occurrence.document, self.settings.look.style.traits().report);
@@ -252,6 +263,9 @@ impl Sink for Filter<'_> {
     }
 
     fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        if occurrence.is_kept && occurrence.is_replaceable && matches!(self.other_text, OtherText::Copied) {
+            return self.shorten(occurrence);
+        }
         let is_written = if self.settings.only { occurrence.document.is_listed() } else { !occurrence.is_kept };
         if !is_written || self.selection.as_mut().is_some_and(|selection| !selection.admits(&occurrence.document)) {
             return Ok(());

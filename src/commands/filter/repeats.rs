@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::model::{Document, Frame};
+use crate::model::{Document, Exception, Frame};
 use crate::policy::Policy;
 use crate::render::short::frame_place;
 use crate::render::{Look, OtherText, Role};
@@ -56,6 +56,16 @@ fn gist_of(document: &Document) -> String {
     let mut message = String::new();
     gist::write(document, &mut message);
     message
+}
+
+/// Whether the lines below its errors are nothing but whys. Any other may be the log's own, and must stay.
+pub fn has_only_whys_below(document: &Document) -> bool {
+    let has_more = |exception: &Exception| {
+        let has_lines =
+            !exception.notes.is_empty() || !exception.attributes.is_empty() || exception.quirks.blank_lines > 0;
+        has_lines || exception.shown_message().contains('\n')
+    };
+    !document.exceptions.iter().any(has_more)
 }
 
 /// Whether the style has a place for the line. In JSON and in an editor's list, every traceback is written as usual.

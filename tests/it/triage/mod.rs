@@ -11,7 +11,9 @@ use crate::common::*;
 
 /// A traceback that ends in `error`, raised at `line` of `function`.
 fn traceback(function: &str, line: usize, error: &str) -> String {
-    format!("{HEADER}{}{error}\n", frame("/srv/shop/views.py", line, function))
+    let text = format!("{HEADER}{}{error}\n", frame("/srv/shop/views.py", line, function));
+    // Only the hook writes a why, and it marks the failing line.
+    if error.contains("  why: ") { text.replacen("\n    ", &format!("\n    ❯ {line:2}  "), 1) } else { text }
 }
 
 /// The time of day `second` seconds after nine o'clock.

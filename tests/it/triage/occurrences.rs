@@ -84,6 +84,15 @@ fn once_shows_an_error_in_full_and_then_as_a_line_with_its_count() {
 }
 
 #[test]
+fn once_keeps_every_line_that_may_not_be_the_tracebacks() {
+    let error = logged(0, "failed", "pay", "OSError: no\n  why: card is None");
+    for below in ["retrying soon\n", "  retrying soon\n", "\nretrying soon\n"] {
+        let out = tbfmt("--once", &format!("{error}{below}").repeat(3)).out;
+        assert_eq!((out.matches("(seen ").count(), out.matches(below).count()), (2, 3), "{out}");
+    }
+}
+
+#[test]
 fn a_summary_of_what_once_wrote_has_the_same_counts() {
     let chained =
         logged(500, "job", "load", "KeyError: 1") + CAUSE + &super::traceback("run", 9, "RuntimeError: a (b) [c]");

@@ -22,7 +22,10 @@ fn what_was_not_read_is_named_in_every_style_and_the_status_stays() {
             }
         }
     }
-    assert_has(&tbfmt("summary", &UNKNOWN_LAYOUT.repeat(8)).out, &["8 places", "app.log:18 (frames), and 3 more\n"]);
+    assert_has(
+        &tbfmt("summary", &(UNKNOWN_LAYOUT.to_owned() + &"INFO ok\n".repeat(96)).repeat(8)).out,
+        &["8 places", "app.log:402 (frames), and 3 more\n"],
+    );
     assert_eq!(tbfmt("summary", "See the traceback above.\n").out, "No tracebacks\n");
 }
 
