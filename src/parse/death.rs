@@ -19,6 +19,8 @@ const NEAR: usize = 200;
 /// Lines between gunicorn's report of a timeout and the dump that its SIGABRT causes.
 const ABORT_LINES: usize = 6;
 
+const FATAL: &str = "Fatal Python error: ";
+
 #[derive(Clone, Copy, PartialEq)]
 enum Cause {
     Timeout,
@@ -128,20 +130,21 @@ impl<'t> Death<'t> {
     /// Whether a dump for this signal is above, and no other worker's death has taken it.
     fn was_dumped(&self, start: &Start) -> bool {
         let Some(&(_, _, Some(title))) = SIGNALS.iter().find(|(_, name, _)| *name == self.detail) else { return false };
-        let (mut others, mut frames, mut is_in_dump) = (0_usize, 0, false);
-        for line in lines_behind(start) {
-            is_in_dump =
-                is_frame(line) || (is_in_dump && (line.contains("(most recent call") || !line.contains("pid")));
-            frames += usize::from(is_frame(line));
-            if line.split_once("Fatal Python error: ").is_some_and(|(_, cause)| is_title_of(cause, title)) {
-                let Some(fewer) = others.checked_sub(1) else { return true };
-                others = fewer;
-            } else if is_death(line) && Death::in_line(line).is_some_and(|other| other.detail == self.detail) {
-                others += 1;
-            }
-        }
-        // The title of a long dump is out of sight.
-        is_in_dump && frames > NEAR && others == 0
+        let lines: Vec<&str> = lines_behind(start).collect();
+        let has_title = |line: &str| line.split_once(FATAL).is_some_and(|(_, cause)| is_title_of(cause, title));
+        let is_same = |line: &str| is_death(line) && Death::in_line(line).is_some_and(|it| it.detail == self.detail);
+        let Some(farthest) = lines.iter().rposition(|line| line.contains(FATAL)) else {
+            // The title of a long dump is out of sight.
+            let headings = lines.iter().filter(|line| line.contains("(most recent call first")).count();
+            let is_in_dump = headings > 1 && lines.iter().rev().take(4).any(|line| is_frame(line));
+            return is_in_dump && lines.len() > NEAR && !lines.iter().any(|line| is_same(line));
+        };
+        // Each dump goes to the first death below it that has none yet.
+        let mut deaths = 0;
+        lines[..=farthest].iter().any(|line| {
+            deaths += i32::from(is_same(line)) - i32::from(has_title(line));
+            deaths < 0
+        })
     }
 }
 
@@ -219,6 +222,13 @@ pub fn is_alone_in_field(start: &Start, context: Context) -> bool {
     context.is_nested && start.raw_lines_above().chain(start.raw_lines_below()).all(crate::text::is_blank)
 }
 
+/// Whether gunicorn's `line` is about the worker with this `pid`, as when that exits or is killed.
+fn names(line: &str, pid: &str) -> bool {
+    line.split_once("(pid:")
+        .and_then(|(_, rest)| rest.trim_start().strip_prefix(pid))
+        .is_some_and(|it| it.starts_with(')'))
+}
+
 fn is_frame(line: &str) -> bool {
     line.contains(", line ") || line.contains("Binary file ")
 }
@@ -251,7 +261,7 @@ pub fn follows_timeout(start: &Start) -> bool {
 fn precedes_stack(start: &Start, pid: &str) -> bool {
     // The title is the first line of faulthandler's text, and the last of the `pretty` style's.
     let has_dump = lines_ahead(start).take(ABORT_LINES).any(|line| line.contains("(most recent call"));
-    let mut until_death = lines_ahead(start).take_while(|line| !(line.contains("(pid:") && line.contains(pid)));
+    let mut until_death = lines_ahead(start).take_while(|line| !names(line, pid));
     (has_dump && until_death.any(|line| line.contains("Fatal Python error: Aborted")))
         || precedes_abort_traceback(start, Some(pid))
 }
@@ -268,8 +278,7 @@ pub fn precedes_abort_traceback(start: &Start, pid: Option<&str>) -> bool {
         if line.contains("in handle_abort") && !std::mem::take(&mut is_anothers) {
             return true;
         }
-        let is_gone = |pid: &str| line.contains(&format!("(pid: {pid})")) || line.contains(&format!("(pid:{pid}) was"));
-        if line.contains("(pid:") && pid.is_none_or(is_gone) {
+        if line.contains("(pid:") && pid.is_none_or(|pid| names(line, pid)) {
             break;
         }
     }

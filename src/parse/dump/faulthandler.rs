@@ -20,9 +20,9 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::{Found, number, take_lines};
+use super::{Found, GRAMMAR, number, take_lines};
 use crate::model::{Dump, DumpKind, Frame, HEADER, Note, Thread, dumpers};
-use crate::parse::lines::{self, GRAMMAR};
+use crate::parse::lines;
 use crate::text::{is_blank, strip_colour};
 use crate::unwrap::log_record::starts_record;
 use crate::unwrap::{Cursor, Record, Start};
@@ -112,6 +112,10 @@ fn heading<'a>(start: &Start<'a>, title: &Title, found: &mut Found) -> Option<Cu
     let marker = &own[..TIMEOUT.len()];
     found.entitle(title.kind, title.name, &title.message);
     let mut cursor = start.cursor(start.source(head, 0, marker), GRAMMAR);
+    // Many sources may fail at once, so that this one's next line is far away.
+    if !head.is_empty() && could_be_prefix(head) {
+        cursor.expect_traceback();
+    }
     let mut below = lines_above_threads(&mut cursor)?;
     if !has_threads_nearby(&mut cursor, below) {
         if let Some(mut other) = threads_cursor(start, title.at) {
@@ -133,7 +137,7 @@ fn heading<'a>(start: &Start<'a>, title: &Title, found: &mut Found) -> Option<Cu
 fn lines_above_threads(cursor: &mut Cursor) -> Option<usize> {
     let mut count = 0;
     for at in 1..FOREIGN {
-        let Some(Record { text, .. }) = cursor.peek(at) else { break };
+        let Some(Record { text, .. }) = cursor.need(at) else { break };
         if text.trim_end() == HEADER && count + 1 == at && is_fatal_error(cursor) {
             return None;
         }
@@ -155,7 +159,7 @@ fn is_fatal_error(cursor: &mut Cursor) -> bool {
 }
 
 fn has_threads_nearby(cursor: &mut Cursor, below: usize) -> bool {
-    (below + 1..below + FOREIGN).map_while(|at| cursor.peek(at)).any(|next| whole_thread_heading(next.text).is_some())
+    (below + 1..below + FOREIGN).map_while(|at| cursor.need(at)).any(|next| whole_thread_heading(next.text).is_some())
 }
 
 /// A cursor with the prefix of the next thread's heading, if the title's line has that prefix and then more.
@@ -171,7 +175,7 @@ fn threads_cursor<'a>(start: &Start<'a>, title_at: usize) -> Option<Cursor<'a>> 
 
 /// Tells a log's prefix from a sentence or code that only mentions a title.
 fn could_be_prefix(head: &str) -> bool {
-    let is_separated = head.trim_end().ends_with(['|', ']']) || starts_record(head);
+    let is_separated = head.trim_end().trim_end_matches(':').ends_with(['|', ']']) || starts_record(head);
     head.is_empty() || (is_separated && head.ends_with([' ', '\t']) && !head.contains(['"', '\'', '`']))
 }
 

@@ -12,9 +12,9 @@
 //! +++++++++++++++++++++++++++ Timeout ++++++++++++++++++++++++++++
 //! ```
 
-use super::{Found, take_lines};
+use super::{Found, GRAMMAR, take_lines};
 use crate::model::{DumpKind, Exception, Thread};
-use crate::parse::lines::{self, GRAMMAR};
+use crate::parse::lines;
 use crate::parse::{Context, python};
 use crate::unwrap::{Cursor, Start};
 

@@ -9,11 +9,10 @@ mod pretty;
 mod py_spy;
 mod subject;
 
-use super::lines::GRAMMAR;
-use super::{Context, Draft, Layout, death};
+use super::{Context, Draft, Layout, death, lines};
 use crate::limits::{self, Limit};
 use crate::model::{Dump, DumpKind, Exception, Thread, WORKER_TIMEOUT};
-use crate::unwrap::{Cursor, Start, log_record};
+use crate::unwrap::{Cursor, Grammar, Start, log_record};
 
 /// Each needle starts with letters that are rare in logs, since the search goes by the first few.
 pub const LAYOUT: Layout = Layout {
@@ -28,6 +27,15 @@ pub const LAYOUT: Layout = Layout {
     ],
     read,
     resume: |_, _, _| false,
+};
+
+/// Tells one source's dump from the lines of another that has failed at the same time.
+const GRAMMAR: Grammar = Grammar {
+    opens: |line| (lines::GRAMMAR.opens)(line) || faulthandler::title(line).is_some(),
+    continues: |line| {
+        (lines::GRAMMAR.continues)(line) || starts_dump(line) || line.starts_with(Dump::EXTENSION_MODULES)
+    },
+    ..lines::GRAMMAR
 };
 
 /// Lines searched for the record that came before a dump.

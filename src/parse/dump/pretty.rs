@@ -9,10 +9,9 @@
 //! Fatal Python error: Segmentation fault
 //! ```
 
-use super::{Found, faulthandler, listed, take_lines};
+use super::{Found, GRAMMAR, faulthandler, listed, take_lines};
 use crate::model::{DumpKind, Thread};
 use crate::parse::Context;
-use crate::parse::lines::GRAMMAR;
 use crate::unwrap::{Cursor, Start};
 
 const ORDER: &str = " (most recent call last):";

@@ -13,9 +13,8 @@
 
 use std::sync::Arc;
 
-use super::{Found, number, take_lines};
+use super::{Found, GRAMMAR, number, take_lines};
 use crate::model::{Frame, Thread, dumpers};
-use crate::parse::lines::GRAMMAR;
 use crate::unwrap::{Cursor, Record, Start};
 
 const THREAD: &str = "Thread ";

@@ -126,6 +126,13 @@ fn two_sources_that_crash_at_once_are_kept_apart() {
 }
 
 #[test]
+fn many_ranks_that_crash_at_once_each_count() {
+    let ranks = |line: &str| (0..64).map(|rank| format!("[rank{rank}]: {line}\n")).collect::<String>();
+    let log: String = dump("3.13", "segfault").lines().map(ranks).collect();
+    assert_eq!((counts(&log), output("--only --style short", &log).matches(SEGFAULT).count()), (vec![64], 64));
+}
+
+#[test]
 fn a_title_may_follow_other_output_on_its_line() {
     let text = log("pytest-segfault");
     assert!(text.starts_with(".Fatal"));
