@@ -6,6 +6,7 @@ Only a library's own code is run, on its own classes. For a subclass, the base's
 import sys
 
 from tbfmt._capture.objects import UNKNOWN, are_plain, class_member, is_a, is_own_class, loaded, names, own_fields
+from tbfmt._guard import tolerant
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,29 +48,26 @@ def _manager(value):
 
 def shape(value):
     # type: (Any) -> list[int] | None
-    try:
+    # It may be half built, or its sizes may be symbols.
+    with tolerant:
         if is_ndarray(value):
             return list(vars(loaded("numpy", "ndarray"))["shape"].__get__(value))
         if _manager(value) is not None:
             return [len(axis) for axis in _manager(value).axes][::-1]
         return [int(size) for size in value.shape] if _is_foreign_array(value) else None
-    except Exception:
-        # It is half built, or its sizes are symbols.
-        return None
+    return None
 
 
 def dtype(value):
     # type: (Any) -> str | None
-    try:
+    # A table has one for each column.
+    with tolerant:
         if is_ndarray(value):
             return str(vars(loaded("numpy", "ndarray"))["dtype"].__get__(value))[:60]
         if is_series(value):
             return str(_manager(value).dtype.name)
         if _is_foreign_array(value):
             return str(getattr(value.dtype, "name", value.dtype)).replace("torch.", "")[:60]
-    except Exception:
-        # A table has one for each column.
-        pass
     return None
 
 
@@ -86,6 +84,28 @@ def column(table, name):
         return UNKNOWN
     labels = columns(table)
     return table[name] if are_plain(labels) and len(labels) < _COLUMNS and labels.count(name) == 1 else UNKNOWN
+
+
+def series_name(series):
+    # type: (Any) -> Any
+    return own_fields(series).get("_name")
+
+
+def first_values(series, most):
+    # type: (Any, int) -> list[Any]
+    """As Python's own values. There are none if the series keeps them in an array of the program's own."""
+    values = _manager(series).blocks[0].values
+    return [] if is_own_class(type(values)) else list(values[:most].tolist())
+
+
+def row_labels(table, most):
+    # type: (Any, int) -> list[Any]
+    return list(_manager(table).axes[-1][:most].tolist())
+
+
+def index_names(table):
+    # type: (Any) -> list[Any]
+    return list(_manager(table).axes[-1].names)
 
 
 def scalar(value):

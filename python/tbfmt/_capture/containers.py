@@ -2,6 +2,7 @@
 
 import sys
 
+from tbfmt._capture.budget import spend
 from tbfmt._capture.objects import (
     UNKNOWN,
     MappingProxy,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 #: More keys than this are not compared one by one.
 _SEARCHED = 20000
 _BASES = (list, tuple, dict, Unicode, bytes, bytearray, set, frozenset, type(range(0)))  # type: tuple[Any, ...]
+_count = sys.modules["__builtin__"].xrange if PY2 else range  # type: Any
 _BY_ID = {id(base): base for base in _BASES}
 
 
@@ -59,12 +61,16 @@ def size(value):
 def items(value, most):
     # type: (object, int) -> list[Any]
     """The first items, or keys. They are copied in one step, since another thread may be changing them."""
-    return [item for _, item in list(zip(range(most), base_of(value).__iter__(value)))]
+    found = [item for _, item in list(zip(_count(most), base_of(value).__iter__(value)))]
+    spend(len(found) // 10)
+    return found
 
 
 def pairs(mapping, most):
     # type: (Any, int) -> list[tuple[Any, Any]]
-    return [pair for _, pair in list(zip(range(most), getattr(dict, "iteritems" if PY2 else "items")(mapping)))]
+    found = [pair for _, pair in list(zip(_count(most), getattr(dict, "iteritems" if PY2 else "items")(mapping)))]
+    spend(len(found) // 4)
+    return found
 
 
 def environment():
@@ -78,6 +84,16 @@ def environment():
 def is_environment(value):
     # type: (object) -> bool
     return value is environment()
+
+
+def is_copy_of_environment(value):
+    # type: (Any) -> bool
+    """A dict that has most of the environment's variables, as one for `subprocess` does."""
+    if type(value) is not dict or not 3 <= len(value) <= _SEARCHED:
+        return False
+    variables = list(environment())
+    keys = {key for key in list(value) if type(key) is str} if len(value) * 2 > len(variables) >= 3 else set()
+    return len(keys.intersection(variables)) * 4 >= max(len(variables), 3) * 3
 
 
 def as_dict(value):
@@ -112,6 +128,7 @@ def lookup(mapping, key, default=UNKNOWN):
     if dict.__len__(mapping) > _SEARCHED:
         return dict.get(mapping, key, default) if type(key) is Unicode else UNKNOWN
     keys = list(dict.__iter__(mapping))
+    spend(1 + len(keys) // 8)
     kinds = set(map(id, map(type, keys)))
     # Comparing bytes with text can warn.
     if is_plain(key) and are_plain(keys) and (PY2 or id(bytes if type(key) is Unicode else Unicode) not in kinds):

@@ -6,6 +6,7 @@ compared by identity or with `issubclass`, and containers are read through their
 
 import sys
 
+from tbfmt._capture.ownership import is_own_file
 from tbfmt._compat import PY2, PYPY, Unicode, is_string, text
 
 TYPE_CHECKING = False
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 UNKNOWN = object()  # type: Any
 Long = type(2**64)  # type: Any
 Function, Module, MappingProxy = type(text), type(sys), type(vars(type))  # type: Any, Any, Any
+_Method = type(classmethod(text).__get__(0))  # type: Any
 
 _CLASS_FIELDS = {name: vars(type)[name].__get__ for name in ("__name__", "__mro__", "__dict__", "__module__")}
 if not PY2:
@@ -54,6 +56,12 @@ def is_python_function(value):
     # type: (Any) -> bool
     """On PyPy a built-in method is a function too, but it has no real code."""
     return type(value) is Function and type(value.__code__) is type(text.__code__)
+
+
+def unbound(value):
+    # type: (Any) -> Any
+    """The function behind a method; any other value as it is."""
+    return value.__func__ if type(value) is _Method else value
 
 
 def class_field(cls, name):
@@ -152,21 +160,6 @@ def printed_name(cls):
     # type: (Any) -> str
     module, name = names(cls)
     return name if module in ("builtins", "__main__") else module + "." + name
-
-
-def is_own_file(file):
-    # type: (str) -> bool
-    """Neither Python's nor an installed package's. `src/model/location.rs` draws the same line."""
-    path = "/" + file.replace("\\", "/")
-    if file.startswith("<frozen ") or file.endswith((".pyx", ".pxi", ".pxd")):
-        return False
-    for folder in ("/site-packages/", "/dist-packages/", ".egg/", "/lib-python/", "/lib_pypy/", "/Lib/"):
-        if folder in path:
-            return False
-    for stem in ("/lib/python", "/lib64/python", "/lib/pypy"):
-        if path.partition(stem)[2][:1].isdigit():
-            return False
-    return True
 
 
 def is_own_class(cls):

@@ -3,18 +3,25 @@
 use super::{printed, script};
 use crate::common::*;
 
+const TABLE: &str = "python/tbfmt/_rules/clues.txt";
 const DISCOUNT: &str = "def total(amount, discount):\n    return amount * (1 - discount)\ntotal(20, None)";
 
 #[test]
-fn everyday_bugs_get_the_clues_written_beside_them() {
-    let bugs = project("fixtures/bugs/everyday.txt");
+fn each_rule_and_each_everyday_bug_gets_the_clues_written_beside_it() {
+    let files = [TABLE, "fixtures/bugs/everyday.txt", "fixtures/bugs/origins.txt", "fixtures/bugs/coincidences.txt"];
+    let files = files.map(project);
     for python in pythons((2, 7)) {
-        let run = script(python, "bugs.py", &[bugs.to_str().unwrap()]);
+        let mut arguments: Vec<&str> = files.iter().map(|file| file.to_str().unwrap()).collect();
+        // Older versions do not run the programs for every state.
+        if python.version >= (3, 13) && !python.is_pypy {
+            arguments.push("--states");
+        }
+        let run = script(python, "bugs.py", &arguments);
         let counts = run.out.strip_prefix("told ").and_then(|counts| counts.trim().split_once(" of "));
         let (told, tried) = counts.unwrap_or_else(|| panic!("{}{}", run.out, run.err));
         let (told, tried): (usize, usize) = (told.parse().unwrap(), tried.parse().unwrap());
-        // Python 2 has no chains.
-        assert!(tried > 40 && told + usize::from(python.version == (2, 7)) == tried, "{}", run.out);
+        // Without columns, a statement with several operations may get no clue.
+        assert!(tried > 150 && told * 10 >= tried * 9, "{}", run.out);
     }
 }
 

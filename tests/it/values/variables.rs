@@ -65,8 +65,7 @@ fn a_comprehension_shows_the_item_that_failed_and_never_its_outer_namesake() {
 fn a_comprehension_shows_the_item_that_the_message_quotes() {
     let source = "def sizes(rows):\n    return [int(row[1]) for row in rows]\nsizes([(n + 70, 'x' if n == 30 else '1') for n in range(50)])";
     let err = printed(source, "--locals");
-    assert_has(&err, &["row = (100, 'x')\n"]);
-    assert_lacks(&err, &["why"]);
+    assert_has(&err, &["row = (100, 'x')\n", "why: row[1] is the text that the message quotes, at rows[30]\n"]);
 }
 
 #[test]

@@ -15,17 +15,19 @@ from tbfmt._capture.objects import (
     all_fields,
     is_a,
     is_own_class,
-    is_own_file,
     is_plain,
     is_python_function,
     own_fields,
 )
+from tbfmt._capture.ownership import is_own_file
 from tbfmt._capture.variables import declared, is_function
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
+    from tbfmt._capture.clues.case import Finding  # noqa: F401
+    from tbfmt._capture.clues.failure import Failure  # noqa: F401
     from tbfmt._capture.expressions.sites import Site  # noqa: F401
     from tbfmt._capture.source import Sources  # noqa: F401
 
@@ -34,7 +36,6 @@ _STATEMENTS = 200
 _READERS = "get keys values items copy count index join format split strip head describe to_csv to_string".split()
 _KEEPERS = "append appendleft add extend insert put put_nowait setdefault set_exception".split()
 _FILE_MOVERS = "rmtree rmdir removedirs rename move chdir cwd clean temporary temp_ tempdir tmp".split()
-ANYTHING = ("anything",)
 
 
 def _handlers(site):
@@ -53,7 +54,7 @@ def _handlers(site):
         if not tries:
             break
         is_inside = word != "else" if indent == tries[-1] else is_inside
-        found += [(first, last)] * is_inside
+        found += [(first, last)] if is_inside else []
     return found
 
 
@@ -98,6 +99,12 @@ def _since(site, line):
             ran.append(extent)
     if len(ran) > _STATEMENTS:
         return None
+    return _effects(site, ran)
+
+
+def _effects(site, ran):
+    # type: (Site, list[tuple[int, int]]) -> list[Any]
+    """The nodes on these logical lines that can change something."""
     nodes = [node for extent in ran for node in site.parsed(*extent).nodes()]
     return [
         node
@@ -109,7 +116,7 @@ def _since(site, line):
 def _name(scope, name):
     # type: (Scope, str) -> tuple[int, str]
     is_local = is_function(scope.code) and name in declared(scope.code)
-    return id(scope.frame if is_local else scope.frame.f_globals), name
+    return id(scope.frame if is_local else scope.globals), name
 
 
 def _within(value):
@@ -182,33 +189,28 @@ def moved_files(calls, sources):
     return False
 
 
-def touched(calls, sources):
-    # type: (list[Any], Sources) -> set[Any]
-    """Marks for what the frames of `calls` can have changed, to compare with `marks`."""
+def _touched_by(scope, nodes):
+    # type: (Scope, list[Any]) -> set[Any]
+    """Marks for what `nodes` can have changed, to compare with `_marks`."""
     found = set()  # type: set[Any]
-    for call in calls:
-        nodes = _ran(call, sources)
-        if nodes is None:
-            return {ANYTHING}
-        scope = Scope(call.tb_frame)
-        for node in nodes:
-            if kind(node) == "Name":
-                found.add(_name(scope, node.id))
-            elif kind(node) == "Attribute":
-                found.add((id(scope.value(node.value)), node.attr))
-            elif kind(node) in ("Subscript", "AugAssign"):
-                found.add(id(scope.value(node.value if kind(node) == "Subscript" else node.target)))
-            elif kind(node) == "Call":
-                found |= _by_call(scope, node)
-            else:
-                found |= _by_exit(scope, node)
+    for node in nodes:
+        if kind(node) == "Name":
+            found.add(_name(scope, node.id))
+        elif kind(node) == "Attribute":
+            found.add((id(scope.value(node.value)), node.attr))
+        elif kind(node) in ("Subscript", "AugAssign"):
+            found.add(id(scope.value(node.value if kind(node) == "Subscript" else node.target)))
+        elif kind(node) == "Call":
+            found |= _by_call(scope, node)
+        else:
+            found |= _by_exit(scope, node)
     return found
 
 
-def marks(scope, expression):
+def _marks(scope, expression):
     # type: (Scope, Any) -> set[Any]
     """All that the value of `expression` depends on."""
-    found = {ANYTHING}  # type: set[Any]
+    found = set()  # type: set[Any]
     for node in walk(expression):
         if kind(node) == "Name":
             found.add(_name(scope, node.id))
@@ -218,3 +220,30 @@ def marks(scope, expression):
         if value is not UNKNOWN and not is_plain(value) and not is_a(value, (Module, type, type(len))):
             found.add(id(value))
     return found
+
+
+def may_have_changed(failure, calls, findings):
+    # type: (Failure, list[Any], list[Finding]) -> bool
+    """Whether the frames of `calls` can have changed, since the error, what one of `findings` rests on."""
+    touched = set()  # type: set[Any]
+    for call in calls:
+        nodes = _ran(call, failure.sources)
+        if nodes is None:
+            return True
+        touched |= _touched_by(Scope(call.tb_frame), nodes) if nodes else set()
+    parts = [(finding.part, finding.is_proven) for finding in findings if finding.part]
+    nodes = [part.node for part, is_proven in parts if not is_proven] + [
+        part.place[0] for part, _ in parts if part.place
+    ]
+    return bool(touched) and any(touched & _marks(failure.scope, node) for node in nodes)
+
+
+def changed_since_check(site, scope, test):
+    # type: (Site, Scope, Any) -> bool
+    """Whether the lines between an `if` and its `raise`, or the `raise` itself, can have changed what was tested."""
+    if len(site.between) > _STATEMENTS:
+        return True
+    if "between" not in site.notes:
+        site.notes["between"] = _effects(site, site.between + [site.extent])
+    nodes = [node for node in site.notes["between"] if node not in walk(test)]
+    return bool(_touched_by(scope, nodes) & _marks(scope, test))

@@ -3,11 +3,16 @@
 import sys
 
 from tbfmt._capture import containers
+from tbfmt._capture.budget import spend
 from tbfmt._capture.clues import nearest
-from tbfmt._capture.clues.evidence import Finding
+from tbfmt._capture.clues.case import Finding, Part
 from tbfmt._capture.expressions.access import arrays
+from tbfmt._capture.expressions.statements import constant, kind, walk
 from tbfmt._capture.objects import (
     UNKNOWN,
+    Function,
+    Module,
+    all_fields,
     are_plain,
     class_field,
     class_member,
@@ -16,13 +21,15 @@ from tbfmt._capture.objects import (
     loaded,
     type_name,
 )
+from tbfmt._capture.variables import locals_of
 from tbfmt._compat import PY2, is_string
+from tbfmt._system import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-    from tbfmt._capture.clues.evidence import Part  # noqa: F401
+    from tbfmt._capture.expressions.resolve import Scope  # noqa: F401
 
 _KEYS = 20000
 _VARIABLE = "environment variable"
@@ -68,6 +75,7 @@ def lacking(part, key, is_literal):
     # type: (Part, Any, bool) -> list[Finding]
     """What there is to say of `part`, if it has keys and `key` is none of them."""
     keys, size, unit = keys_of(part.value) or ([], -1, "")
+    spend(len(keys) // 10)
     if size < 0 or part.is_literal or _is_among(key, keys):
         return []
     near = nearest.nearest(key, keys, is_literal, not is_literal and unit != "column")
@@ -79,12 +87,55 @@ def lacking(part, key, is_literal):
     if near is None and size == len(keys) and key is not UNKNOWN and len(set(map(id, map(type, keys)))) == 1:
         if type(keys[0]) is not type(key) and not (PY2 and is_string(key) and is_string(keys[0])):
             facts["key_type"] = type_name(keys[0])
-    return [Finding(part, size=size, **facts)]
+    return [Finding(part, is_traced=False, size=size, **facts)]
 
 
 def with_near(found):
     # type: (list[Finding]) -> list[Finding]
     return [finding for finding in found if "nearest" in finding.facts]
+
+
+def asked_for(scope, call):
+    # type: (Any, Any) -> tuple[Any, Any]
+    """The mapping and the key of `row.get(key)` or `os.getenv(key)`, where that gives None for a missing key."""
+    defaults = call.args[1:] + [keyword.value for keyword in call.keywords]
+    if not call.args or any(constant(default) is not None for default in defaults):
+        return UNKNOWN, UNKNOWN
+    if scope.value(call.func) is os.getenv:
+        return containers.environment(), scope.value(call.args[0])
+    is_get = getattr(call.func, "attr", None) == "get"
+    return scope.value(call.func.value) if is_get else UNKNOWN, scope.value(call.args[0])
+
+
+def behind_none(scope, node):
+    # type: (Scope, Any) -> dict[str, Any]
+    """For `row.get("name")` that gave None: the key that was probably meant."""
+    if kind(node) != "Call" or not node.args or not is_string(constant(node.args[0])):
+        return {}
+    owner, key = asked_for(scope, node)
+    near = with_near(lacking(Part(node, owner), key, True))
+    return {"nearest": near[0].facts["nearest"], "unit": near[0].facts["unit"]} if near else {}
+
+
+def names_for(failure, mappings):
+    # type: (Any, list[Any]) -> list[str]
+    """The names in the failing operation, and those of the user's variables that hold one of `mappings`."""
+    operations = failure.site.operations if failure.site else []
+    nodes = [node for each in operations for operand in each.operands for node in walk(operand)]
+    found = [node.id if kind(node) == "Name" else node.attr for node in nodes if kind(node) in ("Name", "Attribute")]
+    # In `config["api_keys"][given]`, a key that the source spells is the name of the next mapping.
+    inner = [node for each in operations for operand in each.operands[:1] for node in walk(operand)]
+    found += [constant(node) for node in inner if is_string(constant(node))]
+    wanted = {id(each) for each in mappings if each is not UNKNOWN and not is_plain(each)}
+    frames = [call.tb_frame for call in failure.own_calls[-20:]] if wanted else []
+    scopes = [locals_of(frame) for frame in frames] + list(
+        {id(each.f_globals): each.f_globals for each in frames}.values()
+    )
+    pairs = [pair for scope in scopes if is_a(scope, dict) for pair in containers.pairs(scope, 500)]
+    for _, value in pairs[:300]:
+        is_holder = not is_plain(value) and not is_a(value, (Module, Function, type))
+        pairs += (containers.pairs(value, 50) if type(value) is dict else all_fields(value)[:50]) if is_holder else []
+    return found + [name for name, value in pairs if id(value) in wanted and is_string(name)]
 
 
 def is_further_down(value, key):

@@ -1,65 +1,101 @@
 """What a part's type says about it."""
 
-from tbfmt._capture.clues.evidence import Finding
-from tbfmt._capture.objects import (
-    is_a,
-    loaded,
-    names,
-    type_name,
-)
+from tbfmt._capture.clues.case import Finding
+from tbfmt._capture.expressions.statements import kind
+from tbfmt._capture.objects import UNKNOWN, Module, is_a, is_python_function, loaded, names, type_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-    from tbfmt._capture.clues.evidence import Case, Part  # noqa: F401
+    from tbfmt._capture.clues.case import Case, Part  # noqa: F401
 
+FUNCTIONS = ("function", "method", "instancemethod", "builtin_function_or_method", "builtin_method")
 #: Types that are wrong whatever the other operand is.
-TELLING = {
-    "NoneType": {"state": "none"},
-    "coroutine": {"state": "unawaited"},
-    "function": {"state": "uncalled"},
-    "method": {"state": "uncalled", "type": "method"},
-    "instancemethod": {"state": "uncalled", "type": "method"},
-    "builtin_function_or_method": {"state": "uncalled"},
-}  # type: dict[str, dict[str, str]]
-COMMON = ("str", "bytes", "int", "float", "bool", "list", "tuple", "dict", "set", "generator") + tuple(TELLING)
-#: A word that shows the message to be about the operation's own operand, and not about something in it.
+TELLING = ("NoneType", "coroutine") + FUNCTIONS
+COMMON = ("str", "bytes", "int", "float", "bool", "list", "tuple", "dict", "set", "generator") + TELLING
+#: How Python words a complaint about the operation's own operand, and not about something in it.
 _OWN_COMPLAINTS = {
-    "attribute": "attribute", "subscript": "subscriptable indices assignment deletion __getitem__",
-    "binary": "operand concatenate", "unary": "operand", "compare": "between iterable", "iterate": "iterable mapping __aiter__",
-    "unpack": "iterable non-iterable", "enter": "manager", "await": "await awaited", "format": "format", "call": "callable",
-}  # fmt: skip
+    "attribute": ("attribute",),
+    "subscript": ("not subscriptable", " indices ", "item assignment", "item deletion", "__getitem__"),
+    "binary": ("operand type", "concatenate"),
+    "unary": ("operand type",),
+    "compare": ("between instances", "iterable"),
+    "iterate": ("iterable", "mapping", "__aiter__"),
+    "unpack": ("iterable",),
+    "enter": ("context manager",),
+    "await": ("await",),
+    "format": ("format",),
+    "call": ("not callable",),
+}
 
 
-def of_type(part, name=None, is_proven=True):
-    # type: (Part, str | None, bool) -> Finding
-    name = name or type_name(part.value)
-    if is_a(part.value, float) and not float.__eq__(part.value, part.value):
+def _needs_no_argument(function):
+    # type: (Any) -> bool
+    """Only then is it likely that brackets were forgotten. Otherwise a function was put in the wrong place."""
+    if is_a(function, type(len)):
+        signature = getattr(function, "__text_signature__", None)
+        if signature is None:
+            return not is_a(function.__self__, Module) or function.__self__.__name__ != "builtins"
+        parameters = [each.strip() for each in signature.strip("()").split(",")]
+        return all("=" in each or each[:1] in ("", "$", "/", "*") for each in parameters)
+    is_bound = type_name(function) in ("method", "instancemethod")
+    function = function.__func__ if is_bound else function
+    if not is_python_function(function):
+        return is_bound
+    return bool(function.__code__.co_argcount - len(function.__defaults__ or ()) <= is_bound)
+
+
+def of_type(part, name=None, is_proven=True, is_indexed=False):
+    # type: (Part, str | None, bool, bool) -> Finding
+    """`name` is the type of an UNKNOWN part. `is_indexed`: it stands before square brackets."""
+    name, value = name or type_name(part.value), part.value
+    if name == "NoneType":
+        return Finding(part, is_proven, state="none")
+    if is_a(value, float) and not float.__eq__(value, value):
         # It stands for a missing value in a table.
         return Finding(part, is_proven, state="nan")
-    if names(type(part.value)) == ("builtins", "coroutine") and part.value.cr_frame is None:
-        # It was awaited, but its result was not kept.
+    if name == "coroutine":
+        is_finished = names(type(value)) == ("builtins", "coroutine") and value.cr_frame is None
+        return Finding(part, is_proven, type=name) if is_finished else Finding(part, is_proven, state="unawaited")
+    if name not in FUNCTIONS:
         return Finding(part, is_proven, type=name)
-    return Finding(part, is_proven, **TELLING.get(name, {"type": name}))
+    is_method = name in ("method", "instancemethod")
+    if is_indexed or (is_method if value is UNKNOWN else _needs_no_argument(value)):
+        facts = {"type": "method"} if is_method else {}  # type: dict[str, Any]
+        return Finding(part, is_proven, state="uncalled", **facts)
+    return Finding(part, is_proven, type="method" if is_method else "function")
 
 
 def is_telling(finding):
     # type: (Finding) -> bool
-    return "state" in finding.facts
-
-
-def without_zone(case):
-    # type: (Case) -> list[Finding]
-    cls = loaded("datetime", "datetime")
-    times = [part for part in case.subjects() if is_a(part.value, cls)]
-    return [Finding(part, state="naive") for part in times if vars(cls)["tzinfo"].__get__(part.value) is None]
+    return "state" in finding.facts or finding.facts.get("type") in FUNCTIONS
 
 
 def deduced(case, part, name):
     # type: (Case, Part, str) -> list[Finding]
     """The type of an UNKNOWN operand, where the message can be about nothing else."""
-    evidence = case.evidence
-    is_about_it = case.is_certain and evidence.is_direct and evidence.says(_OWN_COMPLAINTS.get(case.family, ""))
-    is_type = name in COMMON or "%s' object " % name in evidence.message and not evidence.message.startswith("type ")
+    message = case.message
+    is_about_it = case.is_certain and case.failure.is_direct and message.has(*_OWN_COMPLAINTS.get(case.family, ()))
+    is_type = name in COMMON or (message.has("%s' object " % name) and not message.text.startswith("type "))
     return [of_type(part, name)] if is_about_it and is_type and not part.is_literal else []
+
+
+def _has_zone(case, part):
+    # type: (Case, Part) -> bool | None
+    """None for what is not known to be a time."""
+    cls = loaded("datetime", "datetime")
+    if is_a(part.value, cls):
+        return vars(cls)["tzinfo"].__get__(part.value) is not None
+    node = part.node
+    if kind(node) != "Call" or kind(node.func) != "Attribute" or case.scope.value(node.func.value) is not cls:
+        return None
+    is_local = node.func.attr in ("now", "utcnow", "today") and not node.args and not node.keywords
+    return False if is_local else None
+
+
+def without_zone(case):
+    # type: (Case) -> list[Finding]
+    parts = [(part, _has_zone(case, part)) for part in case.subjects()]
+    naive = [Finding(part, state="naive") for part, has_zone in parts if has_zone is False]
+    return naive or [Finding(part, state="aware") for part, has_zone in parts if has_zone and len(parts) == 2]

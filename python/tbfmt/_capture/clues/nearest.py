@@ -4,20 +4,16 @@ A near miss is the only data in a clue, so it must tell little beyond the name t
 Ids, tokens and addresses are no names: what is next to one is somebody else's.
 """
 
-import sys
-
-from tbfmt._capture.objects import Long, is_own_file, is_str, own_fields
-from tbfmt._compat import PY2, Unicode, text
-from tbfmt._system import os
+from tbfmt._capture.budget import spend
+from tbfmt._capture.objects import Long, is_str
+from tbfmt._compat import Unicode, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-    Json = dict[str, Any]
-
 #: More candidates than this are data, and are not searched for misspellings.
-_NAMES, _FILES, _LONGEST = 1000, 5000, 64
+_NAMES, _LONGEST = 1000, 64
 _PADDING = b" \t\r\n\"'\xc2\xa0\xef\xbb\xbf\xe2\x80\x8b\xc3\xaf\xc2\xbb\xc2\xbf".decode("utf-8")
 
 
@@ -57,9 +53,10 @@ def is_name(name):
     return not is_mixed and not is_hex and max(map(len, words)) <= 20 and max(map(len, consonants + [""])) < 6
 
 
-def _distance(first, second):
+def distance(first, second):
     # type: (str, str) -> int
     """Edits from one to the other, where swapping two neighbours is one."""
+    spend(len(first) * len(second) // 3)
     older, previous = [], list(range(len(second) + 1))  # type: list[int], list[int]
     for i, a in enumerate(first):
         row = [i + 1]
@@ -95,9 +92,9 @@ def _rank(wanted, other, is_literal):
     if first == second or first + "s" == second or first == second + "s":
         return int(first != second)
     if abs(len(first) - len(second)) <= most and len(set(first) ^ set(second)) <= 2 * most:
-        distance = _distance(first, second)
-        if distance <= most and _is_misspelling(wanted, other):
-            return distance
+        edits = distance(first, second)
+        if edits <= most and _is_misspelling(wanted, other):
+            return edits
     # One more word or one fewer: `PORT` and `APP_PORT`. For a key that is data, that word is data too.
     if is_literal and shorter > 1 and (first in second or second in first):
         few, many = sorted([_words(wanted), _words(other)], key=len)
@@ -115,6 +112,7 @@ def nearest(wanted, candidates, is_literal, may_be_person=False):
         forms = {name, name.lower(), name.upper(), name.title(), name + " ", " " + name, name + "\n"}  # type: set[Any]
         forms |= {int(name)} if not name.strip("0123456789") else set()
         candidates = [each for each in candidates if (is_str(each) or type(each) is int) and each in forms]
+    spend(3 * len(candidates))
     spelled = [(_spelled(candidate), candidate) for candidate in candidates]
     for other, candidate in spelled:
         if other == name:
@@ -129,52 +127,3 @@ def nearest(wanted, candidates, is_literal, may_be_person=False):
     # Of several longer names, none stands out.
     is_clear = near and (near[0][0] != 3 or len(near) == 1)
     return near[0][2] if is_clear and is_name(name) else None
-
-
-def _listed(folder):
-    # type: (str) -> list[str]
-    if PY2:
-        return os.listdir(folder)[:_FILES]
-    with os.scandir(folder) as entries:
-        return [entry.name for _, entry in zip(range(_FILES), entries)]
-
-
-def _nearest_entry(folder, name):
-    # type: (str, str) -> str | None
-    entries = sorted(
-        entry for entry in _listed(folder or ".") if not entry.endswith((".py", ".pyc")) or name.endswith(".py")
-    )
-    stem = os.path.splitext(name)[0]
-    same_stem = [
-        entry for entry in entries if os.path.splitext(entry)[0] in (stem, name) and len(entry) <= len(name) + 8
-    ]
-    return nearest(name, entries, False) or (same_stem[0] if same_stem else None)
-
-
-def _script():
-    # type: () -> str | None
-    """From 3.15, `__file__` is gone by the time an uncaught error is printed. The loader still has it."""
-    main = own_fields(sys.modules.get("__main__"))
-    script = main.get("__file__", own_fields(main.get("__loader__")).get("path"))
-    return script if type(script) is str and is_own_file(script) and os.path.isfile(script) else None
-
-
-def about_missing(path):
-    # type: (str) -> list[Json]
-    """Why there is no file at `path`."""
-    if not path or os.path.lexists(path):
-        return []
-    if path.startswith("~") and os.path.exists(os.path.expanduser(path)):
-        return [{"state": "tilde"}]
-    script = _script()
-    if script and os.path.exists(os.path.join(os.path.dirname(script), path)):
-        return [{"state": "beside", "path": text(os.path.basename(script))}]
-    folder, name = os.path.split(path.rstrip("/\\"))
-    missing = None
-    while folder and not os.path.lexists(folder) and os.path.dirname(folder) != folder:
-        missing, (folder, name) = folder, os.path.split(folder)
-    clue = {"state": "no_folder", "path": written(missing)} if missing else {}  # type: Json
-    near = _nearest_entry(folder, name) if os.access(folder or ".", os.R_OK) and os.path.isdir(folder or ".") else None
-    if near:
-        clue.update(nearest=written(near), unit="folder" if os.path.isdir(os.path.join(folder, near)) else "file")
-    return [clue] if clue else []

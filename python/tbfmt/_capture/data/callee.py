@@ -4,7 +4,7 @@ The search follows the names that the calling code uses, through dictionaries al
 unless exactly one function fits, since a wrong signature is worse than none.
 """
 
-from tbfmt._capture.objects import Function, class_field, class_member, is_python_function, own_fields
+from tbfmt._capture.objects import Function, class_field, class_member, is_python_function, own_fields, unbound
 from tbfmt._capture.variables import locals_of
 from tbfmt._compat import PY2, VERSION, is_string, text
 
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 _COMPLAINTS = ("takes ", "missing ", "got an unexpected ", "got multiple ", "got some positional")
 _HOPS, _OBJECTS, _DOC = 4, 2000, 400
 _VARIADIC, _KEYWORDS = 0x04, 0x08
-_Method = type(classmethod(text).__get__(0))
 
 
 def find(message, traceback, source, describer):
@@ -47,7 +46,7 @@ def find(message, traceback, source, describer):
     if is_string(doc) and doc.strip():
         lines = [line.strip() for line in text(doc).strip().splitlines()] + [""]
         paragraph = " ".join(lines[: lines.index("")])
-        callee["doc"] = paragraph[:_DOC] + "..." * (len(paragraph) > _DOC)
+        callee["doc"] = paragraph if len(paragraph) <= _DOC else paragraph[:_DOC] + "..."
     return callee
 
 
@@ -79,7 +78,7 @@ def _reachable(frame, names):
 def _steps(value, owner, names):
     # type: (Any, Any, tuple[str, ...]) -> list[tuple[Any, Any]]
     kind = type(value)
-    if kind is staticmethod or kind is classmethod or kind is _Method:
+    if kind is staticmethod or kind is classmethod or unbound(value) is not value:
         return [(value.__func__, owner)]
     if kind is Function:
         return [(value.__dict__.get("__wrapped__"), owner)]

@@ -11,7 +11,6 @@ from tbfmt._capture.objects import (
     class_field,
     is_a,
     is_own_class,
-    is_own_file,
     is_plain,
     is_python_function,
     is_str,
@@ -19,8 +18,10 @@ from tbfmt._capture.objects import (
     names,
     type_name,
 )
+from tbfmt._capture.ownership import is_own_file
 from tbfmt._capture.variables import is_function, locals_of
 from tbfmt._compat import Unicode, text
+from tbfmt._guard import guard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,9 +43,9 @@ def _is_code(name, value):
     """A small number or a code, which tells what went wrong and is nobody's data."""
     if type(value) is str:
         return name.lower().endswith(_CODES) and len(value) <= _LONGEST_CODE and value.replace("_", "").isalnum()
-    return is_a(value, loaded("enum", "Enum")) or (
-        is_plain(value) and is_a(value, (int, float)) and abs(value) < _SMALL
-    )
+    # A library's flag, such as SQLAlchemy's `ismulti`, is about its own workings.
+    is_number = type(value) is int or type(value) is float
+    return is_a(value, loaded("enum", "Enum")) or (is_number and abs(value) < _SMALL)
 
 
 def _is_said(value, message):
@@ -97,12 +98,9 @@ class Data(object):
             # These two take things away, so if they fail, the capture must.
             self._add_failures(link)
             self._check_clues(link)
-            for add in [self._add_attributes, self._add_callee] + [self._add_locals] * link.has_locals:
-                try:
+            for add in [self._add_attributes, self._add_callee] + ([self._add_locals] if link.has_locals else []):
+                with guard:
                     add(link)
-                except Exception:
-                    # Another thread has changed a value, or the stack is nearly full. The rest still holds.
-                    continue
 
     def _add_failures(self, link):
         # type: (Link) -> None
@@ -117,7 +115,9 @@ class Data(object):
             unprintable["args"] = self._describer(link).value(given)
         else:
             outline = [
-                repr(each) if is_plain(each) and _is_code("", each) else "<%s object>" % type_name(each)
+                repr(each)
+                if type(each) is bool or (is_plain(each) and _is_code("", each))
+                else "<%s object>" % type_name(each)
                 for each in given[:10]
             ]
             unprintable["args"] = "(%s)" % ", ".join(outline)
@@ -137,7 +137,8 @@ class Data(object):
         listed = [
             attribute for attribute in listed if attribute["value"] not in message or attribute["value"].isdigit()
         ]
-        listed += [{"name": "...", "value": "%d more" % (len(fields) - _ATTRIBUTES)}] * (len(fields) > _ATTRIBUTES)
+        if len(fields) > _ATTRIBUTES:
+            listed.append({"name": "...", "value": "%d more" % (len(fields) - _ATTRIBUTES)})
         if listed:
             link.entry["attributes"] = listed
 
@@ -155,16 +156,20 @@ class Data(object):
         # type: (Link) -> None
         if "clues" not in link.entry or not link.inquiry.may_show_data():
             return
-        # What is near a `token` is one too.
-        is_secret = any(map(self._redactor.secrecy, link.inquiry.key_names()))
-        for clue in link.entry["clues"]:
+        from tbfmt._capture.clues.inquiry import QUOTING
+
+        clues = link.entry["clues"]
+        # What is near a `token` is one too, and so are the keys of `API_KEYS`.
+        names = link.inquiry.names_near_miss() if any("nearest" in clue for clue in clues) else []
+        is_secret = any(map(self._redactor.secrecy, names))
+        for clue in clues:
             near = clue.get("nearest")
             if near and (is_secret or self._redactor.scrubbed(near) != near):
                 del clue["nearest"]
-            clue.update([(name, self._redactor.scrubbed(clue[name])) for name in ("expression", "at") if name in clue])
-        link.entry["clues"] = [
-            clue for clue in link.entry["clues"] if list(clue) != ["unit"] and not self._measures_secret(clue)
-        ]
+            clue.update([(name, self._redactor.scrubbed(clue[name])) for name in QUOTING if name in clue])
+            if "names" in clue:
+                clue["names"] = [self._redactor.scrubbed(name) for name in clue["names"]]
+        link.entry["clues"] = [clue for clue in clues if list(clue) != ["unit"] and not self._measures_secret(clue)]
 
     def _measures_secret(self, clue):
         # type: (Json) -> bool
@@ -182,7 +187,9 @@ class Data(object):
             if id(frame) in self._closed:
                 continue
             is_examined = inquiry is not None and inquiry.frame is entry and inquiry.scope is not None
-            scope, culprits = (inquiry.scope, inquiry.culprits) if is_examined else (Scope(frame), [])
+            scope, culprits = (
+                (inquiry.scope, [part.node for part in inquiry.culprits]) if is_examined else (Scope(frame), [])
+            )
             # A library's frames are folded, but for the last.
             is_shown = "code" in entry and (is_own_file(entry["file"]) or call.tb_next is None)
             site = site_of(call, self._sources) if is_shown else None
@@ -211,7 +218,8 @@ class _Roots(object):
             is_closed = is_own and id(frame) in self._closed and is_function(frame.f_code)
             for name, value in list(locals_of(frame).items()) if is_own or is_function(frame.f_code) else ():
                 is_marked = (is_sensitive and is_sensitive(name)) or (is_closed and name != "self")
-                roots += [(True if is_marked else name, value)] * (name != "__builtins__")
+                if name != "__builtins__":
+                    roots.append((True if is_marked else name, value))
             if is_own and type(frame.f_globals) is dict:
                 modules[id(frame.f_globals)] = frame.f_globals
         others = [pair for names in modules.values() for pair in list(names.items()) if is_str(pair[0])]

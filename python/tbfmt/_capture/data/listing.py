@@ -1,7 +1,7 @@
 """What `--locals` lists for a frame: first what the failing statement used, then the other variables."""
 
 from tbfmt._capture import containers
-from tbfmt._capture.expressions.statements import children, index_of, kind, walk
+from tbfmt._capture.expressions.statements import children, index_of, kind, names_in, walk
 from tbfmt._capture.objects import UNKNOWN, Function, Module, is_a, is_str, names, type_name
 from tbfmt._capture.variables import declared, is_function
 from tbfmt._compat import PY2, text
@@ -134,7 +134,8 @@ def listed(scope, site, culprits, sensitive, describer, redactor):
             and not _is_history(deciding[0] if deciding and type(deciding[0]) is str else "", scope.frame.f_globals)
         ):
             shown.add(name)
-            deciding += [True] * any(sensitive(part.id) for part in walk(node) if kind(part) == "Name")
+            if any(map(sensitive, names_in(node))):
+                deciding.append(True)
             found.append(dict(describer.variable(name, scope.value(node), deciding), used=True))
     recovered = [(name, value) for name, value in scope.bound.items() if value is not UNKNOWN]
     others = recovered + [field for field in variables_of(scope) if field[0] not in scope.bound]
@@ -142,4 +143,6 @@ def listed(scope, site, culprits, sensitive, describer, redactor):
     roots = [getattr(part, "id", None) for _, node in used for part in walk(node)]
     others.sort(key=lambda field: field[0] not in roots)
     found += [describer.variable(name, value, [sensitive(name) or name]) for name, value in others[:_VARIABLES]]
-    return found + [{"name": "...", "value": "%d more" % (len(others) - _VARIABLES)}] * (len(others) > _VARIABLES)
+    if len(others) > _VARIABLES:
+        found.append({"name": "...", "value": "%d more" % (len(others) - _VARIABLES)})
+    return found

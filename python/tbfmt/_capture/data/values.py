@@ -16,7 +16,6 @@ from tbfmt._capture.objects import (
     class_member,
     is_a,
     is_own_class,
-    is_own_file,
     is_plain,
     is_python_function,
     loaded,
@@ -24,7 +23,9 @@ from tbfmt._capture.objects import (
     own_fields,
     type_name,
 )
+from tbfmt._capture.ownership import is_own_file
 from tbfmt._compat import PY2, Unicode, text
+from tbfmt._guard import let_through
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -127,6 +128,7 @@ class Describer(object):
         try:
             shown = self._scalar(value) or self._array(value, around) or self._compound(value, around)
         except Exception as error:
+            let_through()
             message = self._redactor.scrubbed(text(str(error)))
             self._why = {"method": "__repr__", "type": type(error).__name__, "message": message}
             shown = "<unprintable %s object>" % type_name(value)
@@ -170,7 +172,8 @@ class Describer(object):
             and not is_own_class(kind)
         ):
             return "<%s %s>" % ("function" if kind is type(len) else type_name(value), text(value.__name__))
-        return "<environment of %d variables>" % len(value) if containers.is_environment(value) else None
+        is_environment = containers.is_environment(value) or containers.is_copy_of_environment(value)
+        return "<environment of %d variables>" % len(value) if is_environment else None
 
     def _member(self, value):
         # type: (Any) -> str
@@ -208,8 +211,25 @@ class Describer(object):
             return "%s(rows=%d, columns=[%s])" % (type_name(value), shape[0], columns)
         numbers, dtype = arrays.sample(value, _ITEMS), arrays.dtype(value)
         parts = [self._shown(numbers, ())] if numbers is not None and not around else []
-        parts += ["shape=%r" % (tuple(map(int, shape)),)] + ["dtype=%s" % dtype] * bool(dtype)
+        parts = self._series(value, shape[0]) if arrays.is_series(value) and not around else parts
+        parts += ["shape=%r" % (tuple(map(int, shape)),)] + (["dtype=%s" % dtype] if dtype else [])
         return "%s(%s)" % (type_name(value), ", ".join(parts))
+
+    def _series(self, series, size):
+        # type: (Any, int) -> list[str]
+        """Its first values and its name. A table's row is labelled by the columns, and one of those may be secret."""
+        name, cells = arrays.series_name(series), arrays.first_values(series, _ITEMS)
+        labels, inside = arrays.row_labels(series, _ITEMS), (id(series),)
+        if cells and self._redactor.secrecy(name):
+            shown = MASK
+        elif labels and all(type(label) is str for label in labels):
+            shown = "{%s}" % self._listed(list(zip(labels, labels, cells)), size, inside, self._pair)
+        else:
+            pairs = list(zip(labels, cells))
+            shown = "[%s]" % self._listed(
+                pairs, size, inside, lambda pair, inside: self._named(pair[0], pair[1], inside)
+            )
+        return [shown] + ([] if name is None else ["name=" + self._shown(name, inside)])
 
     def _listed(self, entries, size, inside, show, most=_ITEMS):
         # type: (list[Any], int, tuple[int, ...], Callable[[Any, tuple[int, ...]], str], int) -> str
@@ -220,7 +240,7 @@ class Describer(object):
                 break
             parts.append(show(entry, inside))
             self._room = room - len(parts[-1]) - 2
-        return ", ".join(parts + ["... %d more" % (size - len(parts))] * (size > len(parts)))
+        return ", ".join(parts + (["... %d more" % (size - len(parts))] if size > len(parts) else []))
 
     def _compound(self, value, around):
         # type: (Any, tuple[int, ...]) -> str
@@ -243,7 +263,7 @@ class Describer(object):
             return form % self._listed(self._redactor.named_pairs(mapping, _ITEMS), size, inside, self._pair)
         items = self._redactor.named_items(value, _ITEMS)
         listed = self._listed(items, size, inside, lambda item, inside: self._named(item[0], item[1], inside))
-        return form % (listed + "," * (type(value) is tuple and size == 1))
+        return form % (listed + "," if type(value) is tuple and size == 1 else listed)
 
     def _pair(self, pair, inside):
         # type: (tuple[Any, Any, Any], tuple[int, ...]) -> str

@@ -3,7 +3,10 @@
 Whatever needs a property, an operator or a function of the program's is UNKNOWN.
 """
 
+import sys
+
 from tbfmt._capture import containers
+from tbfmt._capture.budget import spend
 from tbfmt._capture.expressions.access import arrays, attribute, item
 from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, index_of, kind, walk
 from tbfmt._capture.objects import (
@@ -53,10 +56,19 @@ def truth(value):
     return size > 0 if size is not None else True if class_member(type(value), "__len__") is None else None
 
 
+def _cost(operand):
+    # type: (Any) -> int
+    """The further steps that arithmetic takes on a long string or a huge number."""
+    if type(operand) is str:
+        return len(operand) // 1000
+    return int(operand.bit_length()) // 100 if is_a(operand, (int, Long)) else 0
+
+
 def _is_simple(value):
     # type: (Any) -> bool
     """Comparing it runs no code."""
     is_sequence = any(type(value) is base for base in (list, tuple, set, frozenset))
+    spend(min(len(value), REPLAYED) // 8 if is_sequence else 0)
     return is_plain(value) or (is_sequence and len(value) <= REPLAYED and are_plain(value))
 
 
@@ -121,10 +133,12 @@ def _got(mapping, arguments):
 
 
 class Scope(object):
+    """The variables of a frame."""
+
     def __init__(self, frame):
         # type: (Any) -> None
         self.frame, self.code = frame, frame.f_code
-        self.locals = locals_of(frame)
+        self.locals, self.globals, self.builtins = locals_of(frame), frame.f_globals, frame.f_builtins
         #: The variables of comprehensions that are being gone through again.
         self.bound = {}  # type: dict[str, Any]
 
@@ -142,7 +156,7 @@ class Scope(object):
         name = self.mangled(name)
         if name in self.locals or (is_function(self.code) and name in declared(self.code)):
             return self.locals.get(name, UNKNOWN)
-        for outer in (self.frame.f_globals, self.frame.f_builtins):
+        for outer in (self.globals, self.builtins):
             if is_a(outer, dict) and dict.__contains__(outer, name):
                 return dict.get(outer, name, UNKNOWN)
         return UNKNOWN
@@ -150,6 +164,7 @@ class Scope(object):
     def value(self, node):
         # type: (Any) -> Any
         name = kind(node)
+        spend(1 if name in ("Name", "Constant") else 2)
         if name == "Name":
             return self.variable(node.id)
         if name == "Attribute":
@@ -176,6 +191,7 @@ class Scope(object):
         if method in _TEXT_METHODS:
             owner = self.value(node.func.value)
             is_text = (type(owner) is Unicode or type(owner) is bytes) and len(owner) <= _LONGEST_TEXT
+            spend(len(owner) // 100 if is_text else 0)
             return getattr(owner, method)(*arguments) if is_text and are_plain(arguments) else UNKNOWN
         return _called(self.value(node.func), arguments)
 
@@ -187,6 +203,7 @@ class Scope(object):
                 left = float(left)
             is_sum = operator == "Add" and type(left) is str and type(right) is str
             is_known = operator in _ARITHMETIC and ((is_number(left) and is_number(right)) or is_sum)
+            spend(_cost(left) + _cost(right) if is_known else 0)
             return _ARITHMETIC[operator](left, right) if is_known else UNKNOWN
         if name == "UnaryOp":
             operand, operator = self.value(node.operand), kind(node.op)
@@ -217,11 +234,14 @@ class Scope(object):
             function, method = self.value(node.func), getattr(node.func, "attr", None)
             inner = [self.elements(argument) for argument in node.args]
             lists = [found[0] for found in inner if found]
+            spend(sum(map(len, lists)) // 10)
             if lists and len(lists) == len(inner) and (function is zip or (function is enumerate and len(lists) == 1)):
                 return list(zip(*lists) if function is zip else enumerate(lists[0])), (inner[0] or [None])[-1]
             bounds = [self.value(argument) for argument in node.args]
             if function is range and 0 < len(bounds) < 4 and all(type(bound) is int for bound in bounds) and not PY2:
-                return list(range(*bounds)[:REPLAYED]), None
+                numbers = list(range(*bounds)[:REPLAYED])
+                spend(len(numbers) // 20)
+                return numbers, None
             owner = self.value(node.func.value) if method in ("items", "keys", "values") else None
             if is_a(owner, dict) and class_member(type(owner), str(method)) is vars(dict)[str(method)]:
                 pairs = containers.pairs(owner, REPLAYED)
@@ -244,19 +264,35 @@ class Scope(object):
         else:
             self.bound.update((node.id, UNKNOWN) for node in walk(target) if kind(node) == "Name")
 
+    def meets(self, test, outcome):
+        # type: (Any, bool) -> bool | None
+        found = truth(self.value(test))
+        return None if found is None else found is outcome
+
     def replay(self, loops):
         # type: (list[Any]) -> Iterator[tuple[bool, Any]]
         """Binds the variables of `loops` to each item in turn, and then to UNKNOWN.
 
-        Yields whether the item certainly passed the conditions, and its (sequence, index) or None.
+        Each loop is a clause, with the (test, outcome) pairs that an item must meet to get this far.
+        Yields whether the item certainly met them, and its (sequence, index) or None.
         """
         (clause, tests), found = loops[0], self.elements(loops[0][0].iter)
         for index, element in enumerate(found[0] if found else ()):
+            spend(1)
             self.bind(clause.target, element)
-            verdicts = [truth(self.value(test)) for test in tests]
+            verdicts = [self.meets(test, outcome) for test, outcome in tests]
             place = (found[1], index) if found and found[1] else None
             if False not in verdicts:
                 for is_certain, inner in self.replay(loops[1:]) if loops[1:] else [(True, None)]:
                     yield is_certain and None not in verdicts, place or inner
         for clause, _ in loops:
             self.bind(clause.target, UNKNOWN)
+
+
+class FinishedScope(Scope):
+    """What can still be known of code whose frame is gone: its module's globals, and some of its arguments."""
+
+    def __init__(self, code, namespace, known):
+        # type: (Any, dict[str, Any], dict[str, Any]) -> None
+        self.frame, self.code, self.bound = None, code, {}
+        self.locals, self.globals, self.builtins = known, namespace, vars(sys.modules[type(len).__module__])

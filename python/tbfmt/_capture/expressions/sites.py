@@ -3,6 +3,7 @@
 A site depends on the code alone, so it is worked out once however often the error recurs.
 """
 
+from tbfmt._capture.budget import spend
 from tbfmt._capture.expressions.statements import (
     Statement,
     children,
@@ -12,7 +13,6 @@ from tbfmt._capture.expressions.statements import (
     index_of,
     keyword_of,
     kind,
-    walk,
 )
 from tbfmt._compat import PY2, VERSION, standard
 
@@ -45,13 +45,38 @@ _FAMILIES = (
 class Operation(object):
     def __init__(self, family, node, operands, loops):
         # type: (str, Any, list[Any], list[Any]) -> None
-        """`loops` are the clauses of the comprehensions around it whose variables Python has dropped."""
+        """`loops` are the comprehensions around it whose variables Python has dropped, as `Scope.replay` takes them."""
         self.family, self.node, self.operands, self.loops = family, node, operands, loops
 
 
 def _is_tuple(target):
     # type: (Any) -> bool
     return kind(target) in ("Tuple", "List")
+
+
+def _inner_tuples(target, operand):
+    # type: (Any, Any) -> list[tuple[str, Any, list[Any]]]
+    """The tuples inside a target, as in `name, (x, y)`. Each learns the indexes that lead to it."""
+    found = []  # type: list[tuple[str, Any, list[Any]]]
+    for at, part in enumerate(target.elts if _is_tuple(target) else ()):
+        if _is_tuple(part):
+            is_from_end = "Starred" in map(kind, target.elts[:at])
+            part.indexes = getattr(target, "indexes", ()) + (at - len(target.elts) if is_from_end else at,)
+            found += [("unpack", part, [operand] if operand else [])] + _inner_tuples(part, operand)
+    return found
+
+
+def _conditions(node, child):
+    # type: (Any, Any) -> list[tuple[Any, bool]]
+    """The tests that `node` makes before it evaluates `child`, and how each must come out."""
+    if kind(node) == "BoolOp" and child in node.values:
+        return [(value, kind(node.op) == "And") for value in node.values[: node.values.index(child)]]
+    return [(node.test, child is node.body)] if kind(node) == "IfExp" and child is not node.test else []
+
+
+def _under(loops, conditions):
+    # type: (list[Any], list[tuple[Any, bool]]) -> list[Any]
+    return loops[:-1] + [(loops[-1][0], loops[-1][1] + conditions)] if loops and conditions else loops
 
 
 def call_operands(call):
@@ -63,6 +88,12 @@ def call_operands(call):
     for node in spread:
         node.keyword = "**"
     return [call.func] + list(call.args) + [keyword.value for keyword in call.keywords] + spread
+
+
+def _each(loop):
+    # type: (Any) -> list[tuple[str, Any, list[Any]]]
+    """How a `for` statement or clause unpacks its items."""
+    return [("each", loop.target, [loop.iter])] + _inner_tuples(loop.target, None) if _is_tuple(loop.target) else []
 
 
 def _own_operations(node):
@@ -91,14 +122,15 @@ def _own_operations(node):
     if name == "BoolOp":
         return [("truth", value, [value]) for value in node.values[:-1]]
     if name in ("If", "While", "IfExp", "Assert"):
-        return [("truth", node.test, [node.test])] + [("raise", node, [node.test])] * (name == "Assert")
+        return [("truth", node.test, [node.test])] + ([("raise", node, [node.test])] if name == "Assert" else [])
     if name in ("For", "AsyncFor"):
         steps = [("iterate", node.iter, [node.iter]), ("next", node.iter, [node.iter])]
-        return steps + [("each", node.target, [node.iter])] * _is_tuple(node.target)
+        return steps + _each(node)
     if name == "Assign":
         for target in node.targets:
             target.assigned = node.value
-        return [("unpack", target, [node.value]) for target in node.targets if _is_tuple(target)]
+        outer = [("unpack", target, [node.value]) for target in node.targets if _is_tuple(target)]
+        return outer + [inner for target in node.targets for inner in _inner_tuples(target, node.value)]
     if name == "withitem" or (name == "With" and PY2):
         return [("enter", node.context_expr, [node.context_expr])]
     if name == "Raise":
@@ -118,7 +150,7 @@ def _operations(node, code, scope, loops):
     inner, found = _SCOPES.get(kind(node)), []  # type: str | None, list[Operation]
     if inner is None or inner == "<lambda>":
         for child in children(node):
-            found += _operations(child, code, inner or scope, [] if inner else loops)
+            found += _operations(child, code, inner or scope, [] if inner else _under(loops, _conditions(node, child)))
         return found + [Operation(*each, loops=loops) for each in _own_operations(node) if scope == own]
     is_inlined = inner not in ("<genexpr>", own) and (VERSION >= (3, 12) or (PY2 and inner == "<listcomp>"))
     for at, clause in enumerate(node.generators):
@@ -126,13 +158,13 @@ def _operations(node, code, scope, loops):
         found += [Operation(step, clause.iter, [clause.iter], loops) for step in ("iterate", "next") if scope == own]
         if at == 0 and not is_inlined:
             scope, loops = inner, []
-        found += [Operation("each", clause.target, [clause.iter], loops)] * (scope == own and _is_tuple(clause.target))
-        for count, test in enumerate(clause.ifs):
-            within = loops + [(clause, clause.ifs[:count])] * (is_inlined and not PY2)
-            found += _operations(test, code, scope, within) + [Operation("truth", test, [test], within)] * (
-                scope == own
-            )
-        loops = loops + [(clause, clause.ifs)] * (is_inlined and not PY2)
+        found += [Operation(*each, loops=loops) for each in _each(clause) if scope == own]
+        if is_inlined and not PY2:
+            loops = loops + [(clause, [])]
+        for test in clause.ifs:
+            found += _operations(test, code, scope, loops)
+            found += [Operation("truth", test, [test], loops)] if scope == own else []
+            loops = _under(loops, [(test, True)])
     for result in [node.key, node.value] if inner == "<dictcomp>" else [node.elt]:
         found += _operations(result, code, scope, loops) if result else []
     return found
@@ -165,10 +197,15 @@ class Site(object):
         self.statement = None  # type: Any
         #: The `if` that a `raise` is directly under: its statement and its test.
         self.guard = None  # type: tuple[Statement, Any] | None
+        #: How that test came out. It is false for a `raise` under the `else`.
+        self.outcome = True
+        #: The logical lines that ran between that test and the `raise`.
+        self.between = []  # type: list[tuple[int, int]]
         #: More than one, if the line leaves doubt.
         self.operations = []  # type: list[Operation]
         #: For others to keep what they work out from this site.
         self.notes = {}  # type: dict[Any, Any]
+        earlier = []  # type: list[tuple[int, int]]
         for first, last in extents(lines, first_line(code)) if 0 < line <= len(lines) else ():
             indent = indent_of(lines[first - 1])
             while self.headers and indent_of(lines[self.headers[-1][0] - 1]) >= indent:
@@ -176,8 +213,11 @@ class Site(object):
             if last >= line:
                 self.extent, self.statement = (first, last), self.parsed(first, last)
                 self._find_operations(offset)
+                if [(each.family, kind(each.node)) for each in self.operations] == [("raise", "Raise")]:
+                    self._find_guard(earlier)
                 break
             self.headers.append((first, last))
+            earlier.append((first, last))
 
     def parsed(self, first, last):
         # type: (int, int) -> Statement
@@ -186,9 +226,6 @@ class Site(object):
     def _find_operations(self, offset):
         # type: (int) -> None
         code, statement = self.code, self.statement
-        for node in statement.nodes() if VERSION < (3, 12) else ():
-            for part in walk(node) if kind(node) == "JoinedStr" else ():
-                part.in_string = True
         families, position = _families(code, offset), _position(code, offset)
         every = [operation for node in statement.body for operation in _operations(node, code, None, [])]
         found = [operation for operation in every if operation.family in families]
@@ -206,17 +243,28 @@ class Site(object):
             return kind(operand) != "Name" or operand.id in known or operand.id.startswith("__")
 
         self.operations = [operation for operation in found if all(map(is_in_code, operation.operands))]
-        if families == ["raise"] and len(self.operations) == 1 and kind(self.operations[0].node) == "Raise":
-            self._find_guard()
 
-    def _find_guard(self):
-        # type: () -> None
+    def _find_guard(self, earlier):
+        # type: (list[tuple[int, int]]) -> None
+        """`earlier` has the logical lines above the `raise`."""
         statement = self.statement
         if kind(statement.body[0]) == "Raise" and self.headers:
-            if keyword_of(self.lines[self.headers[-1][0] - 1]) in ("if", "elif"):
-                statement = self.parsed(*self.headers[-1])
+            header = self.headers[-1]
+            self.between = [extent for extent in earlier if extent > header]
+            if self._keyword(header) == "else":
+                margin = indent_of(self.lines[header[0] - 1])
+                peers = [each for each in earlier if each < header and indent_of(self.lines[each[0] - 1]) == margin]
+                header, self.outcome = (peers or [header])[-1], False
+            if self._keyword(header) in ("if", "elif"):
+                statement = self.parsed(*header)
+        elif self._keyword(self.extent) == "else" or len(getattr(statement.body[0], "body", ())) > 1:
+            return
         if statement.body and kind(statement.body[0]) == "If":
             self.guard = statement, statement.body[0].test
+
+    def _keyword(self, extent):
+        # type: (tuple[int, int]) -> str
+        return keyword_of(self.lines[extent[0] - 1])
 
 
 def site_of(call, sources):
@@ -230,4 +278,6 @@ def site_of(call, sources):
         if len(_sites) >= _REMEMBERED:
             _sites.clear()
         _sites[key] = site
+        # This is paid for once it is kept, so that a long file is not gone through again for each error.
+        spend(2 * (site.extent[0] - first_line(frame.f_code)) if site.statement else 0)
     return site

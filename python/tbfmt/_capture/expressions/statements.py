@@ -2,6 +2,7 @@
 
 import _ast
 
+from tbfmt._capture.budget import spend
 from tbfmt._compat import PY2, VERSION, Unicode, native, text
 
 TYPE_CHECKING = False
@@ -39,7 +40,27 @@ def children(node):
 def walk(node):
     # type: (Any) -> list[Any]
     """`node` and all below it, in the order of the source."""
-    return [node] + [below for child in children(node) for below in walk(child)]
+    found, pending = [], [node]
+    while pending:
+        found.append(pending.pop())
+        pending += children(found[-1])[::-1]
+    spend(len(found))
+    return found
+
+
+def names_in(node):
+    # type: (Any) -> list[str]
+    """The variables that an expression mentions."""
+    if "variables" not in vars(node):
+        node.variables = [part.id for part in walk(node) if kind(part) == "Name"]
+    return node.variables  # type: ignore[no-any-return]
+
+
+def called_name(call):
+    # type: (Any) -> str | None
+    """`sort`, for `rows.sort()` and for `sort(rows)`."""
+    function = call.func if kind(call) == "Call" else None
+    return getattr(function, "attr", None) or getattr(function, "id", None)
 
 
 def constant(node):
@@ -135,6 +156,7 @@ class Statement(object):
         # type: (list[str], int, int, int) -> None
         self._lines, self._first = lines[first - 1 : last], first
         self.body = []  # type: list[Any]
+        self._nodes = None  # type: list[Any] | None
         source, word = "\n".join(self._lines), keyword_of(self._lines[0])
         margin = source[: indent_of(source)]
         # Columns stay as they are, so an indented statement gets a block around it.
@@ -144,6 +166,7 @@ class Statement(object):
         elif word in _CLAUSES:
             source = source.replace(word, _CLAUSES[word], 1)
         self._offset = first - 1 - head.count("\n")
+        spend(30 + min(len(source), _LONGEST_STATEMENT))
         quiet = _quiet(source) if len(source) <= _LONGEST_STATEMENT else None
         flags = _ast.PyCF_ONLY_AST | (flags & _PRINT_FUNCTION if PY2 else 0)
         for ending in _COMPLETIONS if quiet else ():
@@ -154,10 +177,22 @@ class Statement(object):
                 continue
             self.body = tree.body[0].body if margin else tree.body
             break
+        # Before 3.12, the parts of an f-string do not always know where they are.
+        for node in self.nodes() if VERSION < (3, 12) and "{" in source else ():
+            for part in walk(node) if kind(node) == "JoinedStr" else ():
+                part.in_string = True
 
     def nodes(self):
         # type: () -> list[Any]
-        return [node for statement in self.body for node in walk(statement)]
+        if self._nodes is None:
+            self._nodes = [node for statement in self.body for node in walk(statement)]
+        spend(len(self._nodes) // 4)
+        return self._nodes
+
+    @property
+    def line(self):
+        # type: () -> int
+        return self._first
 
     def span(self, node):
         # type: (Any) -> tuple[int, int, int, int] | None
@@ -181,7 +216,6 @@ class Statement(object):
     def _quoted(self, node):
         # type: (Any) -> str | None
         span = self.span(node)
-        # Before 3.12, the parts of an f-string do not always know where they are.
         if span is None or span[0] != span[1] or span[3] - span[2] > _LONGEST_SPELLING or "in_string" in vars(node):
             return None
         return self._source_from(node)[: span[3] - span[2]].decode("utf-8", "replace")
@@ -201,6 +235,9 @@ class Statement(object):
             return "%s[%s]" % (self.operand(node.value), self.spelling(index_of(node)))
         if name == "Call":
             parts = [self.spelling(part) for part in node.args + node.keywords]
+            # Python 2 keeps these two apart.
+            spread = [("*", getattr(node, "starargs", None)), ("**", getattr(node, "kwargs", None))]
+            parts += [mark + self.spelling(part) for mark, part in spread if part]
             whole = "%s(%s)" % (self.operand(node.func), ", ".join(parts))
             return whole if len(whole) <= _LONGEST_SPELLING else self.operand(node.func) + "(...)"
         if name == "keyword":
@@ -211,8 +248,13 @@ class Statement(object):
             return (" %s " % kind(node.op).lower()).join(map(self.operand, node.values))
         if name == "UnaryOp" and kind(node.op) == "USub":
             return "-" + self.operand(node.operand)
-        if name == "List":
-            return "[...]" if node.elts else "[]"
+        if name in ("List", "Tuple"):
+            inside = ", ".join(map(self.spelling, node.elts)) + ("," if name == "Tuple" and len(node.elts) == 1 else "")
+            return ("[%s]" if name == "List" else "(%s)") % (inside if len(inside) < _LONGEST_SPELLING else "...")
+        if name == "Slice" and node.step is None:
+            return ":".join("" if bound is None else self.spelling(bound) for bound in (node.lower, node.upper))
+        if name == "Starred":
+            return "*" + self.operand(node.value)
         return "await " + self.operand(node.value) if name == "Await" else "..."
 
     def operand(self, node):

@@ -1,5 +1,7 @@
 //! What was found out about the expression that failed.
 
+mod wording;
+
 use serde::{Deserialize, Serialize};
 
 use super::is_default;
@@ -38,12 +40,26 @@ pub struct Clue {
     /// A near miss of the name that was not found, as Python would write it.
     #[serde(skip_serializing_if = "is_default")]
     pub nearest: Option<String>,
-    /// The folder that does not exist, or the script that the file is beside.
+    /// The file or folder that the state speaks of.
     #[serde(skip_serializing_if = "is_default")]
     pub path: Option<String>,
     /// The item that a comprehension had reached, such as `lines[88]`.
     #[serde(skip_serializing_if = "is_default")]
     pub at: Option<String>,
+    /// Another expression that the state speaks of, such as the one that gave the value.
+    #[serde(skip_serializing_if = "is_default")]
+    pub source: Option<String>,
+    /// The functions, modules or other names that the state speaks of.
+    #[serde(skip_serializing_if = "is_default")]
+    pub names: Vec<String>,
+    /// The lines that the state speaks of.
+    #[serde(skip_serializing_if = "is_default")]
+    pub lines: Vec<u64>,
+    /// With `line`, where to look, when that is not the failing line.
+    #[serde(skip_serializing_if = "is_default")]
+    pub file: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub line: Option<u64>,
     /// The whole sentence, for a clue that was read back from a log. Such a clue has no other field.
     #[serde(skip_serializing_if = "is_default")]
     pub text: Option<String>,
@@ -60,7 +76,11 @@ impl Clue {
         if let Some(text) = &self.text {
             return text.clone();
         }
-        let mut facts: Vec<String> = self.nature().into_iter().collect();
+        let (state, afterthought) = match wording::of_state(self) {
+            Some(words) if words.starts_with(';') => (None, Some(words)),
+            words => (words, None),
+        };
+        let mut facts: Vec<String> = self.nature(state).into_iter().collect();
         facts.extend(self.shape.as_ref().map(|shape| format!("has shape {}", tuple(shape))));
         facts.extend(self.dtype.as_ref().map(|dtype| format!("has dtype {dtype}")));
         facts.extend(self.holds.as_ref().map(|kind| format!("holds {}", one(kind))));
@@ -69,8 +89,8 @@ impl Clue {
         if let Some(kind) = &self.key_type {
             said += &format!(", {} {kind}", if self.size == Some(1) { "of type" } else { "all of type" });
         }
-        if self.state.as_deref() == Some("nested") && !said.is_empty() {
-            said += "; that key is in a dict inside it";
+        if let Some(words) = afterthought.filter(|_| !said.is_empty()) {
+            said += &words;
         }
         if let Some(item) = &self.at {
             said += &format!(", at {item}");
@@ -79,6 +99,9 @@ impl Clue {
             let unit = self.unit.as_ref().filter(|_| self.size.is_none()).map(|unit| format!("{unit} "));
             let stop = if said.is_empty() { "" } else { "; " };
             said += &format!("{stop}the nearest {}is {nearest}", unit.unwrap_or_default());
+        }
+        if let (Some(file), Some(line), false) = (&self.file, self.line, said.is_empty()) {
+            said += &format!(" ({}:{line})", file.rsplit(['/', '\\']).next().unwrap_or(file));
         }
         said
     }
@@ -89,35 +112,17 @@ impl Clue {
         (!predicate.is_empty()).then(|| format!("{} {predicate}", self.expression).trim_start().to_owned())
     }
 
-    fn nature(&self) -> Option<String> {
-        let kind = self.kind.as_deref();
-        let path = self.path.as_deref().unwrap_or_default();
+    /// The words for its state, or else its type and size.
+    fn nature(&self, state: Option<String>) -> Option<String> {
+        let is_empty = self.state.as_deref() == Some("empty") || (self.size == Some(0) && state.is_none());
         let size = self.size.map(|size| counted(size, self.unit.as_deref().unwrap_or("item")));
-        Some(match (self.state.as_deref(), kind, size) {
-            (Some("none"), ..) => "is None".to_owned(),
-            (Some("zero"), ..) => "is zero".to_owned(),
-            (Some("nan"), ..) => "is NaN".to_owned(),
-            (Some("negative"), ..) => "is negative".to_owned(),
-            (Some("empty"), None, _) => "is empty".to_owned(),
-            (Some("empty"), Some(kind), _) => format!("is an empty {kind}"),
-            (Some("unawaited"), ..) => format!("is {} that was not awaited", one(kind.unwrap_or("coroutine"))),
-            (Some("uncalled"), ..) => format!("is {} that was not called", one(kind.unwrap_or("function"))),
-            (Some("class"), ..) => "is a class, not an instance".to_owned(),
-            (Some("naive"), ..) => "has no time zone".to_owned(),
-            (Some("past_end"), ..) => "is one past the end".to_owned(),
-            (Some("local"), ..) => "is assigned in this function, so it is local".to_owned(),
-            (Some("own_module"), ..) => "is the program's own file".to_owned(),
-            (Some("keyed"), ..) => format!("is {}, and has a key of that name", one(kind.unwrap_or("dict"))),
-            (Some("no_folder"), ..) => format!("the folder {path} does not exist"),
-            (Some("beside"), ..) => format!("the file is beside {path}, which is not in the working directory"),
-            (Some("tilde"), ..) => "the file is in the home folder, but `~` was not expanded".to_owned(),
-            (Some("markup"), ..) => "the text starts with `<`, as HTML does".to_owned(),
-            (Some("no_text"), ..) => "the text is empty".to_owned(),
-            (_, Some(kind), _) if self.size == Some(0) => format!("is an empty {kind}"),
-            (_, Some(kind), Some(size)) => format!("is {} of {size}", one(kind)),
-            (_, Some(kind), None) => format!("is {}", one(kind)),
-            (_, None, Some(size)) => format!("has {size}"),
-            (_, None, None) => return None,
+        Some(match (state, self.kind.as_deref(), size) {
+            (_, Some(kind), _) if is_empty => format!("is an empty {kind}"),
+            (Some(words), ..) => words,
+            (None, Some(kind), Some(size)) => format!("is {} of {size}", one(kind)),
+            (None, Some(kind), None) => format!("is {}", one(kind)),
+            (None, None, Some(size)) => format!("has {size}"),
+            (None, None, None) => return None,
         })
     }
 }

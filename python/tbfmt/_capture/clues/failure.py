@@ -1,0 +1,182 @@
+"""What an error itself says, and the frames that it passed through."""
+
+import sys
+
+from tbfmt._capture.budget import spend
+from tbfmt._capture.expressions.resolve import Scope
+from tbfmt._capture.expressions.sites import site_of
+from tbfmt._capture.objects import UNKNOWN, class_field, is_a, type_name
+from tbfmt._capture.variables import locals_of
+from tbfmt._compat import PY2, VERSION
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.source import Sources  # noqa: F401
+
+_LONGEST, _MARKS = 1000, "()[]{}<>,:;=?!\n"
+#: A message names the type that it objects to in quotes, or next to one of these.
+_BEFORE_TYPE = ("not", "got", "type", "received", "object", "given", "concat", "component")
+_AFTER_TYPE = ("found", "indices", "object", "__format__")
+_OTHER_NAMES = {"None": "NoneType", "instancemethod": "method", "long": "int"}
+#: Where Python's own messages put a type into words.
+_PHRASES = {
+    "string indices": "str", "Strings must": "str", "Unicode-objects must": "str", "on a string-like": "str",
+    "byte indices": "bytes", "on a bytes-like": "bytes",
+}  # fmt: skip
+
+
+def _tokens(text):
+    # type: (str) -> list[str]
+    spaced = text.replace(".__format__", " __format__")
+    for mark in _MARKS:
+        if mark in spaced:
+            spaced = spaced.replace(mark, " ")
+    return spaced.split()
+
+
+class ErrorMessage(object):
+    def __init__(self, text, is_about_types):
+        # type: (str, bool) -> None
+        """`is_about_types`: the error is of a class whose messages quote types. Other errors quote data."""
+        self.text, self._is_about_types = text[:_LONGEST], is_about_types
+        self._named_types = None  # type: list[str] | None
+
+    def has(self, *phrases):
+        # type: (*str) -> bool
+        for phrase in phrases:
+            if phrase in self.text:
+                return True
+        return False
+
+    def quotes(self, word):
+        # type: (object) -> bool
+        """Whether a number or a name stands in it as a word of its own."""
+        return str(word) in [token.strip("'\"`.") for token in _tokens(self.text)]
+
+    def quoted_name(self):
+        # type: () -> str
+        """What stands in the last pair of single quotes on the first line."""
+        pieces = self.text.partition("\n")[0].split("'")
+        return pieces[-2] if len(pieces) > 2 else ""
+
+    def named_types(self):
+        # type: () -> list[str]
+        """The words that may name a type which the message objects to, in its order."""
+        if self._named_types is None:
+            # Below its first line, a library's message lists data, such as the parameters of a query.
+            tokens = [""] + _tokens(self.text.partition("\n")[0]) + [""]
+            found = [name for words, name in _PHRASES.items() if words in self.text]
+            for before, token, after in zip(tokens, tokens[1:], tokens[2:]):
+                name = token.strip("'\"`.").rpartition(".")[2]
+                if self._is_type(before, token, name, after):
+                    found.append(_OTHER_NAMES.get(name, name))
+            self._named_types = found
+        return self._named_types
+
+    def _is_type(self, before, token, name, after):
+        # type: (str, str, str, str) -> bool
+        is_quoted = token[0] in "'\"" and before not in ("attribute", "argument", "code")
+        if (name == "None" and "or" in (before, after)) or (name in ("object", "type") and not is_quoted):
+            return False
+        if before in _BEFORE_TYPE or name == "NoneType" or (is_quoted and before == "class"):
+            return True
+        return self._is_about_types and (is_quoted or name == "None" or (after in _AFTER_TYPE and before != "an"))
+
+    def names_type_of(self, value):
+        # type: (object) -> bool
+        if value is UNKNOWN:
+            return False
+        name = type_name(value)
+        if PY2 and name == "instance":
+            name = class_field(value.__class__, "__name__")
+        name = _OTHER_NAMES.get(name, name)
+        # A method passes the search for an attribute on to its function.
+        return name in self.named_types() or (name == "method" and "function" in self.named_types())
+
+
+class RunningCall(object):
+    """A frame that is still on the stack, in the shape of a traceback's entry."""
+
+    def __init__(self, frame):
+        # type: (Any) -> None
+        self.tb_frame, self.tb_lasti, self.tb_lineno = frame, frame.f_lasti, frame.f_lineno
+
+
+class Failure(object):
+    """One exception, and the frame in which to look for its cause."""
+
+    def __init__(self, error, entry, calls, own_calls, sources):
+        # type: (Any, dict[str, Any], list[Any], list[Any], Sources) -> None
+        """`calls` are the entries of its traceback that are listed, and `own_calls` the user's among them."""
+        self.error, self.own_calls, self.sources = error, own_calls, sources
+        self.message = ErrorMessage(entry["message"] or "", is_a(error, (TypeError, AttributeError)))
+        #: Python's own guess, if it has one.
+        self.suggestion = entry.get("suggestion")
+        self._first, self.call = calls[0], (own_calls or calls)[-1]
+        # Of a recursion, only the first calls are listed.
+        self.call, self.last = _last_repeat(self.call), _last_repeat(calls[-1])
+        #: It rose in that very frame, or in a built-in that the frame called.
+        self.is_direct = self.call.tb_next is None
+        self.site, self.scope = None, None  # type: Any, Any
+        #: The mappings, other than operands, in which a near miss was looked for.
+        self.searched = []  # type: list[Any]
+        self._stack = None  # type: list[Any] | None
+
+    def open_frame(self):
+        # type: () -> None
+        self.site = site_of(self.call, self.sources)
+        self.scope = Scope(self.call.tb_frame)
+
+    def is_a(self, kinds):
+        # type: (Any) -> bool
+        return is_a(self.error, kinds)
+
+    def stack(self):
+        # type: () -> list[Any]
+        """Every call that led to the error, outermost first, with those above the handler while they still run."""
+        if self._stack is None:
+            calls, call = [], self._first
+            while call is not None:
+                calls.append(call)
+                call = call.tb_next
+            spend(len(calls) // 10)
+            self._stack = _running_above(self._first.tb_frame) + calls
+        return self._stack
+
+    def calls_that_ran_on(self):
+        # type: () -> list[Any]
+        """The user's calls whose frames may have run something since the error."""
+        return [
+            call
+            for call in self.own_calls
+            if call.tb_frame.f_lasti != call.tb_lasti
+            or getattr(call.tb_frame.f_code, "co_exceptiontable", VERSION == (3, 10))
+        ]
+
+    def raiser_has(self, value):
+        # type: (object) -> bool
+        """Whether the frame that raised the error holds this very value."""
+        return self.is_direct or any(each is value for each in list(locals_of(self.last.tb_frame).values())[:100])
+
+
+def _last_repeat(call):
+    # type: (Any) -> Any
+    while call.tb_next and call.tb_next.tb_frame.f_code is call.tb_frame.f_code:
+        if call.tb_next.tb_lasti != call.tb_lasti:
+            break
+        call = call.tb_next
+    return call
+
+
+def _running_above(top):
+    # type: (Any) -> list[Any]
+    """A frame that has ended still names its caller, but that caller has moved on."""
+    frame, found = sys._getframe(), []  # type: Any, list[Any]
+    while frame is not None and frame is not top:
+        frame = frame.f_back
+    while frame is not None and frame.f_back is not None and len(found) < 20:
+        frame = frame.f_back
+        found.append(RunningCall(frame))
+    return found[::-1]

@@ -1,0 +1,129 @@
+"""Where an attribute or a global is assigned: in the methods of its classes, or anywhere in its module."""
+
+import sys
+
+from tbfmt._capture.budget import spend
+from tbfmt._capture.clues.spots import Spot, in_function, in_module
+from tbfmt._capture.expressions.resolve import FinishedScope
+from tbfmt._capture.objects import class_field, is_own_class, is_python_function, names, own_fields
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.failure import Failure  # noqa: F401
+    from tbfmt._capture.expressions.outline import Binding, Routine  # noqa: F401
+
+
+class Assignment(object):
+    def __init__(self, spot, binding, function=None, cls=None):
+        # type: (Spot, Binding, str | None, Any) -> None
+        """`function` is None at the top level of a module or a class."""
+        self.spot, self.binding, self.function, self.cls = spot.at(binding.block), binding, function, cls
+
+
+def functions_in(member):
+    # type: (Any) -> list[Any]
+    """The functions behind a member of a class: itself, a property's parts, or what a decorator wraps."""
+    if type(member) is property:
+        inner = [member.fget, member.fset]
+    else:
+        inner = [member.__func__ if type(member) is classmethod or type(member) is staticmethod else member]
+    found = [each for each in inner if is_python_function(each)]
+    for function in found:
+        wrapped = own_fields(function).get("__wrapped__")
+        found += [wrapped] if is_python_function(wrapped) and len(found) < 6 else []
+    return found
+
+
+def own_bases(cls):
+    # type: (Any) -> list[Any]
+    return [base for base in class_field(cls, "__mro__") or (cls,) if is_own_class(base)]
+
+
+def in_methods(failure, cls, name, owner=None):
+    # type: (Failure, Any, str, Any) -> list[Assignment]
+    """Each `self.NAME = ...` in the user's classes among `cls` and its bases. `owner` is the instance."""
+    found = []  # type: list[Assignment]
+    for base in own_bases(cls):
+        members = list(class_field(base, "__dict__").values())
+        spend(len(members))
+        for function in [each for member in members for each in functions_in(member)]:
+            code = function.__code__
+            stored = [each for each in code.co_names if each == name or (name[:2] == "__" and each.endswith(name))]
+            if not stored or not code.co_argcount:
+                continue
+            this = code.co_varnames[0]
+            spot = in_function(function, failure.sources, {} if owner is None or this != "self" else {this: owner})
+            # `__new__` gives its instance some other name.
+            holders = code.co_varnames if code.co_name == "__new__" else [this]
+            bindings = (
+                [each for holder in holders for each in spot.routine.bindings(holder + "." + name)]
+                if spot and spot.routine
+                else []
+            )
+            found += [Assignment(spot, binding, code.co_name, base) for binding in bindings if spot]
+    return found
+
+
+def class_body(failure, cls):
+    # type: (Failure, Any) -> Spot | None
+    """None unless its module has just one class of that name."""
+    functions = [each for member in list(class_field(cls, "__dict__").values())[:200] for each in functions_in(member)]
+    written = [each for each in functions if not each.__code__.co_filename.startswith("<")]
+    namespace = written[0].__globals__ if written else own_fields(sys.modules.get(names(cls)[0]))
+    is_here = failure.scope is not None and failure.scope.globals is namespace
+    spot = in_module(namespace, failure.sources, failure.scope.code if is_here else None)
+    if spot is None or spot.routine is None:
+        return None
+    routine, name = spot.routine, class_field(cls, "__name__")
+    key = ("class", name)
+    if key not in routine.notes:
+        spend(len(routine.lines) // 20)
+        numbers = [at for at, line in enumerate(routine.lines, 1) if "class " + name in line]
+        headers = [routine.around(number)[-1] for number in numbers if routine.around(number)]
+        routine.notes[key] = [each for each in headers if each.keyword == "class" and each.name == name]
+    headers = routine.notes[key]
+    return Spot(routine.inner(headers[0]), headers[0].statement, spot.scope) if len(headers) == 1 else None
+
+
+def in_class_body(failure, cls, name):
+    # type: (Failure, Any, str) -> list[Assignment]
+    definers = [base for base in own_bases(cls) if name in class_field(base, "__dict__")]
+    spot = class_body(failure, definers[0]) if definers else None
+    return (
+        [Assignment(spot, each, None, definers[0]) for each in spot.routine.bindings(name)]
+        if spot and spot.routine
+        else []
+    )
+
+
+def in_functions(module, name):
+    # type: (Spot, str) -> list[Assignment]
+    """The assignments of a module's functions that declare `name` global."""
+    found = []  # type: list[Assignment]
+    for routine in module.routine.functions_with(name) if module.routine else ():
+        if routine.header and routine.declares(name, "global"):
+            # Its code is not at hand, so its own variables cannot be told from globals, and nothing is looked up.
+            spot = Spot(routine, None, FinishedScope(module.scope.code, {}, {}))
+            found += [Assignment(spot, binding, routine.header.name) for binding in routine.bindings(name)]
+    return found
+
+
+def is_set_from_outside(failure, name, routines):
+    # type: (Failure, str, list[Routine]) -> bool
+    """Whether the files of `routines` or of the user's frames have `OTHER.NAME = ...`, or set it by its name."""
+    from tbfmt._capture.expressions.sites import site_of
+
+    files = [routine.lines for routine in routines] + [
+        site_of(call, failure.sources).lines for call in failure.own_calls[-20:]
+    ]
+    for lines in {id(each): each for each in files}.values():
+        spend(len(lines) // 30)
+        for line in [line for line in lines if name in line]:
+            targets = line.replace("==", "").rpartition(" = ")[0].replace(",", " ").split()
+            if any(each.endswith("." + name) and each != "self." + name for each in targets):
+                return True
+            if ("setattr(" in line or "patch" in line) and (name + '"' in line or name + "'" in line):
+                return True
+    return False

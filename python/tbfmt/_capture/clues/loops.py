@@ -1,0 +1,169 @@
+"""What the other lines of a function did to a container or an iterator."""
+
+from tbfmt._capture import containers
+from tbfmt._capture.clues.case import Finding, told
+from tbfmt._capture.expressions.flow import ENTRY, may_run_between, reaching
+from tbfmt._capture.expressions.outline import path_of, routine_of
+from tbfmt._capture.expressions.statements import called_name, kind, walk
+from tbfmt._capture.objects import UNKNOWN, class_member, type_name
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.case import Case  # noqa: F401
+    from tbfmt._capture.clues.origins import Origin  # noqa: F401
+    from tbfmt._capture.expressions.outline import Block, Routine  # noqa: F401
+
+_GROWERS = ("append", "appendleft", "add", "extend", "insert", "update", "setdefault", "heappush")
+_SHRINKERS = ("pop", "popleft", "popitem", "remove", "discard", "clear", "heappop")
+#: They go through all of an iterator.
+_CONSUMERS = ("list", "tuple", "set", "dict", "sorted", "sum", "min", "max", "join", "read", "readlines")
+_LINES = 4
+
+
+def _changes(routine, path, methods, context):
+    # type: (Routine, str, tuple[str, ...], str) -> list[Block]
+    """The lines that call one of `methods` on `path`, or have `path[...]` in the context `Store` or `Del`."""
+    key = ("changes", path, context)
+    if key not in routine.notes:
+        found = []  # type: list[Block]
+        for block, node in routine.nodes(path):
+            if kind(node) == "Call" and called_name(node) in methods:
+                is_heap = (called_name(node) or "").startswith("heap") and node.args
+                changed = node.args[0] if is_heap else getattr(node.func, "value", None)
+            else:
+                changed = node.value if kind(node) == "Subscript" and kind(node.ctx) == context else None
+            found += [block] if path_of(changed) == path and block not in found else []
+        routine.notes[key] = found
+    return routine.notes[key]  # type: ignore[no-any-return]
+
+
+def _growing(routine, path):
+    # type: (Routine, str) -> list[Block]
+    return _changes(routine, path, _GROWERS, "Store")
+
+
+def _shrinking(routine, path):
+    # type: (Routine, str) -> list[Block]
+    return _changes(routine, path, _SHRINKERS, "Del")
+
+
+def _lines(blocks):
+    # type: (list[Block]) -> list[int]
+    return sorted({block.first for block in blocks})[:_LINES]
+
+
+def changed_in_loop(case):
+    # type: (Case) -> list[Finding]
+    """The line of the loop that adds to or takes from what the loop goes through."""
+    node, scope = case.parts[0].node, case.scope
+    node = (
+        node.func.value if called_name(node) in ("items", "keys", "values") and kind(node.func) == "Attribute" else node
+    )
+    routine, path = routine_of(scope.code, scope.globals, case.failure.sources), path_of(node)
+    if routine is None or path is None or not case.failure.is_direct:
+        return []
+    loop = routine.around(case.failure.site.extent[0])[-1]
+    blocks = [
+        each for each in _growing(routine, path) + _shrinking(routine, path) if loop.first <= each.first <= loop.end
+    ]
+    return told(path, state="changed_in_loop", lines=_lines(blocks)) if blocks else []
+
+
+def shrunk(origin):
+    # type: (Origin) -> list[Finding]
+    """A container that is too small, and the lines that took items from it."""
+    path, routine = path_of(origin.node), origin.spot.routine
+    is_small = origin.symptom.get("state") == "empty" and containers.size(origin.wanted.value) == 0
+    if origin.how != "used" or not is_small or routine is None or path is None:
+        return []
+    line, bindings = origin.spot.statement.line, reaching(routine, path, origin.spot.statement.line)
+    starts = [0 if each is ENTRY else each.block.first for each in bindings]
+    blocks = [each for each in _shrinking(routine, path) if each.first != line]
+    blocks = [each for each in blocks if any(may_run_between(routine, [each], start, line) for start in starts)]
+    return told(origin.subject, state="shrunk", lines=_lines(blocks)) if blocks else []
+
+
+def never_filled(origin):
+    # type: (Origin) -> list[Finding]
+    """`found = []` that is still empty, and the lines that were to fill it."""
+    from tbfmt._capture.clues.origins import final
+
+    node, routine, path = origin.node, origin.spot.routine, origin.step.name
+    is_new = kind(node) in ("List", "Dict") and not getattr(node, "elts", None) and not getattr(node, "keys", None)
+    is_new = is_new or (called_name(node) in ("list", "dict", "set", "deque") and not node.args and not node.keywords)
+    if origin.how != "assigned" or not is_new or containers.size(origin.wanted.value) != 0 or origin.step.is_shared:
+        return []
+    if routine is None or path is None or _shrinking(routine, path):
+        return []
+    now = origin.spot.now or origin.spot.routine.blocks[-1].end if origin.spot.routine else 0
+    blocks = [each for each in _growing(routine, path) if each.first > origin.spot.statement.line and each.first != now]
+    return final(told(path, origin.place, state="never_filled", lines=_lines(blocks))) if blocks else []
+
+
+def stale_range(origin):
+    # type: (Origin) -> list[Finding]
+    """`for at in range(len(rows))`, in a loop that makes `rows` shorter."""
+    routine = origin.spot.routine
+    if (
+        origin.how != "item"
+        or called_name(origin.node) != "range"
+        or routine is None
+        or not origin.failure.is_a(IndexError)
+    ):
+        return []
+    measured = [path_of(node.args[0]) for node in walk(origin.node) if called_name(node) == "len" and node.args]
+    indexed = path_of(origin.failure.site.operations[0].operands[0])
+    if indexed is None or indexed not in measured:
+        return []
+    loop = routine.around(origin.spot.statement.line)[-1]
+    blocks = _shrinking(routine, indexed) + [binding.block for binding in routine.bindings(indexed)]
+    blocks = [each for each in blocks if loop.first < each.first <= loop.end]
+    return (
+        told(origin.source, origin.place, state="stale_range", lines=_lines(blocks), names=[indexed]) if blocks else []
+    )
+
+
+def _is_iterator(value):
+    # type: (Any) -> bool
+    return value is not UNKNOWN and any(class_member(type(value), name) is not None for name in ("__next__", "next"))
+
+
+def _consumes(node, name):
+    # type: (Any, str) -> bool
+    if kind(node) in ("For", "comprehension"):
+        return path_of(node.iter) == name
+    if called_name(node) not in _CONSUMERS:
+        return False
+    return name in map(path_of, node.args[:1] + [getattr(node.func, "value", None)])
+
+
+def used_up(case):
+    # type: (Case) -> list[Finding]
+    """An iterator gave nothing, and an earlier line has gone through it."""
+    scope, site = case.scope, case.failure.site
+    routine = routine_of(scope.code, scope.globals, case.failure.sources)
+    nodes = [node for part in case.subjects() for node in walk(part.node) if kind(node) == "Name"]
+    iterators = [case.part(node) for node in nodes if _is_iterator(scope.value(node))]
+    if routine is None or len(iterators) != 1:
+        return []
+    part, line = iterators[0], site.extent[0]
+    name = part.node.id
+    starts = [0 if each is ENTRY else each.block.first for each in reaching(routine, name, line)]
+    blocks = []  # type: list[Block]
+    for block, node in routine.nodes(name):
+        is_earlier_in_line = block.first == line and (getattr(node, "lineno", 0), getattr(node, "col_offset", 0)) < (
+            case.node.lineno,
+            case.node.col_offset,
+        )
+        is_outer = block.first == line and any(
+            getattr(each, "col_offset", -1) == part.node.col_offset for each in walk(node)
+        )
+        if _consumes(node, name) and not is_outer:
+            is_before = is_earlier_in_line or any(may_run_between(routine, [block], start, line) for start in starts)
+            blocks += [block] if is_before else []
+    if blocks:
+        return [Finding(part, is_traced=False, state="used_up", type=type_name(part.value), lines=_lines(blocks))]
+    is_next = case.failure.is_a(StopIteration) and case.parts[0].value is next and case.failure.is_direct
+    return [Finding(part)] if is_next else []

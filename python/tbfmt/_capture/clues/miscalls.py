@@ -1,0 +1,139 @@
+"""Why a call has the wrong number of arguments, where the signature alone does not show it."""
+
+from tbfmt._capture import containers
+from tbfmt._capture.clues.case import Finding, told
+from tbfmt._capture.clues.kinds import COMMON
+from tbfmt._capture.clues.sizes import of_size
+from tbfmt._capture.expressions.statements import called_name, kind
+from tbfmt._capture.objects import UNKNOWN, class_field, class_member, is_a, is_python_function, unbound
+from tbfmt._compat import text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.case import Case  # noqa: F401
+
+_VARIADIC = 0x04
+
+
+def _refusing(case):
+    # type: (Case) -> str | None
+    """The name of the function that the message is about."""
+    return case.message.text.split()[0].replace("()", "").rpartition(".")[2] if case.failure.is_direct else None
+
+
+def _name_of(function):
+    # type: (Any) -> str | None
+    function = unbound(function)
+    return text(function.__name__) if is_python_function(function) or type(function) is type(len) else None
+
+
+def without_instance(case):
+    # type: (Case) -> list[Finding]
+    """`Mailer.send(text)` lacks an argument because there is no instance."""
+    function, owner = case.parts[0], case.subjects()[:1]
+    if kind(function.node) != "Attribute" or not owner or not is_a(owner[0].value, type) or not case.failure.is_direct:
+        return []
+    cls, member = owner[0].value, class_member(owner[0].value, function.node.attr)
+    is_method = type(member) is type(str.join) or (
+        is_python_function(member) and member.__code__.co_varnames[:1] == ("self",)
+    )
+    passes_self = any(part.value is not UNKNOWN and is_a(part.value, cls) for part in case.parts[1:2])
+    is_named = case.message.has(function.node.attr + "()", "'%s'" % function.node.attr)
+    return [Finding(owner[0], state="class")] if is_method and is_named and not passes_self else []
+
+
+def without_self(case):
+    # type: (Case) -> list[Finding]
+    """A method that has no parameter for its instance is given one argument more than the call shows."""
+    called = case.parts[0].value
+    function = class_member(called, "__init__") if is_a(called, type) else unbound(called)
+    if function is called or not is_python_function(function) or _refusing(case) != function.__name__:
+        return []
+    code = function.__code__
+    first = code.co_varnames[0] if code.co_argcount else ""
+    fits_without = len(case.node.args) == code.co_argcount and "Starred" not in map(kind, case.node.args)
+    if first in ("self", "cls", "this", "mcs") or not fits_without or code.co_flags & _VARIADIC:
+        return []
+    return told(code.co_name + "()", (code.co_filename, code.co_firstlineno), state="no_self")
+
+
+def other_function(case):
+    # type: (Case) -> list[Finding]
+    """The function that refused is not the one that the source names: it is in a variable, or it is a `key=`."""
+    refusing = _refusing(case)
+    if refusing in (None, called_name(case.node), "__init__", "__new__", "__call__"):
+        return []
+    key = case.keyword("key")
+    if (
+        key
+        and key.value is UNKNOWN
+        and not key.is_literal
+        and case.is_certain
+        and type(case.parts[0].value) is type(len)
+    ):
+        return (
+            [Finding(key, True, state="function", names=[refusing])] if case.message.has("positional argument") else []
+        )
+    holders = [part for part in case.parts if _name_of(part.value) == refusing and not part.is_literal]
+    renamed = [part for part in holders if getattr(part.node, "id", getattr(part.node, "attr", None)) != refusing]
+    if len(holders) != 1 or not renamed:
+        return []
+    return [Finding(renamed[0], True, state="function", names=[refusing])]
+
+
+def spread_size(case):
+    # type: (Case) -> list[Finding]
+    spread = [node.value for node in case.node.args if kind(node) == "Starred"] if case.failure.is_direct else []
+    return [finding for node in spread for finding in of_size(case.part(node))]
+
+
+#: The method that Python names when it refuses the result, by the start of the message.
+_SPECIAL_METHODS = {
+    "iter() returned": "__iter__", "__str__ returned": "__str__", "__repr__ returned": "__repr__",
+    "__bool__ should": "__bool__", "__hash__ method": "__hash__", "__int__ returned": "__int__",
+}  # fmt: skip
+
+
+def special_result(case):
+    # type: (Case) -> list[Finding]
+    """`len(shelf)` fails because of what `__len__` returned, and that frame is gone."""
+    from tbfmt._capture.clues import origins
+
+    message = case.message
+    method = next((name for start, name in _SPECIAL_METHODS.items() if message.text.startswith(start)), None)
+    if method is None and case.family == "call" and case.parts[0].value is len:
+        method = "__len__"
+    if method is None or not case.failure.is_direct or not case.is_certain:
+        return []
+    parts = [part for part in case.subjects() if part.value is not UNKNOWN and containers.base_of(part.value) is None]
+    parts = [part for part in parts if is_python_function(class_member(type(part.value), method))]
+    if len(parts) != 1 or any(part.value is UNKNOWN and not part.is_literal for part in case.subjects()):
+        return []
+    result = next((name for name in message.named_types() if name in COMMON), None)
+    return origins.of_method(case.failure, parts[0].value, method, result)
+
+
+def misspelt_constructor(cls):
+    # type: (Any) -> list[Finding]
+    """A class that has `_init_`, and no `__init__` of its own."""
+    from tbfmt._capture.clues.nearest import distance
+
+    for base in class_field(cls, "__mro__"):
+        members = class_field(base, "__dict__") or {}
+        if "__init__" in members:
+            break
+        for name, member in list(members.items()):
+            is_near = type(name) is str and name[:1] == "_" and distance(name.strip("_").lower(), "init") <= 1
+            is_dressed = is_near and (name.endswith("_") or name == "_%s__init" % class_field(base, "__name__"))
+            if is_dressed and is_python_function(member):
+                place = member.__code__.co_filename, member.__code__.co_firstlineno
+                return told(text(class_field(base, "__name__")), place, state="no_init", names=[member.__name__])
+    return []
+
+
+def no_constructor(case):
+    # type: (Case) -> list[Finding]
+    cls = case.parts[0].value
+    return misspelt_constructor(cls) if is_a(cls, type) and case.failure.is_direct else []

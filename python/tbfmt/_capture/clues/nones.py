@@ -1,0 +1,144 @@
+"""The calls that give None: a method that works in place, a key or a variable that is missing, a failed match."""
+
+import sys
+
+from tbfmt._capture import containers
+from tbfmt._capture.clues.case import Finding, Part, told
+from tbfmt._capture.clues.results import Wanted, exits
+from tbfmt._capture.clues.spots import in_function
+from tbfmt._capture.expressions.statements import called_name, constant, kind
+from tbfmt._capture.objects import (
+    UNKNOWN,
+    Module,
+    is_a,
+    is_plain,
+    is_python_function,
+    loaded,
+    names,
+    own_fields,
+    unbound,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.failure import Failure  # noqa: F401
+    from tbfmt._capture.clues.origins import Origin  # noqa: F401
+    from tbfmt._capture.clues.spots import Spot  # noqa: F401
+
+_IN_PLACE = frozenset(
+    "sort reverse append appendleft extend insert remove clear add discard update shuffle rotate fill".split()
+)
+_ABSENT = object()
+_MATCHERS = ("match", "search", "fullmatch")
+#: Methods that are called for what they do.
+_OUTPUTS = frozenset("print write close commit debug info warning error exception log sleep exit save send".split())
+
+
+def _works_in_place(spot, call):
+    # type: (Spot, Any) -> bool
+    if any(keyword.arg == "inplace" and constant(keyword.value) is True for keyword in call.keywords):
+        return True
+    function = spot.value(call.func) if called_name(call) in _IN_PLACE else None
+    if function is UNKNOWN:
+        # As after `rows = rows.sort()`, which has replaced the list.
+        return kind(call.func) == "Attribute"
+    if is_python_function(unbound(function)):
+        return bool(unbound(function).__module__ == "random")
+    # `os.remove` is no method.
+    return function is not None and kind(call.func) == "Attribute" and not is_a(spot.value(call.func.value), Module)
+
+
+def is_for_effect(spot, node, failure):
+    # type: (Spot, Any, Failure) -> bool
+    """Whether a statement that is just `node` is there for what it does, and not for its value."""
+    node = node.value if kind(node) == "Await" else node
+    if kind(node) != "Call":
+        return kind(node) in ("Yield", "YieldFrom")
+    function = unbound(spot.value(node.func))
+    inner = in_function(function, failure.sources)
+    if inner is not None:
+        return all(value is None for _, value in exits(inner, Wanted(UNKNOWN)))
+    return called_name(node) in _OUTPUTS or _works_in_place(spot, node)
+
+
+def _call(origin):
+    # type: (Origin) -> Any
+    """The call that gave None, if the trace ends in one."""
+    is_it = origin.wanted.is_none and not origin.later and origin.how in ("used", "assigned", "passed", "returned")
+    return origin.node if is_it and kind(origin.node) == "Call" else None
+
+
+def in_place(origin):
+    # type: (Origin) -> list[Finding]
+    call = _call(origin)
+    if call and called_name(call) == "print" and kind(call.func) == "Name":
+        return told(origin.source, origin.place, state="prints")
+    return told(origin.source, origin.place, state="in_place") if call and _works_in_place(origin.spot, call) else []
+
+
+def no_match(origin):
+    # type: (Origin) -> list[Finding]
+    call = _call(origin)
+    if not call or called_name(call) not in _MATCHERS:
+        return []
+    function, owner = origin.spot.value(call.func), origin.spot.value(getattr(call.func, "value", call.func))
+    is_patterns = names(type(owner)) in (("re", "Pattern"), ("_sre", "SRE_Pattern"))
+    is_modules = function is own_fields(sys.modules.get("re")).get(called_name(call))
+    if not is_patterns and not is_modules:
+        return []
+    return told(origin.source, origin.place, state="no_match_at_start" if called_name(call) == "match" else "no_match")
+
+
+def _has_changed(origin):
+    # type: (Origin) -> bool
+    """Whether a handler or a later turn of a loop can have changed what the call read."""
+    from tbfmt._capture.clues import changes
+
+    failure = origin.failure
+    moved = failure.calls_that_ran_on() if origin.spot.scope is failure.scope else []
+    return bool(moved) and changes.may_have_changed(failure, moved, [Finding(Part(origin.node, UNKNOWN))])
+
+
+def missing_key(origin):
+    # type: (Origin) -> list[Finding]
+    """On the failing line itself, the symptom has the near miss."""
+    call = _call(origin)
+    if not call or origin.how == "used" or called_name(call) not in ("get", "getenv"):
+        return []
+    from tbfmt._capture.clues import keyed
+
+    owner, key = keyed.asked_for(origin.spot, call)
+    is_environment = containers.is_environment(owner)
+    if not is_plain(key) or not (is_environment or is_a(owner, dict)) or _has_changed(origin):
+        return []
+    is_literal = Part(call.args[0], key).is_literal
+    stored = owner.get(key, _ABSENT) if is_environment else containers.lookup(owner, key, _ABSENT)
+    if stored is not _ABSENT:
+        return told(origin.source, origin.place, state="stored_none") if stored is None else []
+    lacks = keyed.lacking(Part(call, owner), key, is_literal)
+    facts = lacks[0].facts if lacks else {}
+    # A near miss tells about the key, so the key must be shown.
+    is_shown = is_literal and key in origin.source if type(key) is str else False
+    kept = {name: facts[name] for name in ("nearest", "unit") if "nearest" in facts and is_shown}
+    state = "unset" if is_environment else "no_keys" if facts.get("state") == "empty" else "no_key"
+    origin.failure.searched.append(owner)
+    return told(origin.source, origin.place, state=state, **kept)
+
+
+def option_not_given(origin):
+    # type: (Origin) -> list[Finding]
+    node = origin.node
+    if not origin.wanted.is_none or origin.later or kind(node) != "Attribute" or origin.how == "item":
+        return []
+    owner = origin.spot.value(node.value)
+    if type(owner) is not loaded("argparse", "Namespace") or own_fields(owner).get(node.attr, UNKNOWN) is not None:
+        return []
+    from tbfmt._capture.clues.holders import is_set_from_outside
+
+    return (
+        []
+        if is_set_from_outside(origin.failure, node.attr, [])
+        else told(origin.source, origin.place, state="not_given")
+    )

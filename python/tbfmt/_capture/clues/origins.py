@@ -1,0 +1,272 @@
+"""Where a value came from. `trace` finds the steps, and each rule here can put one of them into a clue."""
+
+from tbfmt._capture import containers
+from tbfmt._capture.clues.case import Part, told
+from tbfmt._capture.clues.quoting import quoted
+from tbfmt._capture.clues.results import Wanted
+from tbfmt._capture.clues.spots import Spot
+from tbfmt._capture.clues.trace import Step, Trace
+from tbfmt._capture.expressions.outline import routine_of
+from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, kind
+from tbfmt._capture.objects import UNKNOWN, class_member, is_a, is_python_function, type_name
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.case import Finding  # noqa: F401
+    from tbfmt._capture.clues.failure import Failure  # noqa: F401
+    from tbfmt._capture.clues.table import Rule  # noqa: F401
+
+_LINES = 3
+#: A literal that was assigned this few lines above is in plain view.
+_NEARBY = 3
+_OF_FUNCTION = ("returned", "ended", "may_end")
+
+
+class Origin(object):
+    """One step of a trace, as a rule sees it."""
+
+    def __init__(self, failure, wanted, symptom, steps, at, subject, first_subject):
+        # type: (Failure, Wanted, dict[str, Any], list[Step], int, str, str) -> None
+        """`symptom` has the facts that are to be explained, and `subject` spells what the step gave its value to."""
+        self.failure, self.wanted, self.symptom, self.subject = failure, wanted, symptom, subject
+        self.step, self.earlier, self.later = steps[at], steps[:at], steps[at + 1 :]
+        self.first_subject = first_subject
+        self.how, self.spot, self.node = self.step.how, self.step.spot, self.step.node
+
+    @property
+    def source(self):
+        # type: () -> str
+        return quoted(self.spot.statement, self.node)
+
+    @property
+    def place(self):
+        # type: () -> tuple[str, int] | None
+        """None on the failing line, which the traceback shows."""
+        return None if self.how == "used" else self.spot.place
+
+
+def _is_literal(node):
+    # type: (Any) -> bool
+    return node is not None and Part(node, UNKNOWN).is_literal
+
+
+def _is_in_traceback(failure, steps, wanted):
+    # type: (Failure, list[Step], Wanted) -> bool
+    """The traceback shows each call, and an argument such as `[1, 2]` or `Order(7)` shows its own type and size."""
+    step = steps[-1]
+    if step.how != "passed":
+        return False
+    if wanted.is_none:
+        return len(steps) == 2 and constant(step.node) is None and step.spot.call in failure.own_calls
+    node = step.node
+    given = node.args + [each.value for each in node.keywords] if kind(node) == "Call" else [node]
+    return all(map(_is_literal, given))
+
+
+def _has_changed(origin):
+    # type: (Origin) -> bool
+    """A list or a dict whose size is at fault was made with another size."""
+    elements = getattr(origin.node, "elts", getattr(origin.node, "keys", None))
+    is_about_size = "size" in origin.symptom or origin.symptom.get("state") == "empty"
+    return is_about_size and elements is not None and containers.size(origin.wanted.value) not in (None, len(elements))
+
+
+def _told(failure, wanted, symptom, steps, subject, rules):
+    # type: (Failure, Wanted, dict[str, Any], list[Step], str, list[Rule]) -> list[Finding]
+    if _is_in_traceback(failure, steps, wanted):
+        steps = steps[:-1]
+    found, first_subject = [], subject  # type: list[Finding], str
+    for at, step in enumerate(steps):
+        if step.how in _OF_FUNCTION and at and kind(steps[at - 1].node) != "Name":
+            subject = quoted(steps[at - 1].spot.statement, steps[at - 1].node) if at > 1 else subject
+        origin, lines = Origin(failure, wanted, symptom, steps, at, subject, first_subject), []  # type: Origin, list[Finding]
+        for rule in rules:
+            lines += rule.findings(origin)
+            # That a function returned an expression leaves room for a word on that expression.
+            if lines and (step.how != "returned" or len(lines) > 1):
+                break
+        found += lines
+        if any(not line.is_traced for line in lines):
+            break
+        if lines and step.node is not None and step.how != "used":
+            subject = origin.source
+    return found if len(found) <= _LINES else found[:1] + found[1 - _LINES :]
+
+
+def of(failure, finding, subject, rules):
+    # type: (Failure, Finding, str, list[Rule]) -> list[dict[str, Any]]
+    """The clues that lead from a finding's part, which the source spells as `subject`, back to its origin."""
+    part, facts, site = finding.part, finding.facts, failure.site
+    if part is None or part.suffix != "" or part.place:
+        return []
+    wanted = Wanted(part.value, "NoneType" if facts.get("state") == "none" else facts.get("type"))
+    operation = site.operations[0]
+    if operation.family == "unpack" and failure.is_a(ValueError) and "Starred" not in map(kind, operation.node.elts):
+        wanted.other_size = len(operation.node.elts)
+    scope, statement = failure.scope, finding.statement or site.statement
+    spot = Spot(routine_of(scope.code, scope.globals, failure.sources), statement, scope, failure.call, site.extent[0])
+    steps = Trace(failure, wanted).steps(Step("used", spot, part.node))
+    return [line.facts for line in _told(failure, wanted, facts, steps, subject, rules)]
+
+
+def of_method(failure, owner, name, result):
+    # type: (Failure, Any, str, str | None) -> list[Finding]
+    """What a special method of `owner` returned. `result` is its type, if the message tells it."""
+    from tbfmt._capture.clues import table
+
+    wanted, subject = Wanted(UNKNOWN, result), "%s.%s()" % (type_name(owner), name)
+    trace = Trace(failure, wanted)
+    step = trace.of_function(class_member(type(owner), name), {"self": owner}, False)
+    rules = [rule for rule in table.RULES if "origin" in rule.subjects]
+    return _told(failure, wanted, {}, trace.steps(step), subject, rules) if step else []
+
+
+def final(found):
+    # type: (list[Finding]) -> list[Finding]
+    """Marks the end of the story: where the value was before is of no interest."""
+    for finding in found:
+        finding.is_traced = False
+    return found
+
+
+def no_return(origin):
+    # type: (Origin) -> list[Finding]
+    if origin.how not in ("ended", "may_end"):
+        return []
+    routine, earlier = origin.spot.routine, origin.earlier  # type: Any, list[Step]
+    is_entered = origin.step.name == "__enter__"
+    is_elsewhere = len(earlier) > 1 and earlier[-1].how != "returned" and not is_entered
+    subject, dropped = "__enter__()" if is_entered else origin.subject, _dropped(origin)
+    place = earlier[-1].spot.place if is_elsewhere else None if dropped else origin.spot.place
+    found = told(subject, place, state="no_return" if origin.how == "ended" else "may_not_return")
+    if dropped:
+        source = quoted(dropped.statement, dropped.statement.body[0].value)
+        found += told(
+            None if source == "..." else source,
+            (routine.file, dropped.first),
+            state="dropped" if source != "..." else "dropped_last",
+        )
+    return found
+
+
+def _last_blocks(blocks):
+    # type: (list[Any]) -> list[Any]
+    """The simple statements after which a function has nothing left to do."""
+    last = []  # type: list[Any]
+    for block in blocks[::-1]:
+        last.append(block)
+        if block.keyword not in ("elif", "else", "except", "finally"):
+            break
+    opened = [block for block in last if block.keyword not in ("for", "while", "def", "class", "finally")]
+    return [each for block in opened for each in (_last_blocks(block.body) if block.body else [block])]
+
+
+def _dropped(origin):
+    # type: (Origin) -> Any
+    """The one last statement of a function that works out a value and does nothing with it."""
+    from tbfmt._capture.clues.nones import is_for_effect
+
+    found = []
+    for block in _last_blocks(origin.spot.routine.blocks if origin.spot.routine else []):
+        body = block.statement.body if block.keyword not in ("return", "raise", "pass") else []
+        value = body[0].value if len(body) == 1 and kind(body[0]) == "Expr" else None
+        if (
+            value is not None
+            and constant(value) is NO_CONSTANT
+            and not is_for_effect(origin.spot.at(block), value, origin.failure)
+        ):
+            found.append(block)
+    return found[0] if len(found) == 1 else None
+
+
+def returned(origin):
+    # type: (Origin) -> list[Finding]
+    if origin.how != "returned":
+        return []
+    if origin.node is None or constant(origin.node) is None:
+        return told(origin.subject, origin.place, state="returned", source="None")
+    if origin.source == "...":
+        return told(origin.subject, origin.place, state="returned")
+    return told(origin.subject, origin.place, state="returned", source=origin.source)
+
+
+def default(origin):
+    # type: (Origin) -> list[Finding]
+    if origin.how != "default":
+        return []
+    facts = {} if origin.source == "..." else {"source": origin.source}
+    return told(origin.step.name, origin.place, state="default", **facts)
+
+
+def initial(origin):
+    # type: (Origin) -> list[Finding]
+    names = [name + "()" for name in origin.step.setters[:3]]
+    return told(origin.subject, origin.place, state="starts_none", names=names) if origin.how == "initial" else []
+
+
+def swapped(origin):
+    # type: (Origin) -> list[Finding]
+    """The caller has a variable with this parameter's name, and gave it to another parameter."""
+    argument, name = origin.step.argument, origin.step.name
+    if origin.how != "passed" or argument.node not in argument.call.args:
+        return []
+    parameters = origin.step.callee.co_varnames[argument.skipped : origin.step.callee.co_argcount]
+    labels = [getattr(node, "id", getattr(node, "attr", "")).lstrip("_") for node in argument.call.args]
+    given = dict(zip(parameters, labels))
+    others = [parameter for parameter in parameters if parameter != name and given.get(parameter) == name]
+    if given.get(name) != name and not others and given.get(name) in given and given[given[name]] != given[name]:
+        others = [given[name]]
+    if given.get(name) == name or len(others) != 1 or origin.source == "...":
+        return []
+    other = quoted(origin.spot.statement, argument.call.args[parameters.index(others[0])])
+    return final(told(name, origin.place, state="swapped", source=origin.source, names=[others[0], other]))
+
+
+def loop_item(origin):
+    # type: (Origin) -> list[Finding]
+    if origin.how != "item" or origin.source == "...":
+        return []
+    whole = origin.spot.value(origin.node)
+    is_dict = is_a(whole, dict) and not is_python_function(class_member(type(whole), "__iter__"))
+    state = "key_of" if is_dict else "character_of" if type(whole) is str else "item_of"
+    if state == "item_of" and _is_on_failing_line(origin):
+        return []
+    return told(origin.subject, origin.place, state=state, source=origin.source)
+
+
+def _is_on_failing_line(origin):
+    # type: (Origin) -> bool
+    """As the loop of a comprehension is."""
+    return bool(origin.earlier) and origin.spot.place == origin.earlier[0].spot.place
+
+
+def _is_in_view(origin):
+    # type: (Origin) -> bool
+    first = origin.earlier[0].spot
+    return first.routine is origin.spot.routine and 0 <= first.statement.line - origin.spot.statement.line <= _NEARBY
+
+
+def assignment(origin):
+    # type: (Origin) -> list[Finding]
+    """Any other assignment or argument, unless a later step says more."""
+    how, node, later = origin.how, origin.node, origin.later
+    if how not in ("assigned", "unpacked", "entered", "passed"):
+        return []
+    if later and later[0].how in _OF_FUNCTION and origin.wanted.is_none:
+        return []
+    # Along a chain of variables, the first change of name is the one most likely to be a mistake.
+    if later and kind(node) == "Name" and (origin.wanted.is_none or origin.subject != origin.first_subject):
+        return []
+    if constant(node) is None:
+        return told(origin.subject, origin.place, state="passed_as" if how == "passed" else "set_to", source="None")
+    if how == "unpacked" and _is_on_failing_line(origin):
+        return []
+    if origin.source == origin.subject or (_is_literal(node) and (_is_in_view(origin) or _has_changed(origin))):
+        return []
+    if origin.source == "...":
+        return told(origin.subject, origin.place, state="assigned") if how != "passed" else []
+    state = "passed" if how == "passed" else "part_of" if how == "unpacked" else "comes_from"
+    state = "set_to" if state == "comes_from" and _is_literal(node) else state
+    return told(origin.subject, origin.place, state=state, source=origin.source)

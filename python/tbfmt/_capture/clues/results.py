@@ -1,0 +1,220 @@
+"""What an expression or a function can give, judged from its source."""
+
+from tbfmt._capture.clues.spots import in_function
+from tbfmt._capture.expressions.flow import ENTRY, can_end, reaching
+from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, kind
+from tbfmt._capture.objects import (
+    UNKNOWN,
+    class_field,
+    class_member,
+    is_a,
+    is_own_class,
+    is_plain,
+    is_python_function,
+    type_name,
+    unbound,
+)
+from tbfmt._compat import text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.spots import Spot  # noqa: F401
+    from tbfmt._capture.expressions.outline import Binding, Block, Routine  # noqa: F401
+    from tbfmt._capture.source import Sources  # noqa: F401
+
+#: Stands for the type of a value of which all that is known is that it is not None.
+SOMETHING = "something"
+GENERATOR, COROUTINE = 0x20 | 0x200, 0x80
+_NODE_TYPES = {
+    "List": "list", "ListComp": "list", "Tuple": "tuple", "Dict": "dict", "DictComp": "dict", "Set": "set",
+    "SetComp": "set", "GeneratorExp": "generator", "JoinedStr": "str", "Lambda": "function",
+    "BinOp": SOMETHING, "Compare": SOMETHING, "UnaryOp": SOMETHING,
+}  # fmt: skip
+_BUILTIN_TYPES = {
+    "len": "int", "sorted": "list", "repr": "str", "input": "str", "isinstance": "bool", "any": "bool", "all": "bool",
+    "open": SOMETHING, "sum": SOMETHING, "abs": SOMETHING, "round": SOMETHING, "iter": SOMETHING,
+}  # fmt: skip
+
+
+class Wanted(object):
+    """What is known of the value whose origin is sought."""
+
+    def __init__(self, value, name=None):
+        # type: (Any, str | None) -> None
+        """`name` is the type of an UNKNOWN value, if the message tells it."""
+        self.value = None if name == "NoneType" else value
+        self.type = name if self.value is UNKNOWN else type_name(self.value)
+        self.is_none = self.value is None
+        #: A size that it is known not to have.
+        self.other_size = None  # type: int | None
+
+    def differs_from(self, value):
+        # type: (Any) -> bool
+        if value is UNKNOWN or value is self.value:
+            return False
+        if self.value is UNKNOWN:
+            return self.type not in (None, type_name(value))
+        if type(value) is not type(self.value):
+            return True
+        # A display or a method is made anew each time that it is looked up.
+        return is_plain(value) and value != self.value and value == value
+
+
+def constructor_of(cls):
+    # type: (Any) -> Any
+    """Its `__new__`, if that is written in Python, and so can return anything."""
+    member = class_member(cls, "__new__")
+    return member.__func__ if type(member) is staticmethod and is_python_function(member.__func__) else None
+
+
+def fixed_type(function):
+    # type: (Any) -> str | None
+    """The type that calling a class or a common built-in gives."""
+    if type(function) is type(len):
+        return _BUILTIN_TYPES.get(function.__name__) if function.__module__ != "os" else None
+    if not is_a(function, type) or function is type:
+        return None
+    if constructor_of(function) is not None and is_own_class(function):
+        return None
+    is_exact = (
+        type(function) is type
+        and constructor_of(function) is None
+        and class_field(function, "__name__") not in ("reversed", "super")
+    )
+    return text(class_field(function, "__name__")) if is_exact else SOMETHING
+
+
+def _type_of(spot, node):
+    # type: (Spot, Any) -> str | None
+    if kind(node) != "Call":
+        return _NODE_TYPES.get(kind(node))
+    if kind(node.func) == "Attribute" and constant(node.func.value) is not NO_CONSTANT:
+        return SOMETHING
+    return fixed_type(spot.value(node.func))
+
+
+def can_give(spot, node, wanted, depth=0):
+    # type: (Spot, Any, Wanted, int) -> bool
+    """False only if `node` certainly did not give the wanted value."""
+    literal = constant(node)
+    if literal is not NO_CONSTANT:
+        return not wanted.differs_from(literal)
+    if kind(node) in ("IfExp", "BoolOp"):
+        return bool(arms(spot, node, wanted, depth))
+    if kind(node) == "Tuple" and len(node.elts) == wanted.other_size and "Starred" not in map(kind, node.elts):
+        return False
+    name = _type_of(spot, node)
+    if name is not None:
+        return not wanted.is_none if name == SOMETHING else wanted.type in (None, name)
+    if kind(node) != "Name" or spot.routine is None or depth > 2:
+        return True
+    if wanted.is_none and _was_tested(spot, node.id):
+        return False
+    bindings = reaching(spot.routine, node.id, spot.statement.line)
+    # A local variable that has no value cannot have been read.
+    is_local = spot.routine.header and spot.routine.bindings(node.id) and node.id not in spot.scope.code.co_cellvars
+    if not is_local or spot.routine.declares(node.id, "global") or spot.routine.declares(node.id, "nonlocal"):
+        return True
+    if ENTRY in bindings and node.id in parameters_of(spot.scope.code):
+        return True
+    return any(can_bind(spot, each, wanted, depth + 1) for each in bindings if each is not ENTRY)
+
+
+def parameters_of(code):
+    # type: (Any) -> tuple[str, ...]
+    """With `*args` and `**kwargs`."""
+    count = code.co_argcount + getattr(code, "co_kwonlyargcount", 0)
+    return code.co_varnames[: count + bool(code.co_flags & 0x04) + bool(code.co_flags & 0x08)]  # type: ignore[no-any-return]
+
+
+def arms(spot, node, wanted, depth=0):
+    # type: (Spot, Any, Wanted, int) -> list[Any]
+    """The parts of `a if b else c` or `a or b` that can have given the wanted value."""
+    parts = [node.body, node.orelse] if kind(node) == "IfExp" else node.values
+    if kind(node) == "BoolOp" and kind(node.op) == "Or" and wanted.is_none:
+        parts = parts[-1:]
+    return [part for part in parts if can_give(spot, part, wanted, depth)]
+
+
+def can_bind(spot, binding, wanted, depth=0):
+    # type: (Spot, Binding, Wanted, int) -> bool
+    if binding.how == "assigned":
+        return can_give(spot.at(binding.block), binding.node, wanted, depth)
+    if binding.how == "updated" and wanted.type in ("int", "float", "bool"):
+        # What a list, a tuple or a string is added to is no number.
+        return _NODE_TYPES.get(kind(binding.node)) not in ("list", "tuple", "str")
+    if binding.how in ("updated", "defined", "caught"):
+        return not wanted.is_none
+    return binding.how != "deleted"
+
+
+def _needs_value(test, name):
+    # type: (Any, str) -> bool
+    """Whether `test` is false or fails when `name` is None."""
+    if kind(test) == "BoolOp":
+        return any(_needs_value(each, name) for each in (test.values if kind(test.op) == "And" else ()))
+    if kind(test) == "Compare":
+        operator, sides = kind(test.ops[0]), [test.left, test.comparators[0]]
+        is_direct = operator in ("Lt", "LtE", "Gt", "GtE") or (operator == "IsNot" and constant(sides[1]) is None)
+        return any(_uses(side, name) or (is_direct and getattr(side, "id", None) == name) for side in sides)
+    if kind(test) == "Call" and getattr(test.func, "id", None) == "isinstance":
+        return bool(test.args) and getattr(test.args[0], "id", None) == name
+    return getattr(test, "id", None) == name or _uses(test, name)
+
+
+def _uses(node, name):
+    # type: (Any, str) -> bool
+    """`room["beds"]` and `room.fits(2)` would have failed if `room` were None."""
+    inner = node
+    while kind(inner) in ("Attribute", "Subscript", "Call"):
+        inner = inner.func if kind(inner) == "Call" else inner.value
+    return inner is not node and getattr(inner, "id", None) == name
+
+
+def _was_tested(spot, name):
+    # type: (Spot, str) -> bool
+    """Whether the statement is under an `if` that `name` cannot have passed as None."""
+    routine = spot.routine  # type: Any
+    for block in routine.around(spot.statement.line):
+        body = block.statement.body if block.keyword in ("if", "elif") else []
+        is_rebound = any(block.first <= each.block.first <= block.end for each in routine.bindings(name))
+        if body and not is_rebound and _needs_value(body[0].test, name):
+            return True
+    return False
+
+
+def exits(spot, wanted):
+    # type: (Spot, Wanted) -> list[tuple[Block | None, Any]]
+    """The ways in which the function of `spot` can have given the wanted value.
+
+    Each is a `return` with its expression, which is None for a bare one; or two Nones for running off the end.
+    """
+    routine = spot.routine  # type: Any
+    if "returns" not in routine.notes:
+        routine.notes["returns"] = [
+            (block, node.value) for block, node in routine.nodes("return") if kind(node) == "Return"
+        ]
+    found = []  # type: list[tuple[Block | None, Any]]
+    may_be_none = wanted.type in (None, "NoneType") and wanted.other_size is None
+    for block, node in routine.notes["returns"]:
+        if may_be_none if node is None else can_give(spot.at(block), node, wanted):
+            found.append((block, node))
+    return found + ([(None, None)] if may_be_none and can_end(routine) else [])
+
+
+def may_give_none(function, sources):
+    # type: (Any, Sources) -> bool
+    """Whether None is plainly among a function's results, so that a complaint about None is about the result itself."""
+    if is_a(function, type(len)):
+        return function.__name__ in ("match", "search", "fullmatch", "get", "getenv", "print") or is_a(
+            function.__self__, (list, dict, set)
+        )
+    function = unbound(function)
+    if is_python_function(function) and function.__module__ in ("re", "os", "random"):
+        return function.__name__ in ("match", "search", "fullmatch", "getenv", "shuffle")
+    spot = in_function(function, sources)
+    if spot is None or function.__code__.co_flags & (GENERATOR | COROUTINE):
+        return False
+    return any(node is None or constant(node) is None for _, node in exits(spot, Wanted(None)))

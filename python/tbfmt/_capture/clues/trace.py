@@ -1,0 +1,329 @@
+"""Follows a value back, one assignment, argument or `return` at a time. It stops where there are several ways."""
+
+import sys
+
+from tbfmt._capture.budget import spend
+from tbfmt._capture.clues import results
+from tbfmt._capture.clues.spots import in_function, in_module, is_users_function, is_whole_module
+from tbfmt._capture.expressions.flow import ENTRY, reaching
+from tbfmt._capture.expressions.outline import path_of
+from tbfmt._capture.expressions.statements import constant, kind, walk
+from tbfmt._capture.objects import (
+    UNKNOWN,
+    Module,
+    class_member,
+    is_a,
+    is_python_function,
+    own_fields,
+    type_name,
+    unbound,
+)
+from tbfmt._capture.ownership import is_own_file
+from tbfmt._capture.variables import declared, is_function
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
+    from tbfmt._capture.clues.failure import Failure  # noqa: F401
+    from tbfmt._capture.clues.holders import Assignment  # noqa: F401
+    from tbfmt._capture.clues.results import Wanted  # noqa: F401
+    from tbfmt._capture.clues.spots import Spot  # noqa: F401
+    from tbfmt._capture.expressions.outline import Binding  # noqa: F401
+
+_STEPS, _DECORATORS = 16, 4
+#: After these, the step's node is the value itself, and can be followed further.
+_CONTINUED = ("used", "assigned", "passed", "returned")
+
+
+class Step(object):
+    def __init__(self, how, spot, node, name=None):
+        # type: (str, Spot, Any, str | None) -> None
+        """`how` is one of these. `name` is the variable or the function that it is about.
+
+        used       `node` is the operand on the failing line
+        assigned   `node` was assigned; `unpacked` if it was to several targets, `entered` if by a `with`
+        item       a loop over `node` gave it
+        passed     a caller gave `node` as an argument
+        default    the caller left the argument out, and `node` is its default
+        returned   a function returned `node`, which is None for a bare `return`
+        ended      a function ran off its end; `may_end` if one of its `return`s could give None as well
+        initial    `node` is the None that it starts as, and the functions in `setters` give it another value
+        """
+        self.how, self.spot, self.node, self.name = how, spot, node, name
+        self.setters = []  # type: list[str]
+        #: For `passed`: what `callers` found, and the code that was called.
+        self.argument, self.callee = None, None  # type: Any, Any
+        #: Code that is out of sight can assign a global or an attribute too.
+        self.is_shared = False
+
+
+class Trace(object):
+    def __init__(self, failure, wanted):
+        # type: (Failure, Wanted) -> None
+        self._failure, self._wanted = failure, wanted
+
+    def steps(self, first):
+        # type: (Step) -> list[Step]
+        found = [first]
+        while len(found) < _STEPS and found[-1].how in _CONTINUED and found[-1].node is not None:
+            spend(10)
+            step = self._before(found[-1].spot, found[-1].node)
+            if step is None or any(
+                step.node is each.node for each in found if step.node is not None and step.how != "passed"
+            ):
+                break
+            found.append(step)
+        return found
+
+    def _before(self, spot, node):
+        # type: (Spot, Any) -> Step | None
+        name = kind(node)
+        if name == "Name" and constant(node) is not None:
+            return self._of_name(spot, node)
+        if name == "Attribute":
+            return self._of_attribute(spot, node)
+        if name == "Call" or (name == "Await" and kind(node.value) == "Call"):
+            return self._of_call(spot, node.value if name == "Await" else node, name == "Await")
+        return None
+
+    def _step(self, how, spot, node, name):
+        # type: (str, Spot, Any, str | None) -> Step
+        """Of `a or b` and `a if b else c`, the one part that can have given the value."""
+        while how in _CONTINUED and kind(node) in ("IfExp", "BoolOp"):
+            arms = results.arms(spot, node, self._wanted)
+            if len(arms) != 1 or constant(arms[0]) is None:
+                break
+            node = arms[0]
+        return Step(how, spot, node, name)
+
+    def _of_binding(self, spot, binding, name):
+        # type: (Spot, Binding, str) -> Step | None
+        spot = spot.at(binding.block)
+        if binding.how == "imported":
+            return self._of_import(spot, binding.node, name)
+        if binding.how == "entered" and kind(binding.node) == "Call":
+            manager = spot.value(binding.node.func)
+            enter = class_member(manager, "__enter__") if is_a(manager, type) else None
+            if is_python_function(enter):
+                return self.of_function(enter, {}, False)
+        is_traced = binding.how in ("assigned", "unpacked", "item", "entered")
+        return self._step(binding.how, spot, binding.node, name) if is_traced else None
+
+    def _of_name(self, spot, node):
+        # type: (Spot, Any) -> Step | None
+        name, code, routine = node.id, spot.scope.code, spot.routine
+        for holder in spot.statement.nodes():
+            clauses = [each for each in getattr(holder, "generators", ()) if name in map(path_of, walk(each.target))]
+            if clauses and node in walk(holder) and node not in walk(holder.generators[0].iter):
+                return Step("item" if kind(clauses[-1].target) == "Name" else "unpacked", spot, clauses[-1].iter, name)
+        if name in code.co_freevars:
+            return self._of_enclosing(spot, node)
+        is_top_level = routine is not None and routine.header is None
+        if not is_top_level and not (is_function(code) and name in declared(code)):
+            is_in_class = routine is not None and routine.header is not None and routine.header.keyword == "class"
+            is_global = not is_in_class and spot.scope.globals and is_whole_module(spot.scope)
+            return (
+                self._of_global(spot.scope.globals, name, spot.scope.code if spot.call else None) if is_global else None
+            )
+        if routine is None:
+            return self._of_parameter(spot, name) if code.co_name == "<lambda>" else None
+        if is_top_level and spot.call is None:
+            return self._of_global(spot.scope.globals, name, None)
+        if is_top_level or name in code.co_cellvars:
+            keyword = "global" if is_top_level else "nonlocal"
+            if any(each.declares(name, keyword) and each.bindings(name) for each in routine.functions_with(name)):
+                return self._of_global(spot.scope.globals, name, code) if is_top_level else None
+        bindings = reaching(routine, name, spot.statement.line)
+        possible = [each for each in bindings if each is not ENTRY and results.can_bind(spot, each, self._wanted)]
+        had_value = not is_whole_module(spot.scope) if is_top_level else name in results.parameters_of(code)
+        if ENTRY in bindings and had_value:
+            return self._of_parameter(spot, name) if not possible and not is_top_level else None
+        return self._of_binding(spot, possible[0], name) if len(possible) == 1 else None
+
+    def _of_parameter(self, spot, name):
+        # type: (Spot, str) -> Step | None
+        if spot.call is None:
+            return None
+        from tbfmt._capture.clues.callers import argument_for
+
+        argument = argument_for(self._failure, spot.call, name)
+        if argument is None or not is_own_file(argument.spot.scope.code.co_filename):
+            return None
+        if argument.node is None:
+            return self._of_default(spot, name)
+        if self._wanted.differs_from(argument.spot.scope.value(argument.node)):
+            return None
+        step = self._step("passed", argument.spot, argument.node, name)
+        step.argument, step.callee = argument, spot.scope.code
+        return step
+
+    def _of_default(self, spot, name):
+        # type: (Spot, str) -> Step | None
+        header = spot.routine.header if spot.routine else None
+        if header is None or spot.routine is None or not header.statement.body:
+            return None
+        signature, names = header.statement.body[0].args, spot.routine.parameters()
+        count = spot.scope.code.co_argcount
+        defaults = dict(zip(names[:count][::-1], signature.defaults[::-1]))
+        defaults.update(zip(names[count:], getattr(signature, "kw_defaults", ())))
+        node = defaults.get(name)
+        is_possible = node is not None and (
+            kind(node) == "Name" or results.can_give(spot.at(header), node, self._wanted)
+        )
+        return Step("default", spot.at(header), node, name) if is_possible else None
+
+    def _of_enclosing(self, spot, node):
+        # type: (Spot, Any) -> Step | None
+        """A variable of the function around this one, if that function's frame is the one that made the closure."""
+        from tbfmt._capture.clues.callers import spot_of
+
+        stack = self._failure.stack() if spot.call else []
+        above = stack[: stack.index(spot.call)][::-1][:8] if stack else []
+        for call in above:
+            if any(each is spot.scope.code for each in call.tb_frame.f_code.co_consts):
+                outer, _ = spot_of(self._failure, call)
+                value = outer.scope.variable(node.id)
+                is_same = outer.statement and value is not UNKNOWN and value is spot.scope.variable(node.id)
+                return self._of_name(outer, node) if is_same else None
+        return None
+
+    def _of_import(self, spot, statement, name):
+        # type: (Spot, Any, str) -> Step | None
+        if kind(statement) != "ImportFrom":
+            return None
+        package = spot.scope.globals.get("__package__") if statement.level else None
+        parents = [package.rsplit(".", statement.level - 1)[0]] if type(package) is str and package else []
+        module = sys.modules.get(".".join(parents + ([statement.module] if statement.module else [])))
+        original = [alias.name for alias in statement.names if (alias.asname or alias.name) == name]
+        return self._of_global(own_fields(module), original[0], None) if is_a(module, Module) and original else None
+
+    def _of_global(self, namespace, name, code):
+        # type: (Any, str, Any) -> Step | None
+        from tbfmt._capture.clues import holders
+
+        module = in_module(namespace, self._failure.sources, code)
+        if module is None or module.routine is None:
+            return None
+        top = [holders.Assignment(module, each) for each in module.routine.bindings(name)]
+        if not top or holders.is_set_from_outside(self._failure, name, [module.routine]):
+            return None
+        return self._of_assignments(top + holders.in_functions(module, name), name, (None,))
+
+    def _of_assignments(self, assignments, name, first_functions):
+        # type: (list[Assignment], str, tuple[str | None, ...]) -> Step | None
+        """`first_functions` are those that give it its first value."""
+        possible = [each for each in assignments if results.can_bind(each.spot, each.binding, self._wanted)]
+        first = [each for each in assignments if each.function in first_functions]
+        later = [each for each in assignments if each.function not in first_functions]
+        starts_none = len(first) == 1 and first[0].binding.how == "assigned" and constant(first[0].binding.node) is None
+        if (
+            self._wanted.is_none
+            and starts_none
+            and later
+            and all(map(self._is_made, [each for each in later if each in possible]))
+        ):
+            step = Step("initial", first[0].spot, first[0].binding.node, name)
+            step.setters = sorted({each.function or "" for each in later})
+            return step
+        if len(possible) != 1:
+            return None
+        found = self._of_binding(possible[0].spot, possible[0].binding, name)
+        if found:
+            found.is_shared = True
+        return found
+
+    def _is_made(self, assignment):
+        # type: (Assignment) -> bool
+        """It is assigned what a library makes, such as `sqlite3.connect(path)`, and that is not known to give None."""
+        node = assignment.binding.node if assignment.binding.how == "assigned" else None  # type: Any
+        call = node.value if kind(node) == "Await" else node
+        if kind(call) != "Call" or not is_a(assignment.spot.value(getattr(call.func, "value", call.func)), Module):
+            return False
+        function = assignment.spot.value(call.func)
+        is_users = in_function(function, self._failure.sources) is not None
+        return function is not UNKNOWN and not is_users and not results.may_give_none(function, self._failure.sources)
+
+    def _of_attribute(self, spot, node):
+        # type: (Spot, Any) -> Step | None
+        from tbfmt._capture.clues import holders
+
+        owner, name = spot.value(node.value), node.attr
+        if owner is UNKNOWN:
+            return None
+        if is_a(owner, Module):
+            return self._of_global(own_fields(owner), name, None)
+        cls = owner if is_a(owner, type) else type(owner)
+        member = class_member(cls, spot.scope.mangled(name))
+        if type(member) is property and cls is not owner:
+            return self.of_function(member.fget, {"self": owner}, False)
+        if type_name(member) == "cached_property" and cls is not owner:
+            is_assigned = holders.in_methods(self._failure, cls, name) or holders.is_set_from_outside(
+                self._failure, name, []
+            )
+            return None if is_assigned else self.of_function(own_fields(member).get("func"), {"self": owner}, False)
+        methods = holders.in_methods(self._failure, cls, name, None if cls is owner else owner)
+        path = path_of(node)
+        local = reaching(spot.routine, path, spot.statement.line) if spot.routine and path else [ENTRY]  # type: Any
+        if len(local) == 1 and ENTRY not in local:
+            (binding,) = local
+            others = [each for each in methods if each.binding is not binding and each.function != "__init__"]
+            is_only = not any(results.can_bind(each.spot, each.binding, self._wanted) for each in others)
+            is_possible = is_only and results.can_bind(spot, binding, self._wanted)
+            return self._of_binding(spot, binding, path or name) if is_possible else None
+        is_inherited = (
+            spot.scope.mangled(name) not in own_fields(owner) and class_member(type(member), "__set__") is None
+        )
+        assignments = methods + (
+            holders.in_class_body(self._failure, cls, name) if is_inherited or cls is owner else []
+        )
+        routines = [each.spot.routine for each in assignments if each.spot.routine]
+        if not assignments or holders.is_set_from_outside(self._failure, name, routines):
+            return None
+        # A dataclass's own `__init__` has no source, and sets the field from its argument.
+        if not is_inherited and not any(each.function in ("__init__", "__new__") for each in methods):
+            if any(
+                class_member(cls, mark) is not None
+                for mark in ("__dataclass_fields__", "__attrs_attrs__", "model_fields")
+            ):
+                return None
+        return self._of_assignments(assignments, name, (None, "__init__"))
+
+    def _of_call(self, spot, call, is_awaited):
+        # type: (Spot, Any, bool) -> Step | None
+        called = spot.value(call.func)
+        function = unbound(called)
+        if is_a(called, type):
+            maker = results.constructor_of(called) if self._wanted.is_none else None
+            return self.of_function(maker, {}, False) if maker else None
+        if not is_users_function(function):
+            return self._of_wrapped(function, is_awaited)
+        code = function.__code__
+        given = [called.__self__] if function is not called else []
+        given += [] if "Starred" in map(kind, call.args) else [spot.value(each) for each in call.args]
+        step = self.of_function(function, dict(zip(code.co_varnames[: code.co_argcount], given)), is_awaited)
+        return step or self._of_wrapped(function, is_awaited)
+
+    def _of_wrapped(self, wrapper, is_awaited):
+        # type: (Any, bool) -> Step | None
+        """Whatever a library's decorator does, it cannot get a value from a function that returns none."""
+        for _ in range(_DECORATORS if self._wanted.is_none else 0):
+            wrapper = own_fields(wrapper).get("__wrapped__")
+            step = self.of_function(wrapper, {}, is_awaited) if is_users_function(wrapper) else None
+            if step and step.how == "ended" and not results.exits(step.spot, results.Wanted(UNKNOWN))[1:]:
+                return step
+        return None
+
+    def of_function(self, function, arguments, is_awaited):
+        # type: (Any, dict[str, Any], bool) -> Step | None
+        """The one way in which a function of the user's can have given the value."""
+        spot = in_function(function, self._failure.sources, arguments)
+        flags = function.__code__.co_flags if spot else 0
+        if spot is None or flags & results.GENERATOR or bool(flags & results.COROUTINE) != is_awaited:
+            return None
+        exits, name = results.exits(spot, self._wanted), function.__code__.co_name
+        if self._wanted.is_none and (None, None) in exits:
+            is_plain_none = any(block and (node is None or constant(node) is None) for block, node in exits)
+            return None if is_plain_none else Step("ended" if len(exits) == 1 else "may_end", spot, None, name)
+        block, node = exits[0] if len(exits) == 1 else (None, None)
+        return self._step("returned", spot.at(block), node, name) if block else None
