@@ -32,19 +32,6 @@ pub struct Arguments {
     words: Vec<OsString>,
 }
 
-impl Arguments {
-    /// The arguments of a command line `tbfmt run [--] COMMAND…`, which has no option and so needs no parser.
-    /// Building one would add a tenth to what tbfmt costs each start of a program.
-    pub fn without_options(line: &[OsString]) -> Option<Self> {
-        let words = match line {
-            [_, run, dashes, words @ ..] if run == "run" && dashes == "--" => words,
-            [_, run, first, ..] if run == "run" && !first.as_encoded_bytes().starts_with(b"-") => &line[2..],
-            _ => return None,
-        };
-        (!words.is_empty()).then(|| Self { words: words.to_vec() })
-    }
-}
-
 pub fn inherited_options(environment: &Environment) -> Result<Option<Options>> {
     environment.get(FLAGS).map(serde_json::from_str).transpose().map_err(|error| Fault::setting(FLAGS, error))
 }

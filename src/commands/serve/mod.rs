@@ -34,7 +34,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, environment: Environment) -> Result<u8> {
     #[cfg(target_os = "linux")]
-    super::system::linux::rename_process(orphans::SERVER_NAME);
+    super::system::linux::set_name(orphans::SERVER_NAME);
     // The program tells from the PID in a reply which of the two has answered.
     if arguments.detach && is_orphan_harmless() && detach().is_ok() {
         return Ok(0);

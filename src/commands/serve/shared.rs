@@ -36,8 +36,9 @@ pub fn start() -> io::Result<String> {
     let name = format!("tbfmt-{:016x}", RandomState::new().hash_one(()));
     let listener = UnixListener::bind_addr(&SocketAddr::from_abstract_name(&name)?)?;
     let command = pidfd_open(getpid(), PidfdFlags::empty())?;
+    linux::set_name(orphans::SERVER_NAME);
     // Otherwise a search for the program's name, as by `pgrep -f`, would find the server too.
-    linux::rename_process(orphans::SERVER_NAME);
+    linux::set_command_line(orphans::SERVER_NAME);
     let server = || listen(listener, command);
     if is_adopter {
         linux::fork_unseen(server)?;

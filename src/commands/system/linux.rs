@@ -72,8 +72,14 @@ pub fn close_inherited(kept: [BorrowedFd; 2]) {
     }
 }
 
-/// Gives the process `name`, in place of its command line too, as far as that has room.
-pub fn rename_process(name: &CStr) {
+/// Sets the name that the process keeps even as a zombie.
+pub fn set_name(name: &CStr) {
+    // SAFETY: the kernel only reads the string.
+    unsafe { libc::prctl(libc::PR_SET_NAME, name.as_ptr()) };
+}
+
+/// Puts `name` in the place of the process's command line, as far as that has room.
+pub fn set_command_line(name: &CStr) {
     unsafe extern "C" {
         /// `argv[0]`, after which the kernel has laid out the other arguments.
         static program_invocation_name: *mut c_char;
@@ -81,7 +87,6 @@ pub fn rename_process(name: &CStr) {
     let room: usize = std::env::args_os().map(|word| word.len() + 1).sum();
     // SAFETY: the arguments take `room` writable bytes, of which the last stays zero. Rust has only copies of them.
     unsafe {
-        libc::prctl(libc::PR_SET_NAME, name.as_ptr());
         program_invocation_name.write_bytes(0, room);
         program_invocation_name.copy_from(name.as_ptr(), name.count_bytes().min(room.saturating_sub(1)));
     }
