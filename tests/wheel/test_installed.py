@@ -67,7 +67,9 @@ def test_tb_after_a_syntax_error_names_the_cell(run):
 
 
 def test_a_joblib_workers_facts_come_back_with_its_error(run, tmp_path):
-    source = "from joblib import Parallel, delayed\nfrom tax import gross\nParallel(2)(delayed(gross)(n) for n in [1, 2])"
+    source = (
+        "from joblib import Parallel, delayed\nfrom tax import gross\nParallel(2)(delayed(gross)(n) for n in [1, 2])"
+    )
     (tmp_path / "tax.py").write_text("def gross(net, rate=None):\n    return net * rate\n")
     errors = run(SCRIPTS / "tbfmt", "run", "--", sys.executable, "-c", source).stderr
     assert "Traceback in a worker" in errors and "why: rate is None" in errors, errors

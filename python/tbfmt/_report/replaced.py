@@ -6,7 +6,7 @@ layout and more facts than the one that the scrubber was written for, so it cann
 
 import sys
 
-from tbfmt._compat import VERSION, standard
+from tbfmt._compat import PY2, VERSION, standard
 from tbfmt._guard import OWN_FOLDER
 
 TYPE_CHECKING = False
@@ -18,9 +18,10 @@ _HARMLESS = ("exceptiongroup", "trio", "celery", "colorlog", "coloredlogs")
 #: What the `traceback` module calls between `print_exception` and the text, in any release.
 _STEPS = """TracebackException StackSummary FrameSummary walk_tb _walk_tb_with_full_positions _some_str _safe_string
 _format_final_exc_line _parse_value_tb _ExceptionPrintContext""".split()
-if VERSION < (3, 0):
+if PY2:
     _STEPS += ["print_tb", "format_exception_only", "_print"]
 _Function = type(lambda: None)
+_builtins = vars(sys.modules["__builtin__" if PY2 else "builtins"])
 #: How the names of instructions start that can store a text or put others around it, but not look inside it.
 _WRAPPING = tuple(
     """LOAD_ STORE_FAST STORE_ATTR BINARY_ADD INPLACE_ADD BINARY_MODULO FORMAT_ BUILD_STRING BUILD_TUPLE CACHE NOP
@@ -63,10 +64,11 @@ def traceback_module():
     parts = list(map(vars(module).get, _STEPS))
     for cls in parts[:3]:
         parts += getattr(cls, "__dict__", {}).values()
-    parts.append(getattr(linecache, "getline", None))
+    # Each line is written with `print`, which a program may have replaced in the module or everywhere.
+    parts += [vars(module).get("print") or _builtins.get("print"), getattr(linecache, "getline", None)]
     known, are_stock = _examined
     if parts != known:
-        are_stock = all(_is_part_of(module, part) for part in parts[:-1])
+        are_stock = all(_is_part_of(module, part) for part in parts[:-2]) and (PY2 or type(parts[-2]) is type(len))
         are_stock = are_stock and (parts[-1] is None or is_stock(parts[-1], linecache))
         _examined = parts, are_stock
     return not are_stock

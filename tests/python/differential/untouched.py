@@ -119,6 +119,16 @@ def program_class_of_the_traceback_module():
     log_error(stderr_handler())
 
 
+@since(3, 6)
+def program_print_replaced():
+    import builtins
+
+    stock = vars(builtins)["print"]
+    vars(builtins)["print"] = lambda text, **keywords: stock(scrub(text), **keywords)
+    log_error(stderr_handler())
+    while_handling(traceback.print_exc)
+
+
 def program_source_lines_hidden():
     linecache.getline = lambda *_, **__: ""
     log_error(stderr_handler())
