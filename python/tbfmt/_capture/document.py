@@ -1,5 +1,6 @@
 """The document of a live exception: what Python would print, and what it would not."""
 
+from tbfmt._capture.budget import Budget
 from tbfmt._capture.frames import Stacks
 from tbfmt._capture.links import Link, fields_of, scoped_options, under
 from tbfmt._capture.objects import all_fields, is_a, type_name
@@ -81,13 +82,14 @@ def _explain(links, wanted, redact, sources):
     # type: (list[Link], Wanted, list[str], Sources) -> None
     """Adds what Python would not print. Each module is loaded only if there is work for it."""
     closed, silent = under(links, "locals", False), under(links, "no_clues", True)
+    budget = Budget()
     for index, link in enumerate(links):
         link.is_closed = index in closed
         link.has_locals = wanted.locals and not link.is_closed
         has_clues = wanted.clues and index not in silent
         # Variables need the inquiry too, which finds the item that a comprehension had reached.
         if (has_clues or link.has_locals) and link.calls and index < _INQUIRIES:
-            _inquire(link, links, sources)
+            _inquire(link, links, sources, budget)
             if has_clues and link.inquiry and link.inquiry.clues:
                 link.entry["clues"] = link.inquiry.clues
     if any(map(_has_data, links)):
@@ -96,9 +98,9 @@ def _explain(links, wanted, redact, sources):
         Data(links, wanted.redact + redact, sources).add()
 
 
-def _inquire(link, links, sources):
-    # type: (Link, list[Link], Sources) -> None
-    if not is_a(link.error, Exception) or is_a(link.error, (SyntaxError, ImportError, MemoryError)):
+def _inquire(link, links, sources, budget):
+    # type: (Link, list[Link], Sources, Budget) -> None
+    if not is_a(link.error, Exception) or is_a(link.error, (SyntaxError, MemoryError)):
         return
     # What a pool raises is a copy. The expression that failed was the worker's.
     if type_name(vars(BaseException)["__cause__"].__get__(link.error) if not PY2 else None).endswith("RemoteTraceback"):
@@ -106,7 +108,7 @@ def _inquire(link, links, sources):
     with guard:
         from tbfmt._capture.clues.inquiry import Inquiry
 
-        link.inquiry = Inquiry(link.error, link.entry, link.calls, links[0].calls, sources)
+        link.inquiry = Inquiry(link.error, link.entry, link.calls, links[0].calls, sources, budget)
 
 
 def _has_data(link):
