@@ -116,12 +116,13 @@ impl Comparison {
 }
 
 fn exact_difference(expected: &Side, actual: &Side, rules: &Rules) -> Result<(Vec<Change>, Excerpts)> {
-    let texts = [expected, actual].map(|side| normal::masked(side.exact_text(rules), rules));
-    if texts[0] == texts[1] {
+    // They are made twice rather than held while the parts are.
+    let texts = || [expected, actual].map(|side| normal::masked(side.exact_text(rules), rules));
+    if matches!(texts(), [old, new] if old == new) {
         return Ok(Default::default());
     }
     let telling = difference(expected, actual, rules)?.0.into_iter().next().unwrap_or_else(Change::text);
-    Ok((vec![telling], Excerpts { texts, ..Excerpts::default() }))
+    Ok((vec![telling], Excerpts { texts: texts(), ..Excerpts::default() }))
 }
 
 /// What changed in the first batch that does not match.
@@ -137,8 +138,9 @@ fn difference(expected: &Side, actual: &Side, rules: &Rules) -> Result<(Vec<Chan
         source::share_ownership(
             sections.each_mut().map(|it| it.iter_mut().flat_map(|it| it.document.as_deref_mut()).collect()),
         );
-        let [old, new] = sections;
-        let old = parts::of(&{ old }, actual, Normaliser::of_expected(rules));
+        let [sections, new] = sections;
+        let old = parts::of(&sections, actual, Normaliser::of_expected(rules));
+        drop(sections);
         let parts_with = |paths: &Spelled| parts::of(&new, expected, Normaliser { rules, is_pattern: false, paths });
         let spelled = Spelled::among(old.iter().filter_map(Part::text));
         let parts = parts_with(&spelled);
@@ -149,8 +151,9 @@ fn difference(expected: &Side, actual: &Side, rules: &Rules) -> Result<(Vec<Chan
             lines_before += if is_cut { old.iter().map(|part| part.lines().matches('\n').count()).sum() } else { 0 };
             return None;
         }
+        drop(new);
         let changes = changes::between(&old, &parts, [expected.tracebacks, actual.tracebacks]);
-        Some((changes, Excerpts { texts: parts::aligned(&old, &parts), lines_before, is_cut }))
+        Some((changes, Excerpts { texts: parts::aligned(old, parts), lines_before, is_cut }))
     });
     Ok(found?.unwrap_or_default())
 }

@@ -84,7 +84,7 @@ impl Part {
     pub fn lines(&self) -> String {
         match self {
             Self::Output(text) if text.is_empty() => String::new(),
-            Self::Output(text) => format!("{text}\n"),
+            Self::Output(text) => [text, "\n"].concat(),
             Self::Start => format!("{HEADER}\n"),
             Self::Stack(calls) => {
                 calls.iter().map(|call| call.as_ref().map_or("  ...\n".to_owned(), Call::lines)).collect()
@@ -114,7 +114,9 @@ impl Part {
                 |call: &Call| old.iter().flatten().take(SEARCHED).find(|old| old.matches(call)).unwrap_or(call).clone();
             return Self::Stack(new.iter().map(|call| call.as_ref().map(known)).collect()).lines();
         }
-        let old = self.lines();
+        // Output can be a whole log, so its text is copied no more often than it must be.
+        let old = self.text().unwrap_or_default();
+        let old = if has_wildcard(old) || old.contains("dots>") { self.lines() } else { String::new() };
         let new = match (self, actual) {
             (Self::Error { name, .. }, Self::Error { name: new_name, text, own, suggestion })
                 if name.matches(new_name) =>
@@ -129,23 +131,29 @@ impl Part {
             .filter(|line| (has_wildcard(line) || line.contains("dots>")) && line.trim() != "...")
             .take(SEARCHED)
             .collect();
+        if patterns.is_empty() {
+            return new;
+        }
         let known = |line| patterns.iter().copied().find(|pattern| matches_text(pattern, line)).unwrap_or(line);
         new.lines().flat_map(|line| [known(line), "\n"]).collect()
     }
 }
 
 /// Both sides as text. Parts pair up from the start, and from the end where the shapes differ.
-pub fn aligned(old: &[Part], new: &[Part]) -> [String; 2] {
+pub fn aligned(old: Vec<Part>, new: Vec<Part>) -> [String; 2] {
     let alike = |(old, new): &(&Part, &Part)| std::mem::discriminant(*old) == std::mem::discriminant(*new);
     let shared = old.len().min(new.len());
     let ending = old.iter().rev().zip(new.iter().rev()).take_while(|pair| pair.0.matches(pair.1)).count();
-    let start = old.iter().zip(new).take(shared - ending).take_while(alike).count();
+    let start = old.iter().zip(&new).take(shared - ending).take_while(alike).count();
     let lines = |(at, part): (usize, &Part)| match new.len() - at {
         _ if at < start => old[at].lines_of(part),
         from_end if from_end <= ending => old[old.len() - from_end].lines(),
         _ => part.lines(),
     };
-    [old.iter().map(Part::lines).collect(), new.iter().enumerate().map(lines).collect()]
+    let joined = |all: String, more: String| if all.is_empty() { more } else { all + &more };
+    let new_text = new.iter().enumerate().map(lines).fold(String::new(), joined);
+    drop(new);
+    [old.into_iter().map(|part| part.lines()).fold(String::new(), joined), new_text]
 }
 
 pub fn all_match(old: &[Part], new: &[Part]) -> bool {
@@ -166,19 +174,18 @@ pub fn of(sections: &[Section], other: &Side, normaliser: Normaliser) -> Vec<Par
             text.push_str(more);
             suggestion.iter_mut().for_each(|suggestion| suggestion.whole.push_str(more));
         } else {
-            parts.push(Part::Output(more.clone()));
+            let mut text = normaliser.text(more);
+            text.drain(..text.len() - text.trim_start_matches('\n').len());
+            parts.push(Part::Output(text));
         }
     }
     for part in &mut parts {
-        match part {
-            Part::Output(text) => *text = normaliser.text(text).trim_start_matches('\n').to_owned(),
-            Part::Error { text, own, suggestion, .. } => {
-                *own = normaliser.text(&text[..*own]).len();
-                for text in suggestion.iter_mut().map(|suggestion| &mut suggestion.whole).chain([text]) {
-                    *text = normaliser.text(text).trim_end().to_owned();
-                }
+        if let Part::Error { text, own, suggestion, .. } = part {
+            *own = normaliser.text(&text[..*own]).len();
+            for text in suggestion.iter_mut().map(|suggestion| &mut suggestion.whole).chain([text]) {
+                *text = normaliser.text(text);
+                text.truncate(text.trim_end().len());
             }
-            _ => {}
         }
     }
     parts

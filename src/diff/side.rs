@@ -79,8 +79,12 @@ impl Side {
         if rules.only || self.has_live_exception {
             return self.printed(rules, |_| {});
         }
-        let escaped = |chunk: std::str::Utf8Chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii());
-        self.raw.utf8_chunks().map(escaped).collect()
+        let mut text = String::with_capacity(self.raw.len());
+        for chunk in self.raw.utf8_chunks() {
+            text += chunk.valid();
+            text.extend(chunk.invalid().escape_ascii().map(char::from));
+        }
+        text
     }
 
     /// Its sections as Python would print them, each edited first.

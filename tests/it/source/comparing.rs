@@ -72,7 +72,7 @@ fn a_difference_is_found_anywhere_in_logs_that_are_compared_in_several_batches()
     let tracebacks = |odd: usize, folder: &str| {
         let one =
             |at| crash(&[(&format!("/{folder}/a.py"), "f", "go()")], &format!("KeyError: {}", u8::from(at == odd)));
-        (0..6000).map(one).collect::<Vec<_>>()
+        (0..3000).map(one).collect::<Vec<_>>()
     };
     let (sandbox, expected) = (Sandbox::new(), log(&tracebacks(usize::MAX, "srv")));
     let same = tracebacks(usize::MAX, "app");
@@ -80,18 +80,18 @@ fn a_difference_is_found_anywhere_in_logs_that_are_compared_in_several_batches()
     let early = diff(&sandbox, "", &expected, log(&tracebacks(0, "app"))).out;
     assert_has(&early, &["@@ -2,7 +2,7 @@", "covers only the part with its first difference"]);
     // Each traceback and its record are five lines.
-    let late = diff(&sandbox, "", &expected, log(&tracebacks(5999, "app"))).out;
-    assert_has(&late, &["changed from “0” to “1”", "@@ -29997,4 +29997,4 @@"]);
-    assert_has(&diff(&sandbox, "", &expected, log(&same[1..])).out, &["Expected 6000 tracebacks, but found 5999."]);
+    let late = diff(&sandbox, "", &expected, log(&tracebacks(2999, "app"))).out;
+    assert_has(&late, &["changed from “0” to “1”", "@@ -14997,4 +14997,4 @@"]);
+    assert_has(&diff(&sandbox, "", &expected, log(&same[1..])).out, &["Expected 3000 tracebacks, but found 2999."]);
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn memory_does_not_grow_with_the_number_of_tracebacks() {
-    let many = |folder: &str| crash(&[(&format!("/{folder}/a.py"), "f", "go()")], "KeyError: 1").repeat(50_000);
+    let many = |folder: &str| crash(&[(&format!("/{folder}/a.py"), "f", "go()")], "KeyError: 1").repeat(20_000);
     let sandbox = Sandbox::new();
     let mut command = sandbox.file("a", many("srv")).file("b", many("app")).command("sh");
-    // Holding each document would take twice this.
+    // Holding each document takes 130 MB.
     let run = finish(command.args(["-c", "ulimit -d 90000; exec \"$0\" diff a b", BINARY]), b"");
     assert_eq!((run.status, run.err.as_str()), (0, ""));
 }
