@@ -6,6 +6,7 @@ wherever it turns up: in another frame, in `args`, in an attribute, inside a lon
 
 from tbfmt._capture import containers
 from tbfmt._capture.data import secrets
+from tbfmt._capture.data.withheld import withheld
 from tbfmt._capture.objects import (
     Function,
     Long,
@@ -65,20 +66,6 @@ def _spellings_of_uuid(value):
         return []
     digits = text("%032x" % number)
     return [digits, "-".join([digits[:8], digits[8:12], digits[12:16], digits[16:20], digits[20:]])]
-
-
-def withheld(cls):
-    # type: (Any) -> list[Any]
-    """The fields that a dataclass, an attrs class or a pydantic model keeps out of its `repr`."""
-    declared = []  # type: list[tuple[Any, Any]]
-    for name in ("__dataclass_fields__", "__pydantic_fields__", "model_fields", "__attrs_attrs__"):
-        fields = class_member(cls, name)
-        if type(fields) is dict:
-            declared += list(fields.items())
-        elif is_a(fields, tuple):
-            declared += [(None, field) for field in containers.items(fields, _KEYS)]
-    options = [(name, dict(all_fields(field))) for name, field in declared]
-    return [name or option.get("name") for name, option in options if option.get("repr") is False]
 
 
 class Redactor(object):
