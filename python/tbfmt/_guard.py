@@ -135,7 +135,7 @@ def _was_injected(error, last):
     if not issubclass(kind, BaseException):
         return False
     is_bare = not vars(BaseException)["args"].__get__(error)
-    if kind.__module__ in ("builtins", "exceptions", "socket"):
+    if kind.__module__ in ("builtins", "exceptions", "socket", "_socket"):
         could_be = is_bare and not issubclass(kind, (MemoryError, StopIteration))
     else:
         could_be = not issubclass(kind, Exception) or is_bare or "timeout" in kind.__name__.lower()
