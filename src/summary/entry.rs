@@ -93,8 +93,9 @@ pub struct Entry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub input: Option<Box<Coverage>>,
     /// A document. As text it takes a fraction of the memory.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub example: Option<Box<RawValue>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(serialize_with = "write_json_text", deserialize_with = "read_json_text")]
+    pub example: Option<Box<str>>,
 }
 
 fn is_only_place(places: &[String]) -> bool {
@@ -158,7 +159,7 @@ impl Entry {
     }
 
     pub fn document(&self) -> Option<Document> {
-        own::read(serde_json::from_str(self.example.as_ref()?.get()).ok()?).ok()
+        own::read(serde_json::from_str(self.example.as_ref()?).ok()?).ok()
     }
 
     /// Roughly the bytes held.
@@ -166,7 +167,7 @@ impl Entry {
         let first = &self.first.origin;
         let [message, prefix, record] =
             [&self.message, &first.prefix, &first.record].map(|text| text.as_ref().map_or(0, String::len));
-        let example = self.example.as_ref().map_or(0, |json| json.get().len());
+        let example = self.example.as_ref().map_or(0, |json| json.len());
         let counts = self.messages.size() + self.whys.size() + self.by.as_ref().map_or(0, |by| by.values.size());
         let lists = 100 * self.places.len() + self.trend.size();
         size_of::<Self>() + 600 + message + 2 * prefix + record + example + counts + lists
@@ -213,7 +214,7 @@ impl Entry {
 
     fn describe(&mut self, document: &Document, is_whole: bool, memo: &mut Memo) {
         let document = Document { origin: Origin::default(), ..document.clone() };
-        self.example = is_whole.then(|| serde_json::value::to_raw_value(&document).ok()).flatten();
+        self.example = is_whole.then(|| serde_json::to_string(&document).ok()).flatten().map(String::into_boxed_str);
         let (name, message) = document.title();
         self.name = document.root().name.as_ref().map(|_| name.to_owned());
         (self.message, self.frame) = (Some(message.into_owned()), memo.place(&document));
@@ -342,6 +343,16 @@ fn add_old_name(names: &mut Vec<u64>, name: u64) {
         names.insert(at, name);
         names.truncate(OLD_NAMES);
     }
+}
+
+/// Making a `RawValue` checks the text, so that waits until a line is written.
+fn write_json_text<S: Serializer>(json: &Option<Box<str>>, serializer: S) -> Result<S::Ok, S::Error> {
+    let raw = json.as_deref().map(serde_json::from_str::<&RawValue>).transpose();
+    raw.map_err(serde::ser::Error::custom)?.serialize(serializer)
+}
+
+fn read_json_text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Box<str>>, D::Error> {
+    Ok(Option::<Box<RawValue>>::deserialize(deserializer)?.map(Into::into))
 }
 
 fn write_old_names<const VERSION: u8, S: Serializer>(names: &[u64], serializer: S) -> Result<S::Ok, S::Error> {

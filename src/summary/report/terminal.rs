@@ -111,7 +111,8 @@ pub fn long(Listing { totals, rows }: Listing, look: &Look, examples: &mut Examp
     for entry in rows {
         let (mut entry, mut row) = (entry?, Row { canvas: look.canvas(0), indent: digits + 2 });
         row.headline(&mut entry, totals.errors);
-        let frame = examples.locate(&entry);
+        // Only a link needs the file, and looking for it takes time.
+        let frame = if look.links { examples.locate(&entry) } else { entry.frame.clone() };
         row.details(&mut entry, frame, axis);
         let mut canvas = row.canvas;
         if let Some(example) = examples.of(&entry, digits + 2) {
