@@ -46,7 +46,7 @@ fn sequence_len(bytes: &[u8]) -> Option<usize> {
 }
 
 pub fn strip_colour(text: &str) -> Cow<'_, str> {
-    if !text.contains('\x1b') {
+    if memchr::memchr(0x1b, text.as_bytes()).is_none() {
         return Cow::Borrowed(text);
     }
     let mut plain = String::with_capacity(text.len());
