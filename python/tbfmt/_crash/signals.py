@@ -4,13 +4,11 @@
 descriptor 2 from the signal's handler, where nothing of tbfmt's could safely run. There is only one
 `faulthandler` in a process, so the program's calls to it come here, and do what they would have done alone.
 
-`hooks.watched` says what is on for tbfmt's sake. Python 2 has no `faulthandler`.
+`hooks.watched` says what is on for tbfmt's sake. Python 2 has no `faulthandler`. `tbfmt.install()` loads this
+module, so it imports nothing until the program calls `faulthandler`.
 """
 
 import sys
-
-from tbfmt._guard import guard
-from tbfmt._system import open
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +37,8 @@ def start(hooks):
     native = _native_handlers()
     # A Java or .NET runtime causes faults on purpose and handles them, and `faulthandler` would end it.
     faults = not native.intersection(_FATAL) and "_jpype" not in sys.modules
-    faults = faults and not __import__("faulthandler").is_enabled()
+    # One that the program has enabled lies above its handlers, which must then stay as they are.
+    faults = faults and not getattr(sys.modules.get("faulthandler"), "is_enabled", bool)()
     _keeping_handlers(_FATAL if faults else (), lambda: hooks.watch_signals(faults, "SIGQUIT" not in native))
 
 
@@ -61,13 +60,13 @@ def is_enabled(hooks, previous):
 def enable(hooks, previous, *arguments, **keywords):
     # type: (Hooks, Callable[..., None], *Any, **Any) -> None
     is_first = "faults" in hooks.watched and not _State.is_programs
-    with guard:
+    with hooks.load("_guard").guard:
         # A second `enable` only changes the file. The first would have replaced the handlers that were set since.
         if is_first and _python_handlers(_FATAL):
             _keeping_handlers(_FATAL, _original(hooks, "disable"))
     previous(*arguments, **keywords)
     _State.is_programs = True
-    with guard:
+    with hooks.load("_guard").guard:
         # pytest captures descriptor 2, and passes a copy that still leads to the terminal.
         if sys._getframe(2).f_globals.get("__name__") == "_pytest.faulthandler":
             _dump_on_quit(hooks, keywords.get("file", _STDERR))
@@ -78,7 +77,7 @@ def disable(hooks, previous):
     if "faults" not in hooks.watched:
         return previous()
     was_programs, _State.is_programs = _State.is_programs, False
-    with guard:
+    with hooks.load("_guard").guard:
         _dump_on_quit(hooks, _STDERR)
         if was_programs:
             _dump_on_faults(hooks)
@@ -91,7 +90,7 @@ def disable(hooks, previous):
 
 def register(hooks, previous, *arguments, **keywords):
     # type: (Hooks, Callable[..., None], *Any, **Any) -> None
-    with guard:
+    with hooks.load("_guard").guard:
         number = arguments[0] if arguments else keywords.get("signum")
         if "quit" in hooks.watched and number == sys.modules["_signal"].SIGQUIT:
             _release_quit(hooks)
@@ -167,7 +166,7 @@ def _native_handlers():
     """The signals that something other than Python handles. Only Linux tells."""
     signal = sys.modules.get("_signal")  # type: Any
     try:
-        with open("/proc/self/status", "rb") as status:
+        with sys.modules["_io"].open("/proc/self/status", "rb") as status:
             caught = int(status.read().split(b"SigCgt:")[1].split()[0], 16)
     except (EnvironmentError, IndexError, ValueError):
         return set()

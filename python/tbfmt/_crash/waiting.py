@@ -54,7 +54,7 @@ def _threads():
     # type: () -> list[Json]
     # `threading.enumerate` takes a lock, which a stuck thread may hold.
     known = dict(getattr(sys.modules.get("threading"), "_active", {}))
-    threads = []
+    threads = []  # type: list[Json]
     for ident, frame in sorted(sys._current_frames().items()):
         if ident != thread_id():
             frames = []
@@ -113,7 +113,7 @@ def _tasks(tasks):
 def _awaiting(awaitable):
     # type: (Any) -> list[Any]
     """The frames of a coroutine and of all that it waits for. None if it is running, since its thread has those."""
-    frames = []
+    frames = []  # type: list[Any]
     while type(awaitable).__name__ in _AWAITABLES and type(awaitable).__module__ == "builtins":
         frame, awaitable, is_running = (
             getattr(awaitable, name, None) for name in _AWAITABLES[type(awaitable).__name__]

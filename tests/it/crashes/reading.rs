@@ -34,6 +34,8 @@ fn the_python_style_gives_each_dump_back_byte_for_byte() {
     let texts: Vec<String> = all_recorded().into_iter().chain(TOOLS.map(log)).chain([STACK.to_owned()]).collect();
     assert_eq!(outputs("--style python", texts.iter().map(String::as_str)), texts);
     let with_prefix: Vec<String> = texts.iter().map(|text| prefixed(text, "web-1  | ")).collect();
+    let on_windows = dump("3.14", "segfault").replace('\n', "\r\n");
+    assert_eq!(output("--style python", &on_windows), on_windows);
     assert_eq!(outputs("--style python", with_prefix.iter().map(String::as_str)), with_prefix);
 }
 
@@ -244,6 +246,13 @@ fn a_filtered_log_has_the_same_errors() {
     for style in ["pretty", "markdown"] {
         assert_eq!(fingerprints(&output(&format!("--style {style}"), &text)), fingerprints(&text), "{style}");
     }
+}
+
+#[test]
+fn a_stored_documents_threads_count_against_the_limits() {
+    let frame = json!({"file": "a.py", "line": 1, "source": "f()", "carets": [{"start": 0, "end": 1_u64 << 40}]});
+    let document = json!({"tbfmt": 1, "exceptions": [{"type": "KeyboardInterrupt"}], "threads": [{"frames": [frame]}]});
+    assert_has(&Sandbox::new().tbfmt("", format!("{document}\n")).err, &["over the expansion limit"]);
 }
 
 #[test]

@@ -89,6 +89,16 @@ fn the_crashing_thread_is_shown_among_more_threads_than_a_dump_lists() {
 }
 
 #[test]
+fn a_subinterpreter_starts_without_a_word() {
+    let body = "interpreters = __import__('_interpreters' if sys.version_info >= (3, 13) else '_xxsubinterpreters')
+other = interpreters.create(); interpreters.run_string(other, 'print(7, flush=True)'); interpreters.destroy(other)";
+    for python in cpythons((3, 12)) {
+        let run = run(python, body);
+        assert_eq!((run.out.as_str(), run.err.as_str()), ("7\n", ""));
+    }
+}
+
+#[test]
 fn sigquit_shows_all_threads_and_then_ends_the_program() {
     for python in cpythons((3, 6)) {
         let body = "def idle(): ready.set(); time.sleep(60)
