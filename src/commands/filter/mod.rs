@@ -162,7 +162,7 @@ impl<'s> Filter<'s> {
         } else {
             occurrence.drop_doubtful_lines();
         }
-        let form = self.copied.as_ref().map(|copied| copied.form_for(&occurrence.footprint, self.settings.charset));
+        let form = self.copied.as_ref().map(|copied| copied.form_for(occurrence, self.settings.charset));
         let form: TextForm = form.unwrap_or_default();
         if !self.renderer.look.ascii && !form.has_marks() {
             self.renderer = Renderer::new(Look { ascii: true, ..self.settings.look.clone() });

@@ -4,7 +4,7 @@
 //! own form, since an editor cannot show a file that has two.
 
 use crate::decode::Charset;
-use crate::unwrap::Footprint;
+use crate::read::Occurrence;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct TextForm {
@@ -50,9 +50,11 @@ impl CopiedText {
     }
 
     /// The form for a traceback among this text. `charset` is the one that the user named, if any.
-    pub fn form_for(&self, footprint: &Footprint, charset: Charset) -> TextForm {
+    pub fn form_for(&self, occurrence: &Occurrence, charset: Charset) -> TextForm {
+        let (footprint, is_dump) = (&occurrence.footprint, occurrence.document.dump.is_some());
         // Away from Windows, a traceback with no text before it is most likely a paste, which has nothing to match.
-        if !footprint.is_crlf || !(self.has_any || cfg!(windows)) {
+        // A dump is often all that its file holds, and is given back byte for byte.
+        if !footprint.is_crlf || !(self.has_any || is_dump || cfg!(windows)) {
             return TextForm::default();
         }
         let guess = (footprint.is_guessed || self.has_other_than_utf8).then(Charset::guess);
