@@ -14,6 +14,8 @@ mod outlet;
 mod pace;
 mod packed;
 mod reader;
+#[cfg(target_arch = "x86_64")]
+mod sieve;
 mod structures;
 mod unread;
 

@@ -16,11 +16,16 @@ enum Searcher {
     General(AhoCorasick),
 }
 
-static SEARCHER: LazyLock<Option<Searcher>> = LazyLock::new(|| {
+fn all() -> Vec<&'static str> {
     let all = parse::needles().chain(parse::json::needles()).chain(blocks::needles());
     let mut needles: Vec<&str> = all.chain([WIDE_HEADER]).collect();
     needles.sort_unstable();
     needles.dedup();
+    needles
+}
+
+static SEARCHER: LazyLock<Option<Searcher>> = LazyLock::new(|| {
+    let needles = all();
     let general = || {
         let mut builder = AhoCorasick::builder();
         builder.match_kind(MatchKind::LeftmostFirst).kind(Some(AhoCorasickKind::NoncontiguousNFA)).build(&needles).ok()
@@ -28,10 +33,40 @@ static SEARCHER: LazyLock<Option<Searcher>> = LazyLock::new(|| {
     packed::Searcher::new(&needles).map(Searcher::Packed).or_else(|| general().map(Searcher::General))
 });
 
+/// Where the first needle in `bytes` starts.
 pub fn find(bytes: &[u8]) -> Option<usize> {
+    let skipped = without_needles(bytes);
     let hit = match SEARCHER.as_ref()? {
-        Searcher::Packed(searcher) => searcher.find(bytes),
-        Searcher::General(searcher) => searcher.find(bytes),
+        Searcher::Packed(searcher) => searcher.find(&bytes[skipped..]),
+        Searcher::General(searcher) => searcher.find(&bytes[skipped..]),
     };
-    hit.map(|hit| hit.start())
+    hit.map(|hit| skipped + hit.start())
+}
+
+/// How many bytes at the start can be passed over.
+#[cfg(target_arch = "x86_64")]
+fn without_needles(bytes: &[u8]) -> usize {
+    use super::sieve::Sieve;
+    /// Making the sieve takes longer than searching a small input does.
+    const WORTHWHILE: usize = 32 << 10;
+    static SIEVE: LazyLock<Option<Sieve>> = LazyLock::new(|| Sieve::new(&all()));
+    if bytes.len() < WORTHWHILE { 0 } else { SIEVE.as_ref().map_or(0, |sieve| sieve.skip(bytes)) }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn without_needles(_: &[u8]) -> usize {
+    0
+}
+
+#[test]
+fn every_needle_is_found_at_every_alignment_in_a_long_text() {
+    let filler = "10:00:00 INFO caf\u{e9} {\"trace_id\":7} served\n".repeat(1000).into_bytes();
+    assert_eq!(find(&filler), None);
+    for needle in all() {
+        for at in (0..40).chain(300..340).chain(filler.len() - 80..filler.len() - needle.len() - 1) {
+            let mut text = filler.clone();
+            text.splice(at..at + needle.len() + 2, [b"\n", needle.as_bytes(), b"\xe9"].concat());
+            assert_eq!(find(&text), Some(at + 1), "{needle:?}");
+        }
+    }
 }
