@@ -22,7 +22,7 @@ use super::lines::{self, Likeness, Side};
 use super::{Context, Draft, output_signs, python};
 use crate::limits;
 use crate::model::{Exception, Relation};
-use crate::text::is_blank;
+use crate::text::{indent, is_blank};
 use crate::unwrap::log_record::starts_record;
 use crate::unwrap::{Cursor, Record};
 
@@ -104,6 +104,10 @@ fn exception(cursor: &mut Cursor, report: &mut Draft, heading: &Heading, context
     let mut exception = python::frames_alone(cursor, report, context);
     let is_text = |line: &&str| !is_blank(line) && !is_label(line) && !is_elision(line);
     let mut more = &heading.more[..heading.more.iter().rposition(is_text).map_or(0, |last| last + 1)];
+    // An indented error is one item of a report, and the next item ends it.
+    if let inset @ 1.. = indent(heading.first.text) {
+        more = &more[..more.iter().take_while(|line| indent(line) >= inset).count()];
+    }
     if let Some(mut error) = lines::error_line(&heading.error) {
         if let (Some(""), [first, rest @ ..]) = (error.message, more) {
             (error.message, more) = (Some(first.trim_ascii()), rest);

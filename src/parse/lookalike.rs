@@ -2,7 +2,7 @@
 //!
 //! They are looser than the parsers, but a sentence that only mentions a traceback must pass them.
 
-use super::lines::TITLE;
+use super::lines::{TITLE, is_surely_error};
 use crate::text::{clip_bytes, is_blank};
 use crate::unwrap::dress;
 use crate::unwrap::log_record::{is_level, starts_record};
@@ -20,6 +20,8 @@ const CUT_RECORDS: [&str; 6] = [
     "...TRUNCATED...",
 ];
 const OLD_TITLE: &str = "Traceback (innermost last)";
+/// Django before 3.0 writes `File "views.py" in cart`, with the number on the next line.
+const UNNUMBERED_FRAME: &str = ".py\" in ";
 /// The ways in which a quote around a path may have been written or escaped.
 const QUOTE_MARKS: [&str; 8] = ["\"", "'", "\\", "“", "”", "&quot;", "&#34;", "&#39;"];
 /// Bytes on each side of a needle that are looked at.
@@ -36,7 +38,7 @@ pub enum UnreadKind {
 }
 
 pub fn needles() -> impl Iterator<Item = &'static str> {
-    CUT_RECORDS.into_iter()
+    CUT_RECORDS.into_iter().chain([UNNUMBERED_FRAME])
 }
 
 /// What `line` looks like, if it looks like any part of a failure.
@@ -79,13 +81,19 @@ fn is_sentence(head: &str) -> bool {
 
 /// One frame that has its line to itself, or two anywhere.
 fn has_frames(line: &str) -> bool {
-    let numbered = [", line ", ": in "].into_iter().flat_map(|mark| line.match_indices(mark));
+    let numbered = [", line ", ": in ", UNNUMBERED_FRAME].into_iter().flat_map(|mark| line.match_indices(mark));
     let mut frames = numbered.take(256).filter_map(|(at, mark)| {
-        let start = (at.saturating_sub(AROUND)..at).find(|&start| line.is_char_boundary(start))?;
+        let start = (at.saturating_sub(AROUND)..=at).find(|&start| line.is_char_boundary(start))?;
         let (before, after) = (&line[start..at], clip_bytes(&line[at + mark.len()..], AROUND));
-        if mark == ": in " { pytest_frame(before, after) } else { python_frame(before, after) }
+        match mark {
+            ": in " => pytest_frame(before, after),
+            UNNUMBERED_FRAME => {
+                Some(is_alone(&before[..before.rfind("File \"")?], after.trim_start_matches(is_in_name)))
+            }
+            _ => python_frame(before, after),
+        }
     });
-    frames.next().is_some_and(|is_alone| is_alone || frames.next().is_some())
+    frames.next().is_some_and(|is_alone| is_alone || frames.next().is_some()) || is_explanation(line)
 }
 
 /// Whether `File "a.py", line 3, in f` is alone, if that is roughly what is here. Of `File`, `.py`
@@ -95,16 +103,26 @@ fn python_frame(before: &str, after: &str) -> Option<bool> {
     (rest.len() < after.len()).then_some(())?;
     let path =
         QUOTE_MARKS.iter().cycle().take(3 * QUOTE_MARKS.len()).fold(before, |path, mark| path.trim_end_matches(mark));
-    let keyword = path.rfind("File ");
+    let keyword = path.rfind("File ").or_else(|| path.rfind("Cell In"));
     let function = [", in ", " in "].iter().find_map(|words| rest.strip_prefix(words));
-    let is_python = [".py", ".pyx", ".pyw", ">", "&gt;"].iter().any(|ending| path.ends_with(ending));
+    let is_python = ["py", ".pyx", ".pyw", ">", "&gt;", "]"].iter().any(|ending| path.ends_with(ending));
+    // A narrow console may break a location anywhere, and some tools put the error on the same line.
+    let is_start_broken_off = function.is_some() && path.trim().is_empty();
+    if is_start_broken_off || (keyword == Some(0) && rest.starts_with(": ")) {
+        return Some(true);
+    }
     ([keyword.is_some(), is_python, function.is_some()].iter().filter(|&&is_there| is_there).count() >= 2)
         .then_some(())?;
     let head = &path[..keyword.or_else(|| path.rfind(' ').map(|space| space + 1)).unwrap_or(0)];
     let tail = function.map_or(rest, |function| function.trim_start_matches(is_in_name));
+    Some(is_alone(head, tail))
+}
+
+/// Whether a frame with this text on either side is no part of a sentence.
+fn is_alone(head: &str, tail: &str) -> bool {
     // A field's quote, or a drawing, may close the line; words may not.
     let is_last = ends_line(tail) || !tail.trim_start().starts_with(|c: char| c.is_alphanumeric() || ".,`".contains(c));
-    Some(is_last && !is_sentence(head))
+    is_last && !is_sentence(head)
 }
 
 /// The same of `tests/test_cart.py:7: in test_total`.
@@ -112,6 +130,12 @@ fn pytest_frame(before: &str, after: &str) -> Option<bool> {
     let path = before.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix(".py:")?;
     let head = &path[..path.rfind(' ').map_or(0, |space| space + 1)];
     Some(ends_line(after.trim_start_matches(is_in_name)) && !is_sentence(head))
+}
+
+/// `E   KeyError: 7`, of a pytest entry that has lost its place.
+fn is_explanation(line: &str) -> bool {
+    let after_mark = line.strip_prefix("E   ").or_else(|| Some(line.split_once(" E   ")?.1));
+    after_mark.map(str::trim_start).is_some_and(|text| is_surely_error(text) || text.starts_with("assert "))
 }
 
 fn is_in_name(c: char) -> bool {
@@ -134,6 +158,11 @@ mod tests {
                     "{\"at\":\"  File \\\"a.py\\\", line 3, in f\\n\"}",
                     "it broke in File \"a.py\", line 3, in f g() File \"b.py\", line 4, in g",
                     "10:00:00 ERROR it failed in File \"a.py\", line 3, in f",
+                    ", line 403, in run_asgi",
+                    "File \"game/script.rpy\", line 60: invalid syntax",
+                    "File \"/srv/views.py\" in cart",
+                    "Cell In[2], line 5, in load(name)",
+                    "E       assert 7 == 8",
                     "web | tests/test_cart.py:7: in test_total",
                 ][..],
             ),

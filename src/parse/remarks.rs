@@ -52,7 +52,7 @@ pub fn describe(error: &ErrorLine, exception: &mut Exception, more: &[&str]) {
 }
 
 /// Each `why:` is a list of clues, or says why something could not be printed.
-fn read_whys(exception: &mut Exception, remarks: &[&str]) {
+pub fn read_whys(exception: &mut Exception, remarks: &[&str]) {
     for (at, first) in remarks.iter().enumerate().filter_map(|(at, line)| Some((at, line.strip_prefix(WHY)?))) {
         let under = |columns: usize| {
             let lines = remarks[at + 1..].iter().take_while(move |line| indent(line) == columns);

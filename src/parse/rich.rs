@@ -74,7 +74,10 @@ fn exception(cursor: &mut Cursor, draft: &mut Draft, depth: usize) -> (usize, Op
         exception.frames = frames(cursor, top.text);
     }
     let is_drawn = |text: &str| text.starts_with(['╭', '│', '╰', '┌', '└', '|', '+', '─']) && corner(text).is_none();
-    let drawn = (0..BETWEEN).take_while(|&at| cursor.need(at).is_some_and(|record| is_drawn(record.text))).count();
+    // A syntax error has a box of its own, whose sides are spaces if this one's are.
+    let is_unsided = top.is_some_and(|top| has_no_sides(top.text));
+    let is_inside = |text: &str| is_drawn(text) || (is_unsided && text.starts_with(' '));
+    let drawn = (0..BETWEEN).take_while(|&at| cursor.need(at).is_some_and(|record| is_inside(record.text))).count();
     cursor.take(drawn);
     let Some(first) = cursor.need(0).filter(|record| lines::error_line(record.text).is_some()) else {
         return (draft.push(exception), None);

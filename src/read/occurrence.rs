@@ -69,6 +69,9 @@ impl Occurrence {
                 exception.quirks.lone_colon = end == 0;
             }
             exception.notes.clear();
+            if !self.is_replaceable {
+                exception.clues.clear();
+            }
             exception.quirks.blank_lines = 0;
         }
     }

@@ -148,11 +148,10 @@ impl<'a, 's> Reader<'a, 's> {
             outcome.keep();
         }
         if let Some(kind) = outcome.unread {
-            let end = outcome.claims.last().map_or(line.end, |(span, _)| span.end.max(line.end));
-            let lines =
-                if end > line.end { memchr::memchr_iter(b'\n', self.window.bytes(line.end..end)).count() } else { 0 };
+            let claimed = outcome.claims.iter().map(|(span, _)| self.window.bytes(span.clone()));
+            let lines = claimed.map(|text| memchr::memchr_iter(b'\n', text).count()).sum::<usize>().max(1);
             let (position, is_sure) = (line.start, !outcome.occurrences.is_empty());
-            self.outlet.suspects.add(Suspect { kind, position, lines: 1 + lines as u64, is_sure });
+            self.outlet.suspects.add(Suspect { kind, position, lines: lines as u64, is_sure });
         }
         // Where the search itself was too much, the lines after this one would each repeat it.
         if matches!(

@@ -31,6 +31,7 @@ pub fn is_escaped(line: &[u8]) -> bool {
     let has_quote = |at: usize| QUOTES.iter().any(|quote| line[at..].starts_with(quote));
     line.starts_with(b"&nbsp;")
         || line.starts_with(b"&gt;   ")
+        || crate::text::has(line, "): &quot;")
         || line.trim_ascii_end().ends_with(b"&gt;")
         || memchr::memchr_iter(b'&', line).any(has_quote)
 }

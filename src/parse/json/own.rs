@@ -49,7 +49,7 @@ fn check_links(document: &mut Document) -> Result<(), Problem> {
     if count == 0 {
         return Err(Problem::Document("`exceptions` is empty".to_owned()));
     }
-    if document.exceptions.iter().map(|exception| 1 + exception.frames.len()).sum::<usize>() > limits::TRACEBACK_PARTS {
+    if document.stacks().map(|frames| 1 + frames.len()).sum::<usize>() > limits::TRACEBACK_PARTS {
         return Err(Limit::TracebackSize.into());
     }
     for (at, exception) in document.exceptions.iter_mut().enumerate() {
@@ -81,8 +81,10 @@ fn check_nesting(document: &Document) -> Result<(), Problem> {
 
 fn check_expansion(document: &Document) -> Result<(), Problem> {
     let sizes: Vec<(usize, usize)> = document.exceptions.iter().map(size).collect();
+    let stacks = document.threads.iter().map(|it| Exception { frames: it.frames.clone(), ..Exception::default() });
+    let of_threads = stacks.fold(0_usize, |sum, stack| sum.saturating_add(size(&stack).0));
     for last_member_first in [false, true] {
-        let (mut total, mut nodes, mut exceeded) = (0_usize, 0, None);
+        let (mut total, mut nodes, mut exceeded) = (of_threads, 0, None);
         Tree::within(document, 0, Walk { last_member_first, ..Walk::of(document) }, |node| {
             let (bytes, lines) = sizes[node.index];
             total = total.saturating_add(bytes).saturating_add(lines * node.depth * 8);

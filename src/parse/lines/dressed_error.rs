@@ -34,7 +34,11 @@ pub fn mentioned_error(text: &str) -> Option<&str> {
 
 fn indented(text: &str) -> Option<Cow<'_, str>> {
     let own = text.trim_start_matches([' ', '\t']);
-    let error = error_line(own).filter(|_| own.len() < text.len())?;
+    // Every line of source is asked, and most show within a few bytes that they do not start with a name alone.
+    let (word, rest) = own.split_at(own.bytes().position(|byte| b" :([=^~".contains(&byte)).unwrap_or(own.len()));
+    (own.len() < text.len() && (rest.starts_with(':') || word.ends_with('.') || rest.trim_ascii_end().is_empty()))
+        .then_some(())?;
+    let error = error_line(own)?;
     // `KeyError(key)` is a name as Ray writes it, but far more often a call.
     (error.likeness() == Likeness::Strong && !error.name.ends_with([')', ']'])).then_some(own.into())
 }

@@ -107,9 +107,9 @@ pub fn link(text: &str) -> Option<Relation> {
     let text = strip_colour(text);
     let text = text.trim();
     text.ends_with(':').then_some(())?;
-    [Relation::Cause, Relation::Context]
-        .into_iter()
-        .find(|relation| text.chars().map(|c| if c == '\u{a0}' { ' ' } else { c }).eq(relation.sentence().chars()))
+    let spaced = (!text.is_ascii()).then(|| text.replace('\u{a0}', " "));
+    let text = spaced.as_deref().unwrap_or(text);
+    [Relation::Cause, Relation::Context].into_iter().find(|relation| text == relation.sentence())
 }
 
 /// The sentence that starts `at` records from here, and the lines that a narrow console broke it into.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::model::{Excerpt, Frame, Gap};
 use crate::parse::Memory;
 use crate::parse::lines::{self, ErrorLine, Location};
+use crate::text::indent;
 
 /// The frame being read. It borrows its text until it is known to be a new one.
 #[derive(Default)]
@@ -68,14 +69,18 @@ impl<'a> OpenFrame<'a> {
 
 fn excerpt(rows: &[&str], line: Option<i64>, is_flat: bool) -> (Excerpt, bool) {
     let (mut excerpt, mut count, mut says_more) = (Excerpt::default(), 0_usize, false);
-    for &text in rows {
+    for (at, &text) in rows.iter().enumerate() {
         // Values that loguru and better-exceptions draw under the source.
         if text.trim_ascii_start().starts_with(['│', '└']) {
             says_more = true;
             continue;
         }
         if let Some(source) = numbered_source(text, line) {
-            return (Excerpt::of(source), true);
+            // The underline is drawn under the source, after the gutter.
+            let gutter = text[..text.len() - source.len()].chars().count();
+            let underline = rows.get(at + 1).filter(|row| indent(row) >= gutter && source.is_ascii());
+            let carets = underline.and_then(|row| lines::caret(&row[gutter..], 0)).into_iter().collect();
+            return (Excerpt { carets, ..Excerpt::of(source) }, true);
         }
         let last = count.checked_sub(1).filter(|&last| excerpt.carets.last().is_none_or(|caret| caret.row != last));
         if let Some(caret) = last.and_then(|last| lines::caret(text, last)) {

@@ -76,9 +76,11 @@ impl<'a> Parser<'_, 'a> {
         block.truncate(count);
         let more: Vec<&str> = block.iter().map(|record| record.text).collect();
         if self.is_pretty {
-            remarks::describe(&error, exception, &more)
+            remarks::describe(&error, exception, &more);
         } else {
-            error.describe(exception, &more)
+            // A message may have such a line of its own, so it stays in that too.
+            error.describe(exception, &more);
+            remarks::read_whys(exception, &more);
         }
         exception.quirks.blank_lines = trailing as u16;
         self.cursor.take_doubtful(count + trailing);

@@ -20,6 +20,8 @@ pub const BARE_GROUP: &str = "Exception group:";
 /// After the number of members that were left out.
 const UNLISTED: &str = ", not listed";
 
+/// Groups inside each other that are read. Python prints ten.
+const DEPTH: usize = 12;
 /// After the number of members that are shown as one.
 const IDENTICAL: &str = " identical exceptions:";
 /// Bytes of a message that count as one frame against the size limit, when a member is written out again.
@@ -62,7 +64,7 @@ impl Parser<'_, '_> {
         let unlisted = top.strip_suffix(UNLISTED);
         if let Some(count) = unlisted.and_then(|words| words.split(' ').next()?.replace(',', "").parse().ok()) {
             group.more_members = count;
-        } else if self.branches < limits::FIELD_DEPTH {
+        } else if self.branches < DEPTH {
             let context = Context { is_nested: true, ..self.context };
             let mut parser = Parser::new(&mut inside, self.draft, context, Opening::Input);
             (parser.branches, parser.is_pretty, parser.parts) = (self.branches + 1, true, 0);

@@ -9,6 +9,9 @@ use crate::text::indent;
 use crate::unwrap::{Cursor, dress};
 
 pub fn mend(cursor: &mut Cursor, Line { text, is_source, .. }: Line, _: &mut Console) -> bool {
+    if memchr::memchr2(b'[', 0x1b, text.as_bytes()).is_none() {
+        return false;
+    }
     let spellings = dress::spellings_in(text).unwrap_or_default();
     let plain = dress::without_colour(text, spellings);
     // With an escape left, the line would be mended once for each that is nested in another.

@@ -10,7 +10,7 @@ use crate::parse::lines;
 use crate::unwrap::Cursor;
 
 /// Lines that one may be broken into.
-const PIECES: usize = 6;
+const PIECES: usize = 10;
 /// No console is narrower.
 const NARROWEST: usize = 40;
 
@@ -62,6 +62,12 @@ fn is_broken_name(cursor: &mut Cursor, text: &str, console: &Console) -> bool {
 
 /// A location shows by itself where it ends.
 fn pieces_of_location(cursor: &mut Cursor, first: &str, console: &Console) -> usize {
+    // Every frame is asked, and its end nearly always shows that it is whole.
+    let before_name =
+        first.rsplit_once(' ').filter(|(_, name)| !name.is_empty()).and_then(|it| it.0.strip_suffix(", in"));
+    if !console.wraps() && before_name.is_some_and(|before| before.ends_with(|c: char| c.is_ascii_digit())) {
+        return 1;
+    }
     let is_named = |text: &str| lines::location(text).is_some_and(|location| location.function.is_some());
     if is_named(first) {
         return if console.wrap_width.is_some() { pieces_by_width(cursor, false, console) } else { 1 };
@@ -69,7 +75,7 @@ fn pieces_of_location(cursor: &mut Cursor, first: &str, console: &Console) -> us
     let mut whole = first.to_owned();
     for at in 1..PIECES {
         let Some(next) =
-            cursor.peek(at).filter(|next| lines::location(next.text).is_none() && !lines::is_boundary(next.text))
+            cursor.peek(at).filter(|next| lines::find_location(next.text).is_none() && !lines::is_boundary(next.text))
         else {
             break;
         };

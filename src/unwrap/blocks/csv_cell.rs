@@ -11,11 +11,18 @@ use crate::text::has;
 use crate::unwrap::quoting::{CSV_SEPARATORS, has_doubled_quote, lone_quote, open_cell, undouble_quotes};
 use crate::unwrap::{Span, View, Wait};
 
+const DUMP_HEADING_LINES: usize = 5;
+
 pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
     let own = view.bytes(line.clone());
-    let is_doubled = |text: &[u8]| has_doubled_quote(text, b",:") && (has(text, "\"\", ") || has(text, "\"\":"));
-    let has_doubled_quotes =
-        is_doubled(own) || view.line_at(line.end, Wait::Briefly).is_some_and(|next| is_doubled(view.bytes(next)));
+    let is_doubled = |text: &[u8]| {
+        (has_doubled_quote(text, b",:") && (has(text, "\"\", ") || has(text, "\"\":"))) || has(text, "): \"\"")
+    };
+    // The first frame is on the next line, but a few lines below the title of a dump of threads.
+    let reach =
+        if has(own, "Fatal Python") || has(own, "fatal exception") || has(own, ")!") { DUMP_HEADING_LINES } else { 1 };
+    let below = std::iter::successors(Some(line.clone()), |above| view.line_at(above.end, Wait::Briefly));
+    let has_doubled_quotes = below.take(1 + reach).any(|line| is_doubled(view.bytes(line)));
     has_doubled_quotes.then_some(())?;
     let (row, start) = open_cell(view, line, at)?;
     let mut lines = std::iter::once(start..line.end).chain(view.free_lines(line.end));
