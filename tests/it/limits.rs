@@ -84,6 +84,17 @@ fn a_thousand_interleaved_sources_are_told_apart() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_progress_bar_before_a_header_takes_a_few_times_its_size() {
+    let (sandbox, bar) = (Sandbox::new(), "\r 42%|#####     |".repeat(250_000));
+    sandbox.file("input", format!("{bar}{PLAIN}job ended\n"));
+    // The data limit counts only memory that can be written, so the size of the binary plays no part.
+    let capped = format!("ulimit -d {}; exec \"$0\" --style short input", 8 * bar.len() / 1024 + 8000);
+    let run = finish(sandbox.command("sh").args(["-c", &capped, BINARY]), b"");
+    assert!(run.out == format!("{bar}{PLAIN_SHORT}job ended\n"), "{}", run.err);
+}
+
+#[test]
 fn a_huge_repeat_count_is_arithmetic() {
     let text =
         format!("{HEADER}{}  [Previous line repeated 100000000000000 more times]\nKeyError\n", frame("a.py", 1, "f"));

@@ -68,3 +68,44 @@ fn a_closed_pipe_ends_it_quietly() {
     let run = finish(Sandbox::new().command(BINARY).current_dir("/").stdout(writer), PLAIN.repeat(1000).as_bytes());
     assert_eq!((run.status, run.err.as_str()), (0, ""));
 }
+
+#[test]
+fn an_unfinished_traceback_is_let_go_while_other_lines_keep_coming() {
+    let sandbox = Sandbox::new();
+    let mut pipe = Pipe::open(&sandbox);
+    let mut input = pipe.child.stdin.take().unwrap();
+    input.write_all(prefixed(&format!("{HEADER}{}", frame("a.py", 1, "f")), "web | ").as_bytes()).unwrap();
+    // Too few lines to end the search, and never the silence that would.
+    let has_come = (0..15_000).any(|_| {
+        input.write_all(b"db | select\n").unwrap();
+        pipe.bytes.recv_timeout(Duration::from_millis(1)).is_ok()
+    });
+    assert!(has_come);
+    drop(input);
+    assert!(pipe.child.wait().unwrap().success());
+}
+
+#[cfg(unix)]
+proptest::proptest! {
+    #![proptest_config(crate::reader::generate::seeded(6))]
+
+    #[test]
+    fn a_signal_loses_no_line_that_has_been_read(
+        text in crate::reader::generate::traceback(2),
+        cut: proptest::sample::Index,
+        signal in proptest::sample::select(&[rustix::process::Signal::TERM, rustix::process::Signal::HUP][..]),
+    ) {
+        let lines: Vec<&str> = text.split_inclusive('\n').collect();
+        let log = format!("started\n{}half a li", lines[..=cut.index(lines.len())].concat());
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.command(BINARY).args(["--style", "python"]).spawn().unwrap();
+        let (mut input, mut out, mut first) = (child.stdin.take().unwrap(), child.stdout.take().unwrap(), [0]);
+        // A pipe takes one small write whole, so once any of it has come out, all has been read.
+        input.write_all(log.as_bytes()).unwrap();
+        out.read_exact(&mut first).unwrap();
+        rustix::process::kill_process(rustix::process::Pid::from_child(&child), signal).unwrap();
+        let rest = std::io::read_to_string(out).unwrap();
+        proptest::prop_assert_eq!(format!("s{rest}"), output("--style python", &log));
+        proptest::prop_assert_eq!(status_of(child.wait().unwrap()), -signal.as_raw());
+    }
+}

@@ -1,5 +1,9 @@
 //! Reading logs.
 
+mod dress;
 pub mod generate;
+mod own_output;
 mod rules;
 mod samples;
+mod sources;
+mod unread;

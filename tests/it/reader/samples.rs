@@ -19,14 +19,24 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("databricks-copy.ipynb", &["KeyError: 7 [1]"]),
     ("databricks-frames.log", &["TypeError: slice indices must be in [6 3]"]),
     ("django-report.txt", &["LookupError: no such row [20 4] < ?: two+1 [11] < ?: 'k' [9]"]),
+    ("doctest-report.txt", &["TypeError: no [8]"]),
     ("ecs-error-fields.json", &["KeyError: 'suite' [51 3]"]),
     ("empty-inner-message.log", &["chat.errors.InvokeError: Command failed with: Tim [88] < TimeoutError:  [40]"]),
-    ("error-line-stepped-over.log", &["billing.Declined: card refused+6 [3]"]),
+    ("error-first-dagster.log", &["shop.StepError: step failed [40] < KeyError: 'rate' [12] < OSError: no cache []"]),
+    ("error-first-robot.log", &["ImportError: no reader [1]"]),
+    ("error-first-sentry.txt", &["KeyError: 'oak' [3]", "shop.Refused: no wood [9 5]", "OSError: full [7]"]),
+    ("error-first-snakemake.log", &["KeyError: 'depth' [12]", "IndexError: no sample [22]"]),
+    ("error-first-with-header.log", &["KeyError: 1 [1]", "OSError: 2 [2]"]),
+    ("error-line-alone.log", &["jobs.Aborted:  [1]", "Stopped:  [2]"]),
+    ("error-line-dressed.log", &["RuntimeError: full [1]", "cad.Refused: no [2]", "OSError: down [3]"]),
     ("error-line-in-three-writes.log", &["KeyError: 'x' [8 9]"]),
+    ("error-line-stepped-over.log", &["billing.Declined: card refused+6 [3]"]),
     ("escaped.html", &["ValueError: 'a' & more [3]"]),
+    ("first-frame-after-words.log", &["SyntaxError: invalid syntax []", "KeyError: 7 [4]"]),
     ("frameless-causes.log", &["KeyError: 1 [1]", "OSError: down [2] < TimeoutError: slow []"]),
     ("header-in-message.log", &["RuntimeError: Traceback (most recent c [3]", "Declined: no [4]"]),
     ("in-a-panel.txt", &["OSError: jammed [7] < KeyError: 7 [5]"]),
+    ("ipython-in-a-page.html", &["TypeError: 'Station' is no list [1]"]),
     ("ipython-message-end.md", &["NameError: name 'heigth' is not def [1]"]),
     ("ipython-plain-mode.txt", &["KeyError: 'depth' [1 14]"]),
     (
@@ -40,11 +50,13 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("ipython-syntax-error-next.txt", &["KeyError: 7 [1]", "SyntaxError: invalid syntax []"]),
     ("junit-xml.xml", &["AssertionError: assert 3 > 4 [5]", "KeyError: 'teal' [9]"]),
     ("lambda-multiline-message.log", &["ValidationError: 1 error for Parcel+2 [11]"]),
+    ("lambda-own-newlines.log", &["OperationalError: no route+1 [6]", "Runtime.ImportModuleError: no broom []"]),
     ("lambda-startup-error.json", &["Runtime.UserCodeSyntaxError: Syntax error in module ' []"]),
     ("later-records-same-prefix.log", &["quiz.db.LinkError: link is closed [51]"]),
     ("lenient-json.json", &["KeyError: 'x' [14]"]),
     ("logging-error-before-link.log", &["RuntimeError: reentrant call [9]"]),
     ("masked-line-numbers.txt", &["OSError: no route [7 null null]"]),
+    ("message-after-a-gap.log", &["tool.NotAvailable: These are missing:+3 [73]"]),
     (
         "message-starts-with-rule.log",
         &["torch.distributed.elastic.multiprocessing.errors.ChildFailedError: +14 [8 264]"],
@@ -85,8 +97,24 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("pytest-short-locals-chain.log", &["LookupError: pear [4 9] < KeyError: 'pear' [7]"]),
     ("pytest-short-path-with-space.log", &["IndexError: list index out of range [5 2]"]),
     ("pytest-template-frames.log", &["ZeroDivisionError: division by zero [14 8 3]"]),
+    ("qgis-level-source.log", &["AttributeError: no extent [58 17]"]),
     ("query-results.json", &["KeyError: 7 [1]"]),
+    ("quoted-by-celery.log", &["billiard.exceptions.WorkerLostError: signal 9 [13]"]),
+    (
+        "quoted-by-ray.log",
+        &[
+            "sim.Stop: over [20] < ray.exceptions.RayTaskError(OSError): ray::plan() (pid=44, ip= [18] < ray.exceptions.RayTaskError(OSError): ray::grow() (pid=44, ip= [12] < OSError: rock [9] < KeyError: 0 [7]",
+        ],
+    ),
+    (
+        "quoted-by-torch.log",
+        &[
+            "KeyError: Caught KeyError in DataL [4] < KeyError: 3 [8] < OSError: cold [2]",
+            "torch.multiprocessing.spawn.ProcessRaisedException: +2 [30] < ValueError: nan [21]",
+        ],
+    ),
     ("record-in-record.log", &["KeyError: 1 [1]"]),
+    ("record-taken-for-summary.log", &["KeyError: 'x' [3]"]),
     ("repr-of-lines.log", &["KeyError: 'x' [1]"]),
     (
         "rich-group.log",
@@ -94,8 +122,8 @@ const SAMPLES: &[(&str, &[&str])] = &[
             "ExceptionGroup: jobs (2 sub-exceptions) [4] < ExceptionGroup: disks (1 sub-exception) [] < OSError: full [] < KeyError: 7 [8] < ConnectionError: the queue at the far end [2]",
         ],
     ),
+    ("rich-without-sides.log", &["KeyError: 'north' [6]", "SyntaxError: invalid syntax [6]"]),
     ("rich.log", &["LookupError: no such row [1 12] < KeyError: 'x' [4]"]),
-    ("record-taken-for-summary.log", &["KeyError: 'x' [3]"]),
     ("robot-output.xml", &["ValueError: 7 > 5 [6]"]),
     ("sentry-web-api.json", &["KeyError: 'alto' [18]"]),
     ("sql-parameters-with-time.log", &["sqlalchemy.exc.IntegrityError: (sqlite3.IntegrityError)+3 [30]"]),
@@ -105,10 +133,11 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("uwsgi-request-lines.log", &["TypeError: 'NoneType' object is not [31]"]),
     ("vscode-cell-frames.ipynb", &["KeyError: 'june' [2 7]"]),
     ("wrapped-at-words.log", &["OSError: no readme [83 266]"]),
+    ("wrapped-inside-type.log", &["store.database.transaction.TransactionManagementError: broken [5]"]),
     ("wrapped-link.log", &["OSError: jammed [7] < KeyError: 7 [5]"]),
 ];
 
-fn outline(document: &Value) -> String {
+pub fn outline(document: &Value) -> String {
     let exception = |exception: &Value| {
         let message: Vec<&str> = exception["message"].as_str().unwrap().split('\n').collect();
         let more = if message.len() > 1 { format!("+{}", message.len() - 1) } else { String::new() };
@@ -136,58 +165,6 @@ fn each_sample_reads_as_it_was_written() {
 fn a_message_that_rich_wrapped_is_one_line_and_members_are_its_groups() {
     let shown = output("--only --style short", fixture("samples/rich-group.log"));
     assert_has(&shown, &["holding KeyError: 7; ", "ConnectionError: the queue at the far end of the hall is closed"]);
-}
-
-#[test]
-fn what_the_pretty_style_adds_under_an_error_is_not_its_message() {
-    let sandbox = Sandbox::new();
-    let declined = "class Declined(Exception):\n    def __init__(self):\n        Exception.__init__(self, 'no\\n  way')\n        self.code = 402\n";
-    for (source, notes) in [
-        ("def total(rate):\n    return 1 - rate\ntry:\n    total(None)\nfinally:\n    total(None)".to_owned(), 0),
-        ("def send(text):\n    'Sends it.'\nsend()".to_owned(), 0),
-        ("class Mute(Exception):\n    def __str__(self): return self.text\nraise Mute(7)".to_owned(), 0),
-        ("colour = 1\ncolor".to_owned(), 0),
-        (format!("{declined}raise Declined()"), 1),
-    ] {
-        sandbox.file("app.py", &source);
-        let (plain, pretty) = (sandbox.stock(newest()).err, sandbox.hooked(newest(), "").err);
-        let newest_of = |text: &str| documents(text)[0]["exceptions"][0].clone();
-        let (expected, read) = (newest_of(&plain), newest_of(&pretty));
-        assert_eq!(
-            [&read["message"], &read["suggestion"]],
-            [&expected["message"], &expected["suggestion"]],
-            "{pretty}"
-        );
-        assert_eq!(read["notes"].as_array().map_or(0, Vec::len), notes, "{pretty}");
-        assert_eq!(output("", &pretty), pretty);
-    }
-    let own = format!("{HEADER}{}ValueError: no\n  why: because\n", frame("a.py", 1, "f"));
-    assert_eq!(documents(&own)[0]["exceptions"][0]["message"], "no\n  why: because");
-}
-
-#[test]
-fn a_group_or_a_workers_error_in_the_pretty_style_reads_as_it_did_before() {
-    let outlines = |text: &str| documents(text).iter().map(outline).collect::<Vec<_>>();
-    let rules = "-".repeat(16);
-    let inset = |text: &str, margin: &str| text.lines().map(|line| format!("{margin}{line}\n")).collect::<String>();
-    let group = [
-        "  + Exception Group Traceback (most recent call last):\n",
-        &inset(&(frame("a.py", 1, "f") + "ExceptionGroup: jobs (2 sub-exceptions)"), "  | "),
-        &format!("  +-+{rules} 1 {rules}\n"),
-        &inset(&format!("{PLAIN}{CAUSE}{PLAIN}"), "    | "),
-        &format!("    +{rules} 2 {rules}\n    | ExceptionGroup: disks (1 sub-exception)\n    +-+{rules} 1 {rules}\n"),
-        &format!("      | OSError: full\n      +{rules}{rules}----\n"),
-    ]
-    .concat();
-    let worker =
-        |quoted: &str| format!("multiprocessing.pool.RemoteTraceback: \n\"\"\"\n{quoted}\"\"\"\n{CAUSE}{PLAIN}");
-    for text in [group, worker(PLAIN), worker(&format!("{PLAIN}{CONTEXT}{PLAIN}"))] {
-        for flags in ["", "--color always", "--width 50"] {
-            let pretty = output(flags, &text);
-            assert_eq!(outlines(&pretty), outlines(&text), "{pretty}");
-            assert_eq!(output(flags, &pretty), pretty);
-        }
-    }
 }
 
 #[test]

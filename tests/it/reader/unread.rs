@@ -1,0 +1,50 @@
+//! What looks like a failure and was not read is named, and nothing else is.
+
+use serde_json::json;
+
+use crate::common::*;
+
+const ODD_FRAMES: &str = "   > File \"convert.py\", line 12, in to_metres\n   > File \"run.py\", line 40, in main\n";
+
+/// Each place that `summary` names, such as `3 (frames)`.
+fn unread(log: &str) -> Vec<String> {
+    let run = Sandbox::new().file("input", log).tbfmt("summary --style short input", "");
+    assert_eq!(run.status, 0, "{}", run.err);
+    run.err.split("input:").skip(1).map(|place| place[..=place.find(')').unwrap()].to_owned()).collect()
+}
+
+#[test]
+fn each_run_of_frames_is_named_once_at_its_first_line() {
+    let log =
+        format!("start\n{ODD_FRAMES}{}{PLAIN}{}{ODD_FRAMES}", "idle\n".repeat(30), "10:00:00 INFO idle\n".repeat(3));
+    assert_eq!(unread(&log), ["2 (frames)", "43 (frames)"]);
+    assert_eq!(output("", ODD_FRAMES), ODD_FRAMES);
+}
+
+#[test]
+fn a_header_a_cut_record_and_frames_in_a_field_are_named() {
+    for log in [
+        format!("{HEADER}  Module shop.cart, line 3, in total\n  Module shop.db, line 9, in get\n"),
+        "{\"_PID\":\"7\",\"MESSAGE\":null}\n".to_owned(),
+        format!("{}\n", json!({"stack": ODD_FRAMES})),
+        format!("{}\n", json!({"error": format!("{ODD_FRAMES}10:00:00 INFO next\n{PLAIN}")})),
+        format!("<testcase><failure>{}</failure></testcase>\n", ODD_FRAMES.replace('>', "&gt;")),
+    ] {
+        let places = unread(&log);
+        assert!(places.len() == 1 && places[0].starts_with("1 ("), "{places:?} in {log}");
+    }
+}
+
+#[test]
+fn what_was_read_or_is_no_failure_is_not_named() {
+    let prose = "Each starts with Traceback (most recent call last):\nand then says File \"a.py\", line 3, in f.\n";
+    let logged_stack = format!("Call stack:\n{}Message: 'x'\n", frame("a.py", 1, "f"));
+    let samples = ["newest-first.log", "doctest-report.txt", "error-first-snakemake.log", "junit-xml.xml"];
+    let samples = samples.map(|name| fixture(&format!("samples/{name}")));
+    let in_field = format!("{}\n", json!({"message": logged_stack}));
+    for log in [prose, &logged_stack, &in_field].into_iter().chain(samples.iter().map(String::as_str)) {
+        // The frames at the end show that the report is being made.
+        let whole = format!("{log}{}{ODD_FRAMES}", "10:00:00 INFO idle\n".repeat(10));
+        assert_eq!(unread(&whole), [format!("{} (frames)", whole.lines().count() - 1)], "{log}");
+    }
+}
