@@ -1,7 +1,6 @@
-"""Writes the log behind docs/summary.png: a quiet morning, then a bad deploy. `before` stops at the deploy."""
+"""Writes the log behind docs/summary.png: a quiet morning, then a bad deploy at 09:40."""
 
 import random
-import sys
 
 DEPLOY, END = 6000, 10200
 DJANGO = '  File "/srv/env/lib/python3.12/site-packages/django/core/handlers/base.py", line 197, in _get_response\n    response = wrapped_callback(request)\n'
@@ -27,7 +26,7 @@ def errors(second: int, rng: random.Random) -> list[str]:
 
 
 rng = random.Random(1)
-for second in range(DEPLOY if "before" in sys.argv else END):
+for second in range(END):
     for text in errors(second, rng):
         print(
             f"2026-03-01 {8 + second // 3600:02}:{second // 60 % 60:02}:{second % 60:02},000 ERROR request failed\n{text}",

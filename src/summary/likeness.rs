@@ -2,11 +2,12 @@
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::entry::Entry;
 use super::fingerprint::{Memo, v3};
 use crate::model::tree::Tree;
-use crate::model::{Frame, Relation, names};
+use crate::model::{Excerpt, Frame, Relation, names};
 use crate::text::{clip, first_line};
 
 /// Facts that are given of one error, and that are looked at.
@@ -19,29 +20,38 @@ pub fn order(a: &Entry, b: &Entry) -> Ordering {
         let place = entry.frame.as_ref().map(|frame| (frame.line, &frame.function, &frame.file));
         // Without a place, it is the message that tells errors apart.
         let message = entry.message.as_deref().filter(|_| place.is_none()).map(first_line);
-        (place, &entry.name, message.map(|message| clip(message, 100).0))
+        (place, entry.name.as_deref().map(names::bare), message.map(|message| clip(message, 100).0))
     }
     look(a).cmp(&look(b))
 }
 
 /// Adds an error that was logged without source lines, as a Sentry event or a program of `.pyc` files may be,
 /// to the one of `alike` that has the same frames with their statements.
-pub fn join_sourceless(alike: &mut Vec<Entry>) {
+pub fn join_sourceless(alike: &mut Vec<Entry>, memo: &mut Memo) {
     let has_statement = |entry: &Entry| entry.frame.as_ref().is_some_and(|frame| frame.excerpt.source.is_some());
+    if alike.iter().all(has_statement) || !alike.iter().any(has_statement) {
+        return;
+    }
+    let mut keys: Vec<Option<u64>> = alike.iter().map(|entry| fingerprint_without_source(entry, memo)).collect();
     for at in (0..alike.len()).rev() {
-        let bare = &alike[at];
-        if has_statement(bare) || bare.is_old() {
+        if has_statement(&alike[at]) || keys[at].is_none() {
             continue;
         }
-        // A `v1` fingerprint covers every frame, and no source.
-        let is_same = |other: &Entry| has_statement(other) && other.v1.iter().any(|name| bare.v1.contains(name));
-        if let [same] = (0..alike.len()).filter(|&other| is_same(&alike[other])).collect::<Vec<_>>()[..] {
+        let is_same = |&other: &usize| has_statement(&alike[other]) && keys[other] == keys[at];
+        if let [same] = (0..alike.len()).filter(is_same).collect::<Vec<_>>()[..] {
             let bare = alike.remove(at);
+            keys.remove(at);
             let whole = &mut alike[same - usize::from(same > at)];
             whole.new = whole.new.min(bare.new);
             whole.merge_keeping_example(bare);
         }
     }
+}
+
+fn fingerprint_without_source(entry: &Entry, memo: &mut Memo) -> Option<u64> {
+    let mut example = entry.document().filter(|_| !entry.is_old() && entry.grouped.is_none())?;
+    example.stacks_mut().flatten().for_each(|frame| Arc::make_mut(frame).excerpt = Excerpt::default());
+    Some(memo.identity(&example).fingerprint.v3)
 }
 
 /// Sets `differs` in each of `alike` to something that is true of no other. If they are only `part`

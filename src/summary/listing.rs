@@ -187,7 +187,8 @@ impl Listing {
         });
         let entries: Box<dyn Iterator<Item = Result<Entry>>> =
             if scope.by_place { by_place::grouped(entries)? } else { Box::new(entries) };
-        let mut by_look = Sorter::new(|a, b| likeness::order(a, b).then_with(|| by_count(a, b)));
+        let mut by_look =
+            Sorter::new(|a, b| likeness::order(a, b).then_with(|| a.name.cmp(&b.name)).then_with(|| by_count(a, b)));
         for entry in entries {
             let mut entry = entry?;
             entry.redact(scope.policy);
@@ -213,8 +214,10 @@ fn marked(by_look: Sorter, totals: &mut Totals, memo: &mut Memo) -> Result<Rows>
         if goes_on && alike.len() < COMPARED {
             continue;
         }
-        likeness::join_sourceless(&mut alike);
-        likeness::tell_apart(&mut alike, is_part || goes_on, memo);
+        likeness::join_sourceless(&mut alike, memo);
+        for same_type in alike.chunk_by_mut(|a, b| a.name == b.name) {
+            likeness::tell_apart(same_type, is_part || goes_on, memo);
+        }
         is_part = goes_on;
         for mut entry in alike.drain(..) {
             totals.deploy.inspect(|deploy| deploy.judge(&mut entry));

@@ -155,6 +155,9 @@ fn an_error_logged_without_source_lines_joins_the_same_error_with_them() {
         (all.len(), &all[0]["count"], &all[0]["frame"]["source"]),
         (1, &json!(2), &json!("return order[\"price\"]"))
     );
+    let event = json!({"platform": "python", "exception": {"values": [{"type": "Declined", "module": "bank", "stacktrace":
+        {"frames": [{"abs_path": "/srv/shop/views.py", "lineno": 4, "function": "pay"}]}}]}});
+    assert_eq!(rows("", &format!("{event}\n{}", traceback("pay", 4, "bank.Declined")))[0]["count"], 2);
     assert_eq!(rows("", &(bare.replace("line 18", "line 19") + PLAIN)).len(), 2);
 }
 
