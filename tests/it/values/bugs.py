@@ -52,8 +52,8 @@ def from_fixtures(text):
 def from_table(text):
     for entry in text.split("\n== ")[1:]:
         name, fields = entry.split()[0], dict(re.findall(r"^(\w+): (.*)$", entry, re.M))
-        package = fields.get("package", fields.get("needs"))
-        is_picked = (package not in (None,) + STANDARD) == ("--packages" in sys.argv)
+        package = fields.get("package", fields.get("needs", "")).partition(" ")[0]
+        is_picked = (package not in ("",) + STANDARD) == ("--packages" in sys.argv)
         if is_picked and version(fields.get("since", "2.7")) <= sys.version_info[:2] <= version(
             fields.get("until", "9.9")
         ):

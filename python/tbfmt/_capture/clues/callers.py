@@ -1,7 +1,7 @@
 """Which expression of a caller's gave a parameter its value."""
 
 from tbfmt._capture.budget import spend
-from tbfmt._capture.clues.results import COROUTINE, GENERATOR, constructor_of
+from tbfmt._capture.clues.results import COROUTINE, GENERATOR, constructor_of, parameters_of
 from tbfmt._capture.clues.spots import Spot
 from tbfmt._capture.expressions.outline import routine_of
 from tbfmt._capture.expressions.resolve import Scope
@@ -118,11 +118,12 @@ def argument_for(failure, call, name):
         merged = [keyword.value for keyword in node.keywords if keyword.arg is None]
         if named or not (spread or merged):
             return Argument(spot, node, named[0] if named else None, skipped)
-        is_wrapper = len(spread) == len(merged) == 1 and shown == len(node.args) - 1
-        if not (
-            is_wrapper and _passes_on(spot, node.args[-1].value, _VARIADIC) and _passes_on(spot, merged[0], _KEYWORDS)
-        ):
+        rest = [(each.value if kind(each) == "Starred" else each, _VARIADIC) for each in node.args[shown:]]
+        handed_on = rest + [(each, _KEYWORDS) for each in merged]
+        if len(rest) > 1 or not all(_passes_on(spot, each, flag) for each, flag in handed_on):
             return None
-        if position is not None:
-            position = spot.scope.code.co_argcount + position - skipped - shown
+        if name in parameters_of(spot.scope.code):
+            return None
+        is_positional = position is not None and spread
+        position = spot.scope.code.co_argcount + (position or 0) - skipped - shown if is_positional else None
     return None

@@ -4,6 +4,7 @@ from tbfmt._capture import containers
 from tbfmt._capture.clues.case import Finding, Part
 from tbfmt._capture.clues.inside import odd_item
 from tbfmt._capture.clues.kinds import COMMON, TELLING, deduced, is_telling, of_type
+from tbfmt._capture.expressions.resolve import REPLAYED
 from tbfmt._capture.expressions.statements import called_name, constant, kind
 from tbfmt._capture.objects import (
     UNKNOWN,
@@ -140,7 +141,29 @@ def of_arguments(case):
     is_mixed = receiver and containers.is_text(receiver.value) and any(containers.is_text(part.value) for part in named)
     if receiver and is_mixed and failure.is_direct and not receiver.is_literal:
         return [of_type(receiver, is_proven=False)]
-    return _of_unknown_argument(case, parts) or ([] if named else odd_item(case, parts) or _of_received(case))
+    found = _of_unknown_argument(case, parts)
+    return found or ([] if named else odd_item(case, parts) or _of_lazy(case, parts) or _of_received(case))
+
+
+def _of_lazy(case, parts):
+    # type: (Case, list[Part]) -> list[Finding]
+    """The item that `map(len, rows)` or `chain(*rows)` could not take. A function in Python would have left a frame."""
+    calls = [part.node for part in parts if kind(part.node) == "Call"] if case.failure.is_direct else []
+    for call in calls if len(calls) == 1 and any(name in TELLING for name in case.message.named_types()) else ():
+        function = case.scope.value(call.func)
+        is_chained = called_name(call) in ("chain", "from_iterable") and case.message.has("not iterable")
+        if call.args and (is_chained or (function is map and len(call.args) == 2)):
+            rows = case.part(call.args[-1].value if kind(call.args[-1]) == "Starred" else call.args[-1])
+            items = (
+                containers.items(rows.value, REPLAYED)
+                if is_a(rows.value, (list, tuple)) and not rows.is_literal
+                else []
+            )
+            odd = [at for at, each in enumerate(items) if type_name(each) in TELLING][:1]
+            is_opened = called_name(call) != "chain" or kind(call.args[-1]) == "Starred"
+            if odd and is_opened and case.message.names_type_of(items[odd[0]]):
+                return [of_type(Part(rows.node, items[odd[0]], "[%d]" % odd[0]), is_proven=False)]
+    return []
 
 
 def _was_refused(case, part):

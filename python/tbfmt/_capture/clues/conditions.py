@@ -76,10 +76,22 @@ def _reasons(failure, test, outcome, is_one_of_several):
     if name == "Call" and test.args and any(scope.value(test.func) is each for each in (isinstance, callable, hasattr)):
         part = Part(test.args[0], scope.value(test.args[0]))
         return [] if outcome or part.value is UNKNOWN else [kinds.of_type(part, is_proven=False)]
+    if not outcome and _is_none_call(failure, Part(test, value)):
+        return [Finding(Part(test, value), True, state="none")]
     if outcome or value is False or value is UNKNOWN or truth(value) is None:
         return []
     part = sizes.measured(scope, test) or Part(test, value)
     return [Finding(part, state="none" if value is None else "zero" if is_number(part.value) else "empty")]
+
+
+def _is_none_call(failure, side):
+    # type: (Failure, Part) -> bool
+    """`assert total(order) == 5`, where `total` has no `return`."""
+    if side.value is not UNKNOWN or kind(side.node) != "Call":
+        return False
+    from tbfmt._capture.clues.results import gives_only_none
+
+    return gives_only_none(failure.scope.value(side.node.func), failure.sources)
 
 
 def _of_comparison(failure, test, is_one_of_several):
@@ -88,7 +100,7 @@ def _of_comparison(failure, test, is_one_of_several):
     sides = [Part(node, scope.value(node)) for node in [test.left] + test.comparators]
     left, right, operator = sides[0], sides[1], kind(test.ops[0])
     if any(side.value is UNKNOWN for side in sides):
-        return []
+        return [Finding(side, True, state="none") for side in sides if _is_none_call(failure, side)]
     wholes = [whole for whole in (sizes.measured(scope, side.node) for side in sides) if whole]
     if wholes:
         # `len(rows) == 0` is its own explanation.

@@ -3,6 +3,7 @@
 import sys
 
 from tbfmt._capture.budget import spend
+from tbfmt._capture.clues.table import plan_for
 from tbfmt._capture.expressions.resolve import Scope
 from tbfmt._capture.expressions.sites import site_of
 from tbfmt._capture.objects import UNKNOWN, class_field, is_a, type_name
@@ -112,6 +113,7 @@ class Failure(object):
         """`calls` are the entries of its traceback that are listed, and `own_calls` the user's among them."""
         self.error, self.own_calls, self.sources = error, own_calls, sources
         self.message = ErrorMessage(entry["message"] or "", is_a(error, (TypeError, AttributeError)))
+        self.plan = plan_for(type(error))
         #: Python's own guess, if it has one.
         self.suggestion = entry.get("suggestion")
         self._first, self.call = calls[0], (own_calls or calls)[-1]

@@ -5,7 +5,7 @@ Then the value that it names is followed to its origin. A clue that cannot be ve
 """
 
 from tbfmt._capture.budget import Budget
-from tbfmt._capture.clues import suspects, table
+from tbfmt._capture.clues import suspects
 from tbfmt._capture.clues.failure import Failure
 from tbfmt._capture.expressions.statements import kind
 from tbfmt._capture.ownership import is_own_frame
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
     from tbfmt._capture.clues.case import Finding  # noqa: F401
-    from tbfmt._capture.clues.table import Rule  # noqa: F401
     from tbfmt._capture.source import Sources  # noqa: F401
 
     Json = dict[str, Any]
@@ -71,44 +70,45 @@ class Inquiry(object):
         self.culprits = []  # type: list[Any]
         own = [each for each in calls if _is_users(each[0])]
         self.failure = Failure(error, entry, [call for _, call in calls], [call for _, call in own], sources)
-        rules = table.rules_for(type(error), self.failure.message.text)
         with guard, budget or Budget():
             # A library's variables mean nothing to whoever called it. With no such caller, the library is the program.
             if own or not any(_is_users(each) for each, _ in final_calls):
                 self.failure.open_frame()
                 self.frame, self.scope = (own or calls)[-1][0], self.failure.scope
-            self._tell(self._symptoms(rules), [rule for rule in rules if "origin" in rule.subjects])
-            for rule in rules:
-                if "addition" in rule.subjects and self.scope:
-                    self.clues = self.clues[: _CLUES - 1] + [finding.facts for finding in rule.findings(self.failure)]
-
-    def _symptoms(self, rules):
-        # type: (list[Rule]) -> list[Finding]
-        failure, is_operation_tried = self.failure, False
-        for rule in rules:
-            found = []  # type: list[Finding]
-            if "error" in rule.subjects or ("frame" in rule.subjects and self.scope):
-                found = rule.findings(failure)
-            elif self.scope and not is_operation_tried and rule.subjects[0] not in ("frame", "addition", "origin"):
-                found, is_operation_tried = suspects.findings(failure, rules), True
-            found = self._still_true(found)
+            found = self._symptoms()
             if found:
+                self._tell(found)
+            for rule in self.failure.plan.additions if self.scope else ():
+                added = rule.findings(self.failure) if rule.fits(self.failure.message.text) else []
+                self.clues = self.clues[: _CLUES - len(added)] + [finding.facts for finding in added]
+
+    def _symptoms(self):
+        # type: () -> list[Finding]
+        failure = self.failure
+        for rule in failure.plan.symptoms:
+            if rule is None:
+                found = suspects.findings(failure) if self.scope else []
+            elif (self.scope or rule.stage == "error") and rule.fits(failure.message.text):
+                found = rule.findings(failure)
+            else:
+                continue
+            if found and self._is_still_true(found):
                 return found
         return []
 
-    def _still_true(self, found):
-        # type: (list[Finding]) -> list[Finding]
-        """Nothing, if the program may since have changed a value that the findings speak of."""
+    def _is_still_true(self, found):
+        # type: (list[Finding]) -> bool
+        """False if the program may since have changed a value that the findings speak of."""
         doubtful = [each for each in found if each.part and (each.part.place or not each.is_proven)]
         moved = self.failure.calls_that_ran_on() if doubtful else []
         if not moved:
-            return found
+            return True
         from tbfmt._capture.clues import changes
 
-        return [] if changes.may_have_changed(self.failure, moved, doubtful) else found
+        return not changes.may_have_changed(self.failure, moved, doubtful)
 
-    def _tell(self, found, origin_rules):
-        # type: (list[Finding], list[Rule]) -> None
+    def _tell(self, found):
+        # type: (list[Finding]) -> None
         found = [finding for finding in found if not _is_plain_to_see(finding)][:_SYMPTOMS]
         clues = [self._clue(finding) for finding in found]
         self.culprits = [finding.part for finding in found if finding.part]
@@ -119,11 +119,9 @@ class Inquiry(object):
             from tbfmt._capture.clues import origins
 
             room = min(_CLUES - len(self.clues), 1 if len(traced) > 1 else _CLUES)
-            lines = [
-                each
-                for each in origins.of(self.failure, finding, clue["expression"], origin_rules)
-                if each not in self.clues
-            ][:room]
+            lines = [each for each in origins.of(self.failure, finding, clue["expression"]) if each not in self.clues][
+                :room
+            ]
             after = self.clues.index(clue) + 1 if clue in self.clues else len(self.clues)
             self.clues[after:after] = lines
 

@@ -74,9 +74,9 @@ def _is_among(key, keys):
 def lacking(part, key, is_literal):
     # type: (Part, Any, bool) -> list[Finding]
     """What there is to say of `part`, if it has keys and `key` is none of them."""
-    keys, size, unit = keys_of(part.value) or ([], -1, "")
+    keys, size, unit = (None if part.is_literal else keys_of(part.value)) or ([], -1, "")
     spend(len(keys) // 10)
-    if size < 0 or part.is_literal or _is_among(key, keys):
+    if size < 0 or _is_among(key, keys):
         return []
     near = nearest.nearest(key, keys, is_literal, not is_literal and unit != "column")
     facts = {"unit": unit} if near is None else {"unit": unit, "nearest": nearest.written(near)}  # type: dict[str, Any]

@@ -46,9 +46,9 @@ def _needs_no_argument(function):
     return bool(function.__code__.co_argcount - len(function.__defaults__ or ()) <= is_bound)
 
 
-def of_type(part, name=None, is_proven=True, is_indexed=False):
+def of_type(part, name=None, is_proven=True, lacks_brackets=False):
     # type: (Part, str | None, bool, bool) -> Finding
-    """`name` is the type of an UNKNOWN part. `is_indexed`: it stands before square brackets."""
+    """`name` is the type of an UNKNOWN part. `lacks_brackets`: if it is a function, it was meant to be called."""
     name, value = name or type_name(part.value), part.value
     if name == "NoneType":
         return Finding(part, is_proven, state="none")
@@ -61,7 +61,7 @@ def of_type(part, name=None, is_proven=True, is_indexed=False):
     if name not in FUNCTIONS:
         return Finding(part, is_proven, type=name)
     is_method = name in ("method", "instancemethod")
-    if is_indexed or (is_method if value is UNKNOWN else _needs_no_argument(value)):
+    if lacks_brackets or (is_method if value is UNKNOWN else _needs_no_argument(value)):
         facts = {"type": "method"} if is_method else {}  # type: dict[str, Any]
         return Finding(part, is_proven, state="uncalled", **facts)
     return Finding(part, is_proven, type="method" if is_method else "function")
@@ -78,7 +78,9 @@ def deduced(case, part, name):
     message = case.message
     is_about_it = case.is_certain and case.failure.is_direct and message.has(*_OWN_COMPLAINTS.get(case.family, ()))
     is_type = name in COMMON or (message.has("%s' object " % name) and not message.text.startswith("type "))
-    return [of_type(part, name)] if is_about_it and is_type and not part.is_literal else []
+    # As in `line.strip.lower()`.
+    is_uncalled = kind(part.node) == "Attribute" and case.family in ("attribute", "subscript", "iterate")
+    return [of_type(part, name, lacks_brackets=is_uncalled)] if is_about_it and is_type and not part.is_literal else []
 
 
 def _has_zone(case, part):

@@ -5,7 +5,7 @@ from tbfmt._capture.clues.case import Finding, told
 from tbfmt._capture.expressions.flow import ENTRY, may_run_between, reaching
 from tbfmt._capture.expressions.outline import path_of, routine_of
 from tbfmt._capture.expressions.statements import called_name, kind, walk
-from tbfmt._capture.objects import UNKNOWN, class_member, type_name
+from tbfmt._capture.objects import UNKNOWN, class_member, is_a, type_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,11 +39,6 @@ def _changes(routine, path, methods, context):
     return routine.notes[key]  # type: ignore[no-any-return]
 
 
-def _growing(routine, path):
-    # type: (Routine, str) -> list[Block]
-    return _changes(routine, path, _GROWERS, "Store")
-
-
 def _shrinking(routine, path):
     # type: (Routine, str) -> list[Block]
     return _changes(routine, path, _SHRINKERS, "Del")
@@ -66,7 +61,9 @@ def changed_in_loop(case):
         return []
     loop = routine.around(case.failure.site.extent[0])[-1]
     blocks = [
-        each for each in _growing(routine, path) + _shrinking(routine, path) if loop.first <= each.first <= loop.end
+        each
+        for each in _changes(routine, path, _GROWERS, "Store") + _shrinking(routine, path)
+        if loop.first <= each.first <= loop.end
     ]
     return told(path, state="changed_in_loop", lines=_lines(blocks)) if blocks else []
 
@@ -76,7 +73,7 @@ def shrunk(origin):
     """A container that is too small, and the lines that took items from it."""
     path, routine = path_of(origin.node), origin.spot.routine
     is_small = origin.symptom.get("state") == "empty" and containers.size(origin.wanted.value) == 0
-    if origin.how != "used" or not is_small or routine is None or path is None:
+    if not is_small or routine is None or path is None:
         return []
     line, bindings = origin.spot.statement.line, reaching(routine, path, origin.spot.statement.line)
     starts = [0 if each is ENTRY else each.block.first for each in bindings]
@@ -93,12 +90,14 @@ def never_filled(origin):
     node, routine, path = origin.node, origin.spot.routine, origin.step.name
     is_new = kind(node) in ("List", "Dict") and not getattr(node, "elts", None) and not getattr(node, "keys", None)
     is_new = is_new or (called_name(node) in ("list", "dict", "set", "deque") and not node.args and not node.keywords)
-    if origin.how != "assigned" or not is_new or containers.size(origin.wanted.value) != 0 or origin.step.is_shared:
+    if not is_new or containers.size(origin.wanted.value) != 0 or origin.step.is_shared:
         return []
     if routine is None or path is None or _shrinking(routine, path):
         return []
     now = origin.spot.now or origin.spot.routine.blocks[-1].end if origin.spot.routine else 0
-    blocks = [each for each in _growing(routine, path) if each.first > origin.spot.statement.line and each.first != now]
+    # Assigning to an item adds one only to a dict.
+    growing = _changes(routine, path, _GROWERS, "Store" if is_a(origin.wanted.value, dict) else "")
+    blocks = [each for each in growing if each.first > origin.spot.statement.line and each.first != now]
     return final(told(path, origin.place, state="never_filled", lines=_lines(blocks))) if blocks else []
 
 
@@ -106,12 +105,7 @@ def stale_range(origin):
     # type: (Origin) -> list[Finding]
     """`for at in range(len(rows))`, in a loop that makes `rows` shorter."""
     routine = origin.spot.routine
-    if (
-        origin.how != "item"
-        or called_name(origin.node) != "range"
-        or routine is None
-        or not origin.failure.is_a(IndexError)
-    ):
+    if called_name(origin.node) != "range" or routine is None:
         return []
     measured = [path_of(node.args[0]) for node in walk(origin.node) if called_name(node) == "len" and node.args]
     indexed = path_of(origin.failure.site.operations[0].operands[0])

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
     from tbfmt._capture.clues.case import Case  # noqa: F401
+    from tbfmt._capture.clues.failure import Failure  # noqa: F401
 
 _VARIADIC = 0x04
 
@@ -105,6 +106,9 @@ def special_result(case):
     method = next((name for start, name in _SPECIAL_METHODS.items() if message.text.startswith(start)), None)
     if method is None and case.family == "call" and case.parts[0].value is len:
         method = "__len__"
+    if message.text.startswith("__init__() should return") and case.family == "call" and case.failure.is_direct:
+        cls = case.parts[0].value
+        return origins.of_method(case.failure, cls, "__init__", None) if is_a(cls, type) else []
     if method is None or not case.failure.is_direct or not case.is_certain:
         return []
     parts = [part for part in case.subjects() if part.value is not UNKNOWN and containers.base_of(part.value) is None]
@@ -112,7 +116,21 @@ def special_result(case):
     if len(parts) != 1 or any(part.value is UNKNOWN and not part.is_literal for part in case.subjects()):
         return []
     result = next((name for name in message.named_types() if name in COMMON), None)
-    return origins.of_method(case.failure, parts[0].value, method, result)
+    return origins.of_method(case.failure, type(parts[0].value), method, result)
+
+
+def not_an_exception(failure):
+    # type: (Failure) -> list[Finding]
+    """What an `except` clause lists that is no class of exceptions."""
+    statement = failure.site.statement
+    handlers = [node for node in statement.nodes() if kind(node) == "ExceptHandler" and node.type] if statement else []
+    listed = [each for handler in handlers for each in getattr(handler.type, "elts", [handler.type])]
+    for node in listed if failure.is_direct else ():
+        value = failure.scope.value(node)
+        is_class = is_a(value, type) and any(base is BaseException for base in class_field(value, "__mro__"))
+        if value is not UNKNOWN and not is_class and type(value) is not tuple:
+            return told(statement.spelling(node), state="not_exception")
+    return []
 
 
 def misspelt_constructor(cls):

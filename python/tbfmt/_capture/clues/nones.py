@@ -4,8 +4,8 @@ import sys
 
 from tbfmt._capture import containers
 from tbfmt._capture.clues.case import Finding, Part, told
-from tbfmt._capture.clues.results import Wanted, exits
-from tbfmt._capture.clues.spots import in_function
+from tbfmt._capture.clues.results import gives_only_none
+from tbfmt._capture.clues.spots import is_users_function
 from tbfmt._capture.expressions.statements import called_name, constant, kind
 from tbfmt._capture.objects import (
     UNKNOWN,
@@ -57,17 +57,15 @@ def is_for_effect(spot, node, failure):
     if kind(node) != "Call":
         return kind(node) in ("Yield", "YieldFrom")
     function = unbound(spot.value(node.func))
-    inner = in_function(function, failure.sources)
-    if inner is not None:
-        return all(value is None for _, value in exits(inner, Wanted(UNKNOWN)))
+    if is_users_function(function):
+        return gives_only_none(function, failure.sources)
     return called_name(node) in _OUTPUTS or _works_in_place(spot, node)
 
 
 def _call(origin):
     # type: (Origin) -> Any
     """The call that gave None, if the trace ends in one."""
-    is_it = origin.wanted.is_none and not origin.later and origin.how in ("used", "assigned", "passed", "returned")
-    return origin.node if is_it and kind(origin.node) == "Call" else None
+    return origin.node if origin.wanted.is_none and not origin.later and kind(origin.node) == "Call" else None
 
 
 def in_place(origin):
@@ -105,7 +103,7 @@ def missing_key(origin):
     # type: (Origin) -> list[Finding]
     """On the failing line itself, the symptom has the near miss."""
     call = _call(origin)
-    if not call or origin.how == "used" or called_name(call) not in ("get", "getenv"):
+    if not call or called_name(call) not in ("get", "getenv"):
         return []
     from tbfmt._capture.clues import keyed
 
@@ -130,7 +128,7 @@ def missing_key(origin):
 def option_not_given(origin):
     # type: (Origin) -> list[Finding]
     node = origin.node
-    if not origin.wanted.is_none or origin.later or kind(node) != "Attribute" or origin.how == "item":
+    if not origin.wanted.is_none or origin.later or kind(node) != "Attribute":
         return []
     owner = origin.spot.value(node.value)
     if type(owner) is not loaded("argparse", "Namespace") or own_fields(owner).get(node.attr, UNKNOWN) is not None:

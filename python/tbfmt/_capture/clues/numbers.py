@@ -87,7 +87,7 @@ def refused_number(case):
     numbers = [(part, _plain(part.value)) for part in case.subjects() if is_number(_plain(part.value))]
     if case.message.has("NaN"):
         state, parts = "nan", [part for part, number in numbers if number != number]
-    elif case.message.has("negative"):
+    elif case.message.has("negative", "0 <= x"):
         state, parts = "negative", [part for part, number in numbers if number < 0]
     else:
         # It is the step of a range, which comes last.

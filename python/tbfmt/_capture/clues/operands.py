@@ -164,7 +164,7 @@ def _of_operator(case):
 
         return odd_item(case, parts)
     is_indexed = case.family == "subscript" and message.has("not subscriptable")
-    found = [of_type(part, is_indexed=is_indexed) for part in named if not part.is_literal]
+    found = [of_type(part, lacks_brackets=is_indexed) for part in named if not part.is_literal]
     if case.family == "binary":
         found += [of_type(part, is_proven=False) for part in others if not part.is_literal]
     found += _of_unknown(case, parts, named, blamed)

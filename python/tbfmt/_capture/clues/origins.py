@@ -8,7 +8,8 @@ from tbfmt._capture.clues.spots import Spot
 from tbfmt._capture.clues.trace import Step, Trace
 from tbfmt._capture.expressions.outline import routine_of
 from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, kind
-from tbfmt._capture.objects import UNKNOWN, class_member, is_a, is_python_function, type_name
+from tbfmt._capture.objects import UNKNOWN, class_field, class_member, is_a, is_python_function
+from tbfmt._compat import text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,11 +17,11 @@ if TYPE_CHECKING:
 
     from tbfmt._capture.clues.case import Finding  # noqa: F401
     from tbfmt._capture.clues.failure import Failure  # noqa: F401
-    from tbfmt._capture.clues.table import Rule  # noqa: F401
 
 _LINES = 3
 #: A literal that was assigned this few lines above is in plain view.
 _NEARBY = 3
+_CALLABLES = ("type", "builtin_function_or_method")
 _OF_FUNCTION = ("returned", "ended", "may_end")
 
 
@@ -67,14 +68,14 @@ def _is_in_traceback(failure, steps, wanted):
 
 def _has_changed(origin):
     # type: (Origin) -> bool
-    """A list or a dict whose size is at fault was made with another size."""
-    elements = getattr(origin.node, "elts", getattr(origin.node, "keys", None))
-    is_about_size = "size" in origin.symptom or origin.symptom.get("state") == "empty"
-    return is_about_size and elements is not None and containers.size(origin.wanted.value) not in (None, len(elements))
+    """A list or a dict whose size is at fault may have been made with another size."""
+    if kind(origin.node) not in ("List", "Dict", "Set") or list(origin.symptom) == ["type"]:
+        return False
+    return containers.size(origin.wanted.value) != len(getattr(origin.node, "elts", getattr(origin.node, "keys", ())))
 
 
-def _told(failure, wanted, symptom, steps, subject, rules):
-    # type: (Failure, Wanted, dict[str, Any], list[Step], str, list[Rule]) -> list[Finding]
+def _told(failure, wanted, symptom, steps, subject):
+    # type: (Failure, Wanted, dict[str, Any], list[Step], str) -> list[Finding]
     if _is_in_traceback(failure, steps, wanted):
         steps = steps[:-1]
     found, first_subject = [], subject  # type: list[Finding], str
@@ -82,8 +83,8 @@ def _told(failure, wanted, symptom, steps, subject, rules):
         if step.how in _OF_FUNCTION and at and kind(steps[at - 1].node) != "Name":
             subject = quoted(steps[at - 1].spot.statement, steps[at - 1].node) if at > 1 else subject
         origin, lines = Origin(failure, wanted, symptom, steps, at, subject, first_subject), []  # type: Origin, list[Finding]
-        for rule in rules:
-            lines += rule.findings(origin)
+        for rule in failure.plan.steps.get(step.how, ()):
+            lines += rule.findings(origin) if rule.fits(failure.message.text) else []
             # That a function returned an expression leaves room for a word on that expression.
             if lines and (step.how != "returned" or len(lines) > 1):
                 break
@@ -95,8 +96,8 @@ def _told(failure, wanted, symptom, steps, subject, rules):
     return found if len(found) <= _LINES else found[:1] + found[1 - _LINES :]
 
 
-def of(failure, finding, subject, rules):
-    # type: (Failure, Finding, str, list[Rule]) -> list[dict[str, Any]]
+def of(failure, finding, subject):
+    # type: (Failure, Finding, str) -> list[dict[str, Any]]
     """The clues that lead from a finding's part, which the source spells as `subject`, back to its origin."""
     part, facts, site = finding.part, finding.facts, failure.site
     if part is None or part.suffix != "" or part.place:
@@ -108,19 +109,16 @@ def of(failure, finding, subject, rules):
     scope, statement = failure.scope, finding.statement or site.statement
     spot = Spot(routine_of(scope.code, scope.globals, failure.sources), statement, scope, failure.call, site.extent[0])
     steps = Trace(failure, wanted).steps(Step("used", spot, part.node))
-    return [line.facts for line in _told(failure, wanted, facts, steps, subject, rules)]
+    return [line.facts for line in _told(failure, wanted, facts, steps, subject)]
 
 
-def of_method(failure, owner, name, result):
+def of_method(failure, cls, name, result):
     # type: (Failure, Any, str, str | None) -> list[Finding]
-    """What a special method of `owner` returned. `result` is its type, if the message tells it."""
-    from tbfmt._capture.clues import table
-
-    wanted, subject = Wanted(UNKNOWN, result), "%s.%s()" % (type_name(owner), name)
+    """What a special method of `cls` returned. `result` is its type, if the message tells it."""
+    wanted, subject = Wanted(UNKNOWN, result), "%s.%s()" % (text(class_field(cls, "__name__")), name)
     trace = Trace(failure, wanted)
-    step = trace.of_function(class_member(type(owner), name), {"self": owner}, False)
-    rules = [rule for rule in table.RULES if "origin" in rule.subjects]
-    return _told(failure, wanted, {}, trace.steps(step), subject, rules) if step else []
+    step = trace.of_function(class_member(cls, name), {}, False)
+    return _told(failure, wanted, {}, trace.steps(step), subject) if step else []
 
 
 def final(found):
@@ -133,11 +131,9 @@ def final(found):
 
 def no_return(origin):
     # type: (Origin) -> list[Finding]
-    if origin.how not in ("ended", "may_end"):
-        return []
     routine, earlier = origin.spot.routine, origin.earlier  # type: Any, list[Step]
     is_entered = origin.step.name == "__enter__"
-    is_elsewhere = len(earlier) > 1 and earlier[-1].how != "returned" and not is_entered
+    is_elsewhere = len(earlier) > 1 and earlier[-1].how not in ("returned", "decorated") and not is_entered
     subject, dropped = "__enter__()" if is_entered else origin.subject, _dropped(origin)
     place = earlier[-1].spot.place if is_elsewhere else None if dropped else origin.spot.place
     found = told(subject, place, state="no_return" if origin.how == "ended" else "may_not_return")
@@ -183,8 +179,6 @@ def _dropped(origin):
 
 def returned(origin):
     # type: (Origin) -> list[Finding]
-    if origin.how != "returned":
-        return []
     if origin.node is None or constant(origin.node) is None:
         return told(origin.subject, origin.place, state="returned", source="None")
     if origin.source == "...":
@@ -192,10 +186,24 @@ def returned(origin):
     return told(origin.subject, origin.place, state="returned", source=origin.source)
 
 
+def decorated(origin):
+    # type: (Origin) -> list[Finding]
+    return told(origin.subject, origin.place, state="decorated", source=origin.source)
+
+
+def built_in(origin):
+    # type: (Origin) -> list[Finding]
+    """`sum += price` at the top level, or `for row in list`, where the program has no variable of that name."""
+    name, scope = getattr(origin.node, "id", None), origin.spot.scope
+    is_data = origin.failure.site.operations[0].family in ("iterate", "subscript", "binary", "compare")
+    if not is_data or name not in scope.code.co_names or name in scope.globals:
+        return []
+    is_it = scope.builtins.get(name, UNKNOWN) is origin.wanted.value is not UNKNOWN and origin.wanted.type in _CALLABLES
+    return told(name, state="built_in") if is_it and origin.symptom.get("state") != "uncalled" else []
+
+
 def default(origin):
     # type: (Origin) -> list[Finding]
-    if origin.how != "default":
-        return []
     facts = {} if origin.source == "..." else {"source": origin.source}
     return told(origin.step.name, origin.place, state="default", **facts)
 
@@ -203,14 +211,14 @@ def default(origin):
 def initial(origin):
     # type: (Origin) -> list[Finding]
     names = [name + "()" for name in origin.step.setters[:3]]
-    return told(origin.subject, origin.place, state="starts_none", names=names) if origin.how == "initial" else []
+    return told(origin.subject, origin.place, state="starts_none", names=names)
 
 
 def swapped(origin):
     # type: (Origin) -> list[Finding]
     """The caller has a variable with this parameter's name, and gave it to another parameter."""
     argument, name = origin.step.argument, origin.step.name
-    if origin.how != "passed" or argument.node not in argument.call.args:
+    if argument.node not in argument.call.args:
         return []
     parameters = origin.step.callee.co_varnames[argument.skipped : origin.step.callee.co_argcount]
     labels = [getattr(node, "id", getattr(node, "attr", "")).lstrip("_") for node in argument.call.args]
@@ -226,7 +234,7 @@ def swapped(origin):
 
 def loop_item(origin):
     # type: (Origin) -> list[Finding]
-    if origin.how != "item" or origin.source == "...":
+    if origin.source == "...":
         return []
     whole = origin.spot.value(origin.node)
     is_dict = is_a(whole, dict) and not is_python_function(class_member(type(whole), "__iter__"))
@@ -252,8 +260,6 @@ def assignment(origin):
     # type: (Origin) -> list[Finding]
     """Any other assignment or argument, unless a later step says more."""
     how, node, later = origin.how, origin.node, origin.later
-    if how not in ("assigned", "unpacked", "entered", "passed"):
-        return []
     if later and later[0].how in _OF_FUNCTION and origin.wanted.is_none:
         return []
     # Along a chain of variables, the first change of name is the one most likely to be a mistake.

@@ -145,6 +145,8 @@ def can_bind(spot, binding, wanted, depth=0):
     if binding.how == "updated" and wanted.type in ("int", "float", "bool"):
         # What a list, a tuple or a string is added to is no number.
         return _NODE_TYPES.get(kind(binding.node)) not in ("list", "tuple", "str")
+    if binding.how == "defined" and spot.routine and spot.routine.decorators(binding.block):
+        return True
     if binding.how in ("updated", "defined", "caught"):
         return not wanted.is_none
     return binding.how != "deleted"
@@ -202,6 +204,16 @@ def exits(spot, wanted):
         if may_be_none if node is None else can_give(spot.at(block), node, wanted):
             found.append((block, node))
     return found + ([(None, None)] if may_be_none and can_end(routine) else [])
+
+
+def gives_only_none(function, sources):
+    # type: (Any, Sources) -> bool
+    """A function of the user's that returns no value anywhere."""
+    function = unbound(function)
+    spot = in_function(function, sources)
+    if spot is None or function.__code__.co_flags & (GENERATOR | COROUTINE):
+        return False
+    return all(node is None or constant(node) is None for _, node in exits(spot, Wanted(UNKNOWN)))
 
 
 def may_give_none(function, sources):

@@ -56,7 +56,7 @@ def _misfit(case, part):
     """`part`, if it cannot be unpacked into the target."""
     targets, size, message = case.node.elts, containers.size(part.value), case.message
     if case.failure.is_a(TypeError):
-        is_it = is_plain(part.value) and size is None and message.names_type_of(part.value)
+        is_it = is_plain(part.value) and not part.is_literal and size is None and message.names_type_of(part.value)
         facts = {"state": "none"} if part.value is None else {"type": type_name(part.value)}  # type: dict[str, Any]
         return [Finding(part, **facts)] if is_it else []
     if size is None:

@@ -12,8 +12,7 @@ if TYPE_CHECKING:
     from tbfmt._capture.clues.case import Finding  # noqa: F401
 
 _REMEMBERED = 256
-#: By the identity of an exception's class, which each entry keeps alive.
-_by_class = {}  # type: dict[int, tuple[Any, list[Rule]]]
+_plans = {}  # type: dict[int, Plan]
 
 
 class Rule(object):
@@ -25,20 +24,22 @@ class Rule(object):
             key, _, value = line.partition(": ")
             fields[key] = fields[key] + " | " + value if key in fields else value
         self.name, self.errors = lines[0], fields.get("errors", "Exception").split()
-        #: `error`, `frame`, `addition`, `origin`, or families of operations.
-        self.subjects = fields["looks at"].split()
+        self.stage, _, subjects = fields["looks at"].partition(" ")
+        #: The families of operations, or the kinds of steps, that it is given.
+        self.subjects = subjects.split()
         self._phrases = fields["message"].split(" | ") if "message" in fields else []
-        self._needs, self._evidence = fields.get("needs"), str(fields["evidence"])
+        self._needs, self._evidence = fields.get("needs", "").split(), str(fields["evidence"])
         self._function = None  # type: Any
 
     def fits(self, message):
         # type: (str) -> bool
-        if self._needs and self._needs not in sys.modules:
-            return False
-        for phrase in self._phrases:
+        is_loaded = not self._needs
+        for module in self._needs:
+            is_loaded = is_loaded or module in sys.modules
+        for phrase in self._phrases if is_loaded else ():
             if phrase in message:
                 return True
-        return not self._phrases
+        return is_loaded and not self._phrases
 
     def findings(self, subject):
         # type: (Any) -> list[Finding]
@@ -54,14 +55,33 @@ class Rule(object):
 RULES = [Rule(entry) for entry in _rules.read("clues").split("\n== ")[1:]]
 
 
-def rules_for(cls, message):
-    # type: (Any, str) -> list[Rule]
-    """Those that apply to an error of this class with this message, in the order of the table."""
-    known = _by_class.get(id(cls))
-    if known is None:
-        bases = {names(base)[1] for base in class_field(cls, "__mro__")}
-        known = cls, [rule for rule in RULES if not bases.isdisjoint(rule.errors)]
-        if len(_by_class) >= _REMEMBERED:
-            _by_class.clear()
-        _by_class[id(cls)] = known
-    return [rule for rule in known[1] if rule.fits(message)]
+class Plan(object):
+    """The rules that apply to one class of errors, in the order of the table."""
+
+    def __init__(self, cls):
+        # type: (Any) -> None
+        # It keeps the class alive, since plans are found by its identity.
+        self._cls, bases = cls, {names(base)[1] for base in class_field(cls, "__mro__")}
+        rules = [rule for rule in RULES if not bases.isdisjoint(rule.errors)]
+        #: The rules for a whole failure. None stands where those for its operation come in.
+        self.symptoms = []  # type: list[Rule | None]
+        self.additions = [rule for rule in rules if rule.stage == "addition"]
+        #: By the family of an operation, and by the kind of a step.
+        self.operations, self.steps = {}, {}  # type: dict[str, list[Rule]], dict[str, list[Rule]]
+        for rule in rules:
+            if rule.stage in ("error", "frame"):
+                self.symptoms.append(rule)
+            elif rule.stage == "operation" and not self.operations:
+                self.symptoms.append(None)
+            for subject in rule.subjects:
+                (self.operations if rule.stage == "operation" else self.steps).setdefault(subject, []).append(rule)
+
+
+def plan_for(cls):
+    # type: (Any) -> Plan
+    plan = _plans.get(id(cls))
+    if plan is None:
+        if len(_plans) >= _REMEMBERED:
+            _plans.clear()
+        plan = _plans[id(cls)] = Plan(cls)
+    return plan

@@ -48,6 +48,7 @@ class Step(object):
         default    the caller left the argument out, and `node` is its default
         returned   a function returned `node`, which is None for a bare `return`
         ended      a function ran off its end; `may_end` if one of its `return`s could give None as well
+        decorated  a `def` is under the decorator `node`, which returned it
         initial    `node` is the None that it starts as, and the functions in `setters` give it another value
         """
         self.how, self.spot, self.node, self.name = how, spot, node, name
@@ -66,9 +67,9 @@ class Trace(object):
     def steps(self, first):
         # type: (Step) -> list[Step]
         found = [first]
-        while len(found) < _STEPS and found[-1].how in _CONTINUED and found[-1].node is not None:
+        while len(found) < _STEPS and found[-1].how in _CONTINUED + ("decorated",) and found[-1].node is not None:
             spend(10)
-            step = self._before(found[-1].spot, found[-1].node)
+            step = self._before(found[-1].how, found[-1].spot, found[-1].node)
             if step is None or any(
                 step.node is each.node for each in found if step.node is not None and step.how != "passed"
             ):
@@ -76,9 +77,12 @@ class Trace(object):
             found.append(step)
         return found
 
-    def _before(self, spot, node):
-        # type: (Spot, Any) -> Step | None
+    def _before(self, how, spot, node):
+        # type: (str, Spot, Any) -> Step | None
         name = kind(node)
+        if how == "decorated":
+            decorator = spot.value(node)
+            return self.of_function(decorator, {}, False) if is_users_function(decorator) else None
         if name == "Name" and constant(node) is not None:
             return self._of_name(spot, node)
         if name == "Attribute":
@@ -107,6 +111,10 @@ class Trace(object):
             enter = class_member(manager, "__enter__") if is_a(manager, type) else None
             if is_python_function(enter):
                 return self.of_function(enter, {}, False)
+        if binding.how == "defined" and spot.routine and self._wanted.is_none:
+            blocks = spot.routine.decorators(binding.block)
+            body = blocks[0].statement.body if len(blocks) == 1 else []
+            return Step("decorated", spot.at(blocks[0]), body[0].decorator_list[0], name) if body else None
         is_traced = binding.how in ("assigned", "unpacked", "item", "entered")
         return self._step(binding.how, spot, binding.node, name) if is_traced else None
 
@@ -127,7 +135,10 @@ class Trace(object):
                 self._of_global(spot.scope.globals, name, spot.scope.code if spot.call else None) if is_global else None
             )
         if routine is None:
-            return self._of_parameter(spot, name) if code.co_name == "<lambda>" else None
+            # A lambda, or a function that is all on the line of its `def`.
+            stored = [part.id for part in spot.statement.nodes() if kind(part) == "Name" and kind(part.ctx) != "Load"]
+            is_one_line = code.co_name == "<lambda>" or getattr(spot.statement.body[0], "name", None) == code.co_name
+            return self._of_parameter(spot, name) if is_one_line and name not in stored else None
         if is_top_level and spot.call is None:
             return self._of_global(spot.scope.globals, name, None)
         if is_top_level or name in code.co_cellvars:

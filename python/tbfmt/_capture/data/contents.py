@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 _ATTRIBUTES, _SMALL, _LONGEST_CODE = 20, 100000, 40
 #: How many values are searched for secrets, with variables and without.
 _BUDGET, _QUICK_BUDGET = 20000, 2000
+#: How many checked sets of clues are remembered for one failing instruction.
+_PRINTED = 16
 _CODES = ("code", "status", "state", "errorname", "errno")
 
 
@@ -77,7 +79,7 @@ def _set_by_library(error):
 class Data(object):
     def __init__(self, links, globs, sources):
         # type: (list[Link], list[str], Sources) -> None
-        self._links, self._sources = links, sources
+        self._links, self._globs, self._sources = links, globs, sources
         self._sensitive = {}  # type: dict[int, Any]
         for link in links:
             self._sensitive.update(sensitive.marked([call.tb_frame for _, call in link.calls]))
@@ -158,7 +160,11 @@ class Data(object):
             return
         from tbfmt._capture.clues.inquiry import QUOTING
 
-        clues = link.entry["clues"]
+        clues, site = link.entry["clues"], link.inquiry.failure.site
+        # Gathering the secrets is slow, and what was printed whole before gives nothing away now.
+        printed, key = site.notes.setdefault("printed", set()) if site else set(), repr((self._globs, clues))
+        if key in printed:
+            return
         # What is near a `token` is one too, and so are the keys of `API_KEYS`.
         names = link.inquiry.names_near_miss() if any("nearest" in clue for clue in clues) else []
         is_secret = any(map(self._redactor.secrecy, names))
@@ -170,6 +176,8 @@ class Data(object):
             if "names" in clue:
                 clue["names"] = [self._redactor.scrubbed(name) for name in clue["names"]]
         link.entry["clues"] = [clue for clue in clues if list(clue) != ["unit"] and not self._measures_secret(clue)]
+        if key == repr((self._globs, link.entry["clues"])) and len(printed) < _PRINTED:
+            printed.add(key)
 
     def _measures_secret(self, clue):
         # type: (Json) -> bool

@@ -217,6 +217,15 @@ class Routine(object):
             self.notes["functions", word] = [self.inner(header) for header in distinct if header.keyword == "def"]
         return self.notes["functions", word]  # type: ignore[no-any-return]
 
+    def decorators(self, header):
+        # type: (Block) -> list[Block]
+        """The lines of decorators above one of its definitions."""
+        above = self.own_blocks()[: self.own_blocks().index(header)]
+        found = []  # type: list[Block]
+        while above and above[-1].text.lstrip().startswith("@"):
+            found.insert(0, above.pop())
+        return found
+
     def declares(self, name, keyword):
         # type: (str, str) -> bool
         """Whether it says that `name` is `global` or `nonlocal`."""

@@ -7,6 +7,7 @@ from tbfmt._capture.budget import spend
 from tbfmt._capture.expressions.statements import (
     Statement,
     children,
+    constant,
     extents,
     first_line,
     indent_of,
@@ -188,6 +189,12 @@ def _position(code, offset):
     return None
 
 
+def _always_raises(statement):
+    # type: (Any) -> bool
+    """A `raise`, or an `assert False`."""
+    return kind(statement) == "Raise" or (kind(statement) == "Assert" and constant(statement.test) in (False, 0))
+
+
 class Site(object):
     def __init__(self, code, offset, line, lines):
         # type: (Any, int, int, list[str]) -> None
@@ -213,7 +220,7 @@ class Site(object):
             if last >= line:
                 self.extent, self.statement = (first, last), self.parsed(first, last)
                 self._find_operations(offset)
-                if [(each.family, kind(each.node)) for each in self.operations] == [("raise", "Raise")]:
+                if [each.family for each in self.operations] == ["raise"] and _always_raises(self.operations[0].node):
                     self._find_guard(earlier)
                 break
             self.headers.append((first, last))
@@ -248,7 +255,7 @@ class Site(object):
         # type: (list[tuple[int, int]]) -> None
         """`earlier` has the logical lines above the `raise`."""
         statement = self.statement
-        if kind(statement.body[0]) == "Raise" and self.headers:
+        if _always_raises(statement.body[0]) and self.headers:
             header = self.headers[-1]
             self.between = [extent for extent in earlier if extent > header]
             if self._keyword(header) == "else":
