@@ -126,7 +126,11 @@ def watch_signals(faults, quit):
     # Without stderr, the program's first file gets descriptor 2.
     if watched or "faulthandler" not in sys.builtin_module_names or sys.__stderr__ is None:
         return
-    faulthandler, signal = __import__("faulthandler"), sys.modules.get("_signal")  # type: Any, Any
+    try:
+        faulthandler, signal = __import__("faulthandler"), sys.modules.get("_signal")  # type: Any, Any
+    except ImportError:
+        # This is a subinterpreter, and the main one watches for the whole process.
+        return
     if faults and not faulthandler.is_enabled():
         faulthandler.enable(2)
         watched.add("faults")
