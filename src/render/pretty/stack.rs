@@ -160,7 +160,8 @@ impl Painter<'_> {
         if syntax.file.is_some() || syntax.line.is_some() {
             self.location(&frame, 0, Emphasis::Usual);
         }
-        let pointed = syntax.raw.as_ref().map(|raw| syntax::point(syntax, raw, SyntaxStyle::Modern, true).excerpt());
+        let pointed = syntax.raw.as_ref().map(|raw| syntax::point(syntax, raw, SyntaxStyle::Modern, true));
+        let pointed = pointed.or_else(|| syntax::after_tabs(&syntax.excerpt)).map(|pointed| pointed.excerpt());
         let line = self.line_today(&frame, 0);
         let listing = Listing { line, marked, by_character: true, ..Listing::default() };
         self.listing(pointed.as_ref().unwrap_or(&syntax.excerpt), listing);

@@ -43,6 +43,14 @@ pub fn as_read(excerpt: &Excerpt, is_verbatim: bool) -> Option<Pointed> {
     is_special.then(|| Pointed { source: source.clone(), marks: Some((" ".repeat(start), end - start)) })
 }
 
+/// Carets that Python indented with tabs. The reader keeps their row as source, since a [`Caret`] has no tabs.
+pub fn after_tabs(excerpt: &Excerpt) -> Option<Pointed> {
+    let (source, row) = excerpt.source.as_deref().filter(|_| excerpt.carets.is_empty())?.split_once('\n')?;
+    let pad = row.trim_end_matches('^');
+    let is_underline = pad.len() < row.len() && pad.contains('\t') && pad.trim_start_matches([' ', '\t']).is_empty();
+    is_underline.then(|| Pointed { source: source.to_owned(), marks: Some((pad.to_owned(), row.len() - pad.len())) })
+}
+
 fn count(number: i64) -> usize {
     number.clamp(0, WIDEST) as usize
 }

@@ -158,6 +158,15 @@ fn short_is_one_line_with_what_led_to_the_error() {
 }
 
 #[test]
+fn a_syntax_errors_caret_after_a_tab_is_not_a_line_of_source() {
+    let text = "  File \"a.py\", line 2\n    \tx = (1 +* 2)\n    \t        ^\nSyntaxError: invalid syntax\n";
+    let expected =
+        "  File \"a.py\", line 2\n    ❯  2      x = (1 +* 2)\n                      ^\nSyntaxError: invalid syntax\n";
+    assert_eq!(output("", text), expected);
+    assert_eq!(output("--style python", text), text);
+}
+
+#[test]
 fn formatting_twice_changes_nothing_more() {
     let once = output("", fixture("sample.log"));
     assert_eq!(output("", &once), once);
