@@ -7,6 +7,7 @@ mod highlight;
 pub mod html;
 mod json;
 pub mod markdown;
+mod members;
 mod pretty;
 pub mod python;
 pub mod quickfix;

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::spot::{self, Spot};
 use super::style::{OtherText, Report, Surface, Traits};
-use super::{Task, short};
+use super::{Task, members, short};
 use crate::model::tree::Tree;
 use crate::model::{Frame, Relation};
 use crate::source::{self, Needs};
@@ -29,12 +29,13 @@ const NOTE: &str = "note: ";
 
 /// One entry of an editor's list.
 pub fn line(frame: Option<&Frame>, message: &str) -> String {
-    let location = frame.map(Spot::of).map(|Spot { path, line, column, .. }| {
-        let gone =
-            if line.is_none() && frame.is_some_and(|frame| frame.line.is_some()) { "(line not found) " } else { "" };
-        format!("{path}:{}:{}: {gone}", line.unwrap_or(1), column.unwrap_or(1))
-    });
-    [&visible(&location.unwrap_or_default()), &*without_false_location(&visible(message)), "\n"].concat()
+    let message = without_false_location(&visible(message));
+    let Some(frame) = frame else { return message + "\n" };
+    let Spot { path, line, column, .. } = Spot::of(frame);
+    let gone = if line.is_none() && frame.line.is_some() { "(line not found) " } else { "" };
+    // An editor takes the entry for an error unless `note:` comes right after the location.
+    let (label, text) = message.strip_prefix(NOTE).map_or(("", &*message), |text| (NOTE, text));
+    format!("{}:{}:{}: {label}{gone}{text}\n", visible(path), line.unwrap_or(1), column.unwrap_or(1))
 }
 
 /// Vim's default patterns try `"file" line 3: message` first. A space before that colon keeps a message from matching.
@@ -77,7 +78,8 @@ fn traceback(Task { document, look, record, .. }: Task, out: &mut String) {
     record.inspect(|record| write(place, &format!("{NOTE}after {record}")));
     let others = tree.nodes.iter().zip(labels).filter(|(node, _)| node.index != origin);
     let others = others.map(|(node, label)| (node.exception, Some(label)));
-    for (exception, label) in [(first, None)].into_iter().chain(others) {
+    let unlisted = tree.nodes.iter().flat_map(|group| members::unlisted(document, group));
+    for (exception, label) in [(first, None)].into_iter().chain(others).chain(unlisted.map(|it| (it, Some("")))) {
         let marked = source::marked(&exception.frames);
         let unparsed = spot::syntax_place(exception).filter(|frame| !frame.file.starts_with('<'));
         if let Some(label) = label {

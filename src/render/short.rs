@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::Role;
 use super::canvas::{Canvas, Medium};
+use super::members::tally;
 use super::style::{Report, Traits};
 use crate::model::tree::Tree;
 use crate::model::{Clue, Document, Exception, Frame, Relation};
@@ -17,7 +18,7 @@ pub const STYLE: Traits = Traits {
     ..Traits::of_lines(|task, out| *out = render(task.document, task.look.canvas(task.used).after(out)))
 };
 
-/// Members that are named before the rest are counted.
+/// Distinct members that are named before the rest are counted.
 const MEMBERS: usize = 3;
 
 fn render(document: &Document, mut canvas: Canvas) -> String {
@@ -30,11 +31,14 @@ fn render(document: &Document, mut canvas: Canvas) -> String {
     if let Some(place) = source::place(document) {
         canvas.put(Role::Quiet, " (").place(&place).put(Role::Quiet, ")");
     }
-    let node = &tree.nodes[0];
-    for (at, &member) in node.members.iter().take(MEMBERS).enumerate() {
-        headline(canvas.put(Role::Quiet, if at == 0 { ", holding " } else { "; " }), tree.nodes[member].exception);
+    let members = tally(root.members.iter().map(|&index| &document.exceptions[index]), |it| plain_headline(it));
+    for (at, &(member, count)) in members.iter().take(MEMBERS).enumerate() {
+        headline(canvas.put(Role::Quiet, if at == 0 { ", holding " } else { "; " }), member);
+        if count > 1 {
+            canvas.put(Role::Quiet, &format!(" ({})", counted(count, "time")));
+        }
     }
-    let more = node.more_members.saturating_add(node.members.len().saturating_sub(MEMBERS) as u64);
+    let more = members.iter().skip(MEMBERS).fold(root.more_members, |sum, &(_, count)| sum.saturating_add(count));
     if more > 0 {
         canvas.put(Role::Quiet, &format!("; and {more} more"));
     }

@@ -4,15 +4,18 @@ use std::collections::HashMap;
 
 use super::Painter;
 use crate::model::tree::{Node, Tree};
-use crate::model::{Exception, Quirks};
+use crate::model::{Document, Exception, Quirks};
 use crate::render::Role;
+use crate::render::members::{tally, unlisted};
 use crate::text::counted;
 
 /// How many exceptions with one type, message and last line each new one is compared with.
 const COMPARED: usize = 16;
+/// How many types are named of the members that are not listed.
+const NAMED_TYPES: usize = 5;
 
-impl Painter<'_> {
-    pub(super) fn members(&mut self, group: &Node) {
+impl<'a> Painter<'a> {
+    pub(super) fn members(&mut self, group: &Node<'a>) {
         let members = self.counted_members(group);
         let (outer, branches) = (self.canvas.margin.len(), members.len() + usize::from(group.more_members > 0));
         for at in 0..branches {
@@ -29,7 +32,7 @@ impl Painter<'_> {
                     }
                     self.chain(member);
                 }
-                None => self.canvas.put(Role::Quiet, &unlisted(group)).end(),
+                None => self.canvas.put(Role::Quiet, &not_listed(self.document, group)).end(),
             }
             self.canvas.margin.truncate(outer);
         }
@@ -41,13 +44,7 @@ impl Painter<'_> {
             return group.members.iter().map(|&member| (member, 1)).collect();
         }
         let identities = self.identities.get_or_init(|| identities(self.tree));
-        let (mut members, mut positions) = (Vec::new(), HashMap::new());
-        for &member in &group.members {
-            let position = *positions.entry(identities[member]).or_insert(members.len());
-            members.extend((position == members.len()).then_some((member, 0)));
-            members[position].1 += 1;
-        }
-        members
+        tally(group.members.iter().copied(), |&member| identities[member])
     }
 }
 
@@ -76,7 +73,12 @@ fn own_facts(exception: &Exception) -> Exception {
     Exception { cause: None, context: None, members: Vec::new(), quirks, ..exception.clone() }
 }
 
-fn unlisted(group: &Node) -> String {
+/// `26 more exceptions (25 TimeoutError, 1 KeyError), not listed`. Only the hook knows their types.
+fn not_listed<'a>(document: &'a Document, group: &Node<'a>) -> String {
     let noun = if group.members.is_empty() { "exception" } else { "more exception" };
-    format!("{}, not listed", counted(group.more_members, noun))
+    let types = tally(unlisted(document, group).map(Exception::shown_name), |&name| name);
+    let mut named: Vec<_> = types.iter().take(NAMED_TYPES).map(|(name, count)| format!("{count} {name}")).collect();
+    named.extend((types.len() > NAMED_TYPES).then(|| "and others".to_owned()));
+    let named = if named.is_empty() { String::new() } else { format!(" ({})", named.join(", ")) };
+    format!("{}{named}, not listed", counted(group.more_members, noun))
 }

@@ -59,21 +59,21 @@ pub fn has_extras(document: &Document) -> bool {
 /// with its frames' variables and what is known. Empty if there is none.
 pub fn facts_only(document: &Document, canvas: Canvas) -> String {
     let (tree, mut caches) = (Tree::new(document), Caches::default());
-    let mut painter = Painter::new(&tree, canvas, false, true, &mut caches);
+    let mut painter = Painter { has_own_code: true, ..Painter::new(document, &tree, canvas, false, &mut caches) };
     painter.facts(0);
     painter.canvas.out
 }
 
 pub fn render(document: &Document, mut canvas: Canvas, all: bool, caches: &mut Caches) -> String {
     let tree = Tree::new(document);
-    let has_own_code = document.stacks().flatten().any(|frame| is_own(frame));
     canvas.out.reserve(4096);
-    let mut painter = Painter::new(&tree, canvas, all, has_own_code, caches);
+    let mut painter = Painter::new(document, &tree, canvas, all, caches);
     painter.document(document);
     painter.canvas.out
 }
 
 struct Painter<'a> {
+    document: &'a Document,
     tree: &'a Tree<'a>,
     canvas: Canvas<'a>,
     /// Fold nothing.
@@ -87,8 +87,9 @@ struct Painter<'a> {
 }
 
 impl<'a> Painter<'a> {
-    fn new(tree: &'a Tree<'a>, canvas: Canvas<'a>, all: bool, has_own_code: bool, caches: &'a mut Caches) -> Self {
-        Self { tree, canvas, all, has_own_code, caches, drawn: Vec::new(), identities: OnceCell::new() }
+    fn new(document: &'a Document, tree: &'a Tree<'a>, canvas: Canvas<'a>, all: bool, caches: &'a mut Caches) -> Self {
+        let has_own_code = document.stacks().flatten().any(|frame| is_own(frame));
+        Self { document, tree, canvas, all, has_own_code, caches, drawn: Vec::new(), identities: OnceCell::new() }
     }
 
     fn chain(&mut self, newest: usize) {

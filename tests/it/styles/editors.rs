@@ -157,3 +157,11 @@ fn a_line_that_has_moved_or_gone_is_named() {
     assert_eq!(shown(gone, "quickfix"), "shop/cart.py:1:1: (line not found) KeyError\n");
     assert!(shown(gone, "github").starts_with("::error file=shop/cart.py,title="));
 }
+
+#[test]
+fn a_caller_whose_line_has_gone_is_still_a_note() {
+    let text = format!("{HEADER}{}{}KeyError\n", frame("/srv/cart.py", 9, "main"), frame("/srv/cart.py", 2, "total"));
+    let out =
+        Sandbox::new().file("cart.py", "def total():\n    total()\n").tbfmt("--root . --style quickfix", text).out;
+    assert_eq!(out, "cart.py:2:5: KeyError\ncart.py:1:1: note: (line not found) called from main\n");
+}

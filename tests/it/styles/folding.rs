@@ -55,6 +55,29 @@ ExceptionGroup: jobs (4 sub-exceptions)
 }
 
 #[test]
+fn short_counts_the_members_that_say_the_same() {
+    let errors = ["OSError: a", "OSError: a", "OSError: a", "KeyError: 7", "OSError: b", "OSError: c", "OSError: c"];
+    let out = output("--style short", group(&errors.map(|error| failure("fetch", error))));
+    assert!(out.ends_with(", holding OSError: a (3 times); KeyError: 7; OSError: b; and 2 more\n"), "{out}");
+}
+
+#[test]
+fn an_error_beyond_the_members_that_python_lists_is_named() {
+    let Some(python) = cpythons((3, 11)).last() else { return skip("groups need Python 3.11") };
+    let sandbox = Sandbox::new();
+    sandbox.file("app.py", "raise ExceptionGroup('jobs', [OSError('lost') for _ in range(20)] + [KeyError(7)])\n");
+    let printed = |flags| sandbox.hooked(python, flags).err;
+    let pretty = printed("");
+    assert_has(
+        &pretty,
+        &["├─ 15 identical exceptions:\n", "└─ 6 more exceptions (5 OSError, 1 KeyError), not listed\n"],
+    );
+    assert_eq!(counted(&pretty), counted(&sandbox.stock(python).err));
+    assert_has(&printed("--style short"), &[", holding OSError: lost (20 times); KeyError: 7\n"]);
+    assert_has(&printed("--style quickfix"), &["\nKeyError: 7\n"]);
+}
+
+#[test]
 fn members_that_differ_in_their_message_share_their_stacks() {
     let out = output("", group(&["a", "b", "c"].map(timeout)));
     assert_has(&out, &["TimeoutError: a\n", "TimeoutError: b\n", "TimeoutError: c\n"]);
