@@ -13,7 +13,11 @@ def start():
         from tbfmt import _hooks
 
         _hooks.start_for_environment()
-    except Exception:
+    except ImportError:
         pass
+    except Exception as error:
+        # The guard is in the package, which has just failed.
+        if os.environ.get("TBFMT_DEBUG", "") not in ("", "0"):
+            sys.stderr.write("tbfmt: internal error: %r\n" % (error,))
     finally:
         sys.path.remove(carried)

@@ -39,7 +39,7 @@ def _evict_environments_hook():
 def _install(folder):
     # type: (str) -> None
     sys.path.insert(0, folder)
-    # The folder is ours, so keeping bytecode in it is no side effect of the program's.
+    # The folder is tbfmt's, so keeping bytecode in it is no side effect of the program's.
     setting, sys.dont_write_bytecode = sys.dont_write_bytecode, False
     try:
         if setting and not os.path.exists(globals().get("__cached__") or __file__):

@@ -24,7 +24,8 @@ def _interpreter_flags():
     """All but `-E`, `-I` and `-S`, which would shut the hook out."""
     counts = [(letter, int(getattr(sys.flags, name, 0))) for name, letter in sorted(_LETTERS.items())]
     flags = ["-" + letter * count for letter, count in counts if count]
-    flags += ["-u"] * getattr(sys.stdout, "write_through", False)
+    if getattr(sys.stdout, "write_through", False):
+        flags.append("-u")
     flags += ["-W" + option for option in sys.warnoptions]
     options = getattr(sys, "_xoptions", {}).items()
     return flags + ["-X" + (name if value is True else "%s=%s" % (name, value)) for name, value in options]

@@ -109,4 +109,4 @@ def _finishes(operation, seconds):
         if not is_done:
             operation.cancel()
         operation.GetOverlappedResult(True)
-    return is_done
+    return bool(is_done)

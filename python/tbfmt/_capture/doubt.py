@@ -7,7 +7,7 @@ was touched, or edited on other lines, keeps its source. Where nothing can be to
 import sys
 
 from tbfmt._compat import PY2, standard
-from tbfmt._guard import let_through
+from tbfmt._guard import guard, tolerant
 from tbfmt._system import os
 
 TYPE_CHECKING = False
@@ -38,20 +38,18 @@ def about(code, namespace, span, text, is_own, is_guess):
     if verdict is None:
         if len(text.verdicts) >= _KEPT_VERDICTS:
             text.verdicts.clear()
-        try:
+        # An object that only imitates code may lack anything.
+        with guard if type(code) is _Code else tolerant:
             reason = _reason(code, namespace, span, text, is_own, is_guess)
-        except Exception:
-            # Too little stack or memory to compile, or an object that only imitates code.
-            let_through()
-            return None
-        # Holding the code keeps its id from being used again.
-        verdict = text.verdicts[key] = (code, reason)
-    return verdict[1]
+            # Holding the code keeps its id from being used again.
+            verdict = text.verdicts[key] = (code, reason)
+    return verdict[1] if verdict else None
 
 
 def _reason(code, namespace, span, text, is_own, is_guess):
     # type: (Any, Any, tuple[int, int], Text, bool, bool) -> str | None
-    has_its_name = os.path.basename(code.co_filename) == os.path.basename(text.path or code.co_filename * is_own)
+    path = text.path or (code.co_filename if is_own else "")
+    has_its_name = os.path.basename(code.co_filename) == os.path.basename(path)
     extension = os.path.splitext(code.co_filename)[1]
     is_script = is_own and not extension and namespace.get("__name__") == "__main__"
     # A template's or a Cython module's frames name a file that is not what Python compiled.
