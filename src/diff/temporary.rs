@@ -5,14 +5,15 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-/// An absolute path as far as pytest's `tmp_path`, or a name that `tempfile` made. Only on Windows may it have spaces.
+/// An absolute path as far as its last part that is pytest's `tmp_path` or a name that `tempfile` made.
+/// Only on Windows may it have spaces.
 const FOLDER: &str = r#"(?x)
     (?<before> ^ | [^\w./\\~-] )
-    (?: [A-Za-z]: [/\\]+ (?: [^/\\:'"\n]+ [/\\]+ )*? | /+ (?: [^/\s'"]+ /+ )*? )
+    (?: [A-Za-z]: [/\\]+ (?: [^/\\:'"\n]+ [/\\]+ )* | /+ (?: [^/\s'":,;]+ /+ )* )
     (?: pytest-of-[^/\\'"\n]+ [/\\]+ pytest-[0-9]+ (?: [/\\]+ popen-gw[0-9]+ )? (?: [/\\]+ test\w*[0-9] )? \b
-      | (?<made> (?: (?i: tmp | temp ) | T ) [/\\]+ tmp[a-z0-9_]{8} \b )
+      | (?: (?i: tmp | temp ) | T ) [/\\]+ tmp[a-z0-9_]{8} \b
     )
-    (?<inside> [^\s'"]* )"#;
+    (?<inside> [^\s'":,;]* )"#;
 
 /// `text` with `<tmp>` for each temporary folder or file, and slashes in what follows it.
 pub fn blanked(text: &str) -> Cow<'_, str> {
@@ -28,11 +29,7 @@ pub fn blanked(text: &str) -> Cow<'_, str> {
         } else {
             inside.to_owned()
         };
-        // pytest's own folder may be inside one that `tempfile` made.
-        match found.name("made").and_then(|_| Some(blanked(&inside)).filter(|rest| rest.starts_with("<tmp>"))) {
-            Some(rest) => format!("{}{rest}", &found["before"]),
-            None => format!("{}<tmp>{inside}", &found["before"]),
-        }
+        format!("{}<tmp>{inside}", &found["before"])
     };
     PATTERN.as_ref().map_or(text.into(), |pattern| pattern.replace_all(text, blank))
 }
@@ -47,6 +44,7 @@ mod tests {
             ("no '/tmp/pytest-of-ada/pytest-7/test_load0/a.json'", "no '<tmp>/a.json'"),
             ("/private/var/folders/x/T/pytest-of-ada/pytest-12/popen-gw3/test_x_a_1/a/b", "<tmp>/a/b"),
             (r"'C:\\Users\\Ada L\\Temp\\pytest-of-Ada L\\pytest-0\\test_load0\\a\\b'", "'<tmp>/a/b'"),
+            ("/tmp/pytest-of-a/pytest-1/b/pytest-of-a/pytest-0/test_x0/c:/tmp/tmp07bvw1zd/d", "<tmp>/c:<tmp>/d"),
             ("at /tmp/pytest-of-ada/pytest-7/data0/a", "at <tmp>/data0/a"),
             ("/tmp/tmpk3_x9q2a/pytest-of-ada/pytest-7/test_load0/a", "<tmp>/a"),
             ("/tmp/tmpk3_x9q2a/a and /var/tmp/tmp07bvw1zd.csv", "<tmp>/a and <tmp>.csv"),
