@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use memchr::memmem::FinderRev;
+use memchr::memmem::Finder;
 
 use super::rules::ownership as rules;
 use crate::model::Frame;
@@ -65,8 +65,8 @@ impl<'a> Home<'a> {
             };
         }
         // Every frame is asked, so the usual answer comes before the walk through the folders.
-        static USUAL: LazyLock<FinderRev> = LazyLock::new(|| FinderRev::new("/site-packages/"));
-        let start = USUAL.rfind(file).map(|at| at + USUAL.needle().len());
+        static USUAL: LazyLock<Finder> = LazyLock::new(|| Finder::new("/site-packages/"));
+        let start = USUAL.find(file.as_bytes()).map(|at| at + USUAL.needle().len());
         let hosted = || rules::HOST_FOLDERS.iter().find_map(|folder| file.strip_prefix(folder));
         let mut home = start.map(|start| &file[start..]).or_else(hosted).map_or(Self::Loose, Self::installed);
         let (mut parent, mut rest) = ("", &file[start.unwrap_or(0)..]);
@@ -234,7 +234,8 @@ fn is_package(folder: &str) -> bool {
 pub fn portable_name(file: &str) -> String {
     // Prompts number their inputs, and notebooks name a temporary file after each cell.
     let inputs = ["<stdin", "<python-input-", "<ipython-input-", "Cell In", "Input In"];
-    if inputs.iter().any(|start| file.starts_with(start)) || file.contains("ipykernel_") {
+    static KERNEL: LazyLock<Finder> = LazyLock::new(|| Finder::new("ipykernel_"));
+    if inputs.iter().any(|start| file.starts_with(start)) || KERNEL.find(file.as_bytes()).is_some() {
         return "<stdin>".to_owned();
     }
     file_name(file).replace('\\', "/")

@@ -17,8 +17,13 @@ pub fn file(path: &str) -> String {
     if let Some(label) = name.strip_prefix('<') {
         return format!("<{}>", label.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default());
     }
-    let mut folders: Vec<&str> = path.rsplit(SEPARATORS).skip(1).collect();
     let name = package(path).map(|package| format!("{package}/{name}")).unwrap_or(name);
+    // Without `tmp`, `temp` or `T` anywhere in it, no part is temporary.
+    let is_hint = |pair: &[u8]| pair.eq_ignore_ascii_case(b"mp") || matches!(pair, b"T/" | b"T\\");
+    if !path.as_bytes().windows(2).any(is_hint) {
+        return without_hashes(&name);
+    }
+    let mut folders: Vec<&str> = path.rsplit(SEPARATORS).skip(1).collect();
     let mut parts = Vec::new();
     for part in name.rsplit('/') {
         let stem = part.split('.').next().unwrap_or_default();
@@ -52,6 +57,10 @@ fn is_temporary(stem: &str, folders: &[&str]) -> bool {
 
 /// `name` with `#` for each hash, UUID, address, timestamp or process id in it.
 pub fn without_hashes(name: &str) -> String {
+    let has_hex_run = name.as_bytes().split(|byte| !byte.is_ascii_hexdigit()).any(|run| run.len() >= 8);
+    if !has_hex_run && !name.bytes().any(|byte| byte.is_ascii_digit()) {
+        return name.to_owned();
+    }
     let mut out = String::with_capacity(name.len());
     for piece in name.split_inclusive(|c: char| !c.is_ascii_alphanumeric()) {
         let word = piece.trim_end_matches(|c: char| !c.is_ascii_alphanumeric());

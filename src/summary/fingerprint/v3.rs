@@ -35,6 +35,8 @@ pub struct Facts<'a> {
     pub mentions: Vec<String>,
     /// With ids masked. It counts only where there is nothing of the user's to go by.
     pub message: Option<String>,
+    /// The file and the function of each of `calls`.
+    places: Vec<(String, String)>,
     has_own_code: bool,
 }
 
@@ -74,12 +76,14 @@ impl<'a> Reading<'a> {
         });
         // Each place counts once, which undoes recursion of any shape and depth.
         let mut seen = BTreeSet::new();
-        frames.retain(|frame| !frame.is_comprehension() && seen.insert(place(frame)));
+        let placed = frames.into_iter().filter(|frame| !frame.is_comprehension()).map(|frame| (frame, place(frame)));
+        let (calls, places) = placed.filter(|(_, place)| seen.insert(place.clone())).unzip();
         let file = exception.syntax.as_ref().and_then(|syntax| syntax.file.as_deref());
         let counts_message = !has_own_code && (!self.has_own_code || exception.frames.is_empty());
         Facts {
             name: stable::without_hashes(&type_name(exception, failing.map_or("", |(_, statement)| statement))),
-            calls: frames,
+            calls,
+            places,
             failing,
             unparsed: file.zip(unparsed_line(exception)).map(|(file, line)| (stable::file(file), line.trim())),
             mentions: mentions(exception).filter(|it| self.is_about_own(it)).map(|it| it.spelled()).collect(),
@@ -132,9 +136,9 @@ impl Facts<'_> {
     fn spelled(&self) -> String {
         let mut text = self.name.clone();
         let mut put = |label: &str, value: &str| text.extend(["\0", label, "\0", value]);
-        for (file, function) in self.calls.iter().map(|frame| place(frame)) {
-            put("file", &file);
-            put("function", &function);
+        for (file, function) in &self.places {
+            put("file", file);
+            put("function", function);
         }
         if let Some((frame, statement)) = self.failing {
             put("failing", &stable::file(&frame.file));
