@@ -6,18 +6,18 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::paths::{Home, SEPARATORS, command_name, file_name, portable_name};
+use super::paths::{Home, SEPARATORS, command_name, file_name, is_loose, portable_name};
 use super::rules::ownership as rules;
 use crate::model::{Document, Frame};
 
 /// Whether the frame is shown as the user's own code.
 pub fn is_own(frame: &Frame) -> bool {
-    !frame.hidden && (frame.claims.here || Home::of(frame) == Home::Loose)
+    !frame.hidden && (frame.claims.here || is_loose(frame))
 }
 
 /// Whether the frame is the user's on any machine, in any folder, and whatever is hidden.
 pub fn is_own_anywhere(frame: &Frame) -> bool {
-    frame.claims.portable || Home::of(frame) == Home::Loose
+    frame.claims.portable || is_loose(frame)
 }
 
 /// Whose frame this is, for the line that stands for folded frames.
@@ -74,7 +74,7 @@ pub(super) fn own_cython_packages(document: &Document) -> Vec<String> {
         }
     }
     let is_in = |frame: &Frame, package: &str| frame.file.split(SEPARATORS).any(|folder| folder == package);
-    packages.retain(|package| frames().any(|frame| is_in(frame, package) && Home::of(frame) == Home::Loose));
+    packages.retain(|package| frames().any(|frame| is_in(frame, package) && is_loose(frame)));
     packages.into_iter().map(str::to_owned).collect()
 }
 
@@ -89,7 +89,7 @@ pub fn share_ownership(mut runs: [Vec<&mut Document>; 2]) {
     // Each loose file by the ends of its path, and by its function too where a snapshot has kept only its name.
     let loose = runs.each_ref().map(|run| {
         let mut keys = HashSet::new();
-        for frame in frames(run).filter(|frame| Home::of(frame) == Home::Loose) {
+        for frame in frames(run).filter(|frame| is_loose(frame)) {
             let path = frame.file.replace('\\', "/");
             keys.extend(path.rmatch_indices('/').take(8).map(|(at, _)| path[at + 1..].to_owned()));
             keys.extend((path == portable_name(&path)).then(|| format!("{path} {}", frame.function_name())));

@@ -23,6 +23,8 @@ const MODULE_OF_EACH_APP: &str = "actions admin api apps base client commands co
 const DEPLOYED_INTO: &str = "app application build code current deploy home opt project release root source src srv \
     task tmp work workdir workspace www";
 
+static USUAL: LazyLock<Finder> = LazyLock::new(|| Finder::new("/site-packages/"));
+
 /// Where a frame's code lives.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Home<'a> {
@@ -65,7 +67,6 @@ impl<'a> Home<'a> {
             };
         }
         // Every frame is asked, so the usual answer comes before the walk through the folders.
-        static USUAL: LazyLock<Finder> = LazyLock::new(|| Finder::new("/site-packages/"));
         let start = USUAL.find(file.as_bytes()).map(|at| at + USUAL.needle().len());
         let hosted = || rules::HOST_FOLDERS.iter().find_map(|folder| file.strip_prefix(folder));
         let mut home = start.map(|start| &file[start..]).or_else(hosted).map_or(Self::Loose, Self::installed);
@@ -122,6 +123,11 @@ impl<'a> Home<'a> {
             Self::Loose | Self::Launcher | Self::Generated => None,
         }
     }
+}
+
+/// Whether the frame's home is [`Home::Loose`]. Most frames that are not can be told at a glance.
+pub fn is_loose(frame: &Frame) -> bool {
+    USUAL.find(frame.file.as_bytes()).is_none() && Home::of(frame) == Home::Loose
 }
 
 fn top_level(path: &str) -> &str {

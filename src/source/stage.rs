@@ -51,7 +51,8 @@ pub struct Stage {
 struct Disk {
     config: Config,
     files: Files,
-    project: OnceCell<Project>,
+    /// Unset until it has been looked for.
+    project: Option<Option<Project>>,
     checkout: OnceCell<Checkout>,
     /// The top of the repository that holds the root, or else the current folder.
     top: OnceCell<PathBuf>,
@@ -106,7 +107,7 @@ impl Stage {
         let is_plain = disk.config.own.is_empty() && disk.config.root.is_none();
         for frame in document.stacks_mut().flatten() {
             // Most runs have no settings and no project, and then this is all that a frame costs.
-            if is_plain && !frame.launched && disk.project.get().is_some_and(|it| it.packages().is_empty()) {
+            if is_plain && !frame.launched && matches!(disk.project, Some(None)) {
                 continue;
             }
             edits.apply(frame, Edit::ApplySettings, |frame| {
@@ -221,20 +222,21 @@ impl Stage {
     }
 
     /// What `--own` names and the packages that the project builds, for the hook to take as the user's too.
-    pub fn own_globs(&self) -> Vec<String> {
-        let named = self.disk.config.own.iter().cloned().map(String::from);
-        named.chain(self.disk.project().packages().iter().cloned()).collect()
+    pub fn own_globs(mut self) -> Vec<String> {
+        let built = self.disk.project().map_or(Vec::new(), |project| project.packages().to_vec());
+        self.disk.config.own.into_iter().map(String::from).chain(built).collect()
     }
 }
 
 impl Disk {
-    fn project(&self) -> &Project {
+    fn project(&mut self) -> Option<&mut Project> {
         let start = || std::path::absolute(self.config.root.as_ref().or(self.config.folder.as_ref())?).ok();
-        self.project.get_or_init(|| start().map(|folder| Project::around(&folder)).unwrap_or_default())
+        self.project.get_or_insert_with(|| Project::around(&start()?)).as_mut()
     }
 
-    fn project_builds(&self, frame: &Frame) -> bool {
-        matches!(Home::of(frame), Home::Installed { package, path } if [path, package].iter().any(|it| self.project().builds(it)))
+    fn project_builds(&mut self, frame: &Frame) -> bool {
+        let Home::Installed { package, path } = Home::of(frame) else { return false };
+        self.project().is_some_and(|project| project.builds(package, path))
     }
 
     fn in_checkout(&mut self, frame: &Frame) -> Option<Box<Local>> {
