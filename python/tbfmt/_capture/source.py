@@ -77,7 +77,7 @@ class Sources(object):
             if named is not None and not named.is_inexact and not self._is_served:
                 with tolerant:
                     # `linecache` keeps an entry without a time for good, and prefers it to the file.
-                    cached = self._linecache.cache.get(file, ()) if self._linecache else ()
+                    cached = self._linecache.cache.get(file, ()) if self._linecache else ()  # type: Any
                     version = None if len(cached) > 2 and cached[1] is None else named.version
             self._versions[file] = version
         return self._versions[file]
