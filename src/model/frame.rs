@@ -25,6 +25,9 @@ pub struct Frame {
     /// Matched by `--hide`, or marked with `__tracebackhide__`.
     #[serde(skip_serializing_if = "is_default")]
     pub hidden: bool,
+    /// What tbfmt's own text said of the frames that it had folded just before this one: `4 frames in flask`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub folded_before: Option<String>,
     /// The lines above this frame's, and then its own, as the file has them.
     #[serde(skip_serializing_if = "is_default")]
     pub context: Vec<String>,

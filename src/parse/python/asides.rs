@@ -17,7 +17,7 @@ const CYCLE_FRAMES: usize = 10_000;
 pub enum Aside<'a> {
     Folded {
         calls: u64,
-        has_launcher: bool,
+        words: &'a str,
     },
     /// The last so many calls came `times` more times.
     Repeat {
@@ -47,9 +47,7 @@ fn meaning(words: &str) -> Option<Aside<'_>> {
     if let Some((count, rest)) = counted(words) {
         let (unit, rest) = rest.split_once(' ').unwrap_or((rest, ""));
         return match unit {
-            "frame" | "frames" if rest.starts_with("in ") => {
-                Some(Aside::Folded { calls: count, has_launcher: rest.contains("in the launcher") })
-            }
+            "frame" | "frames" if rest.starts_with("in ") => Some(Aside::Folded { calls: count, words }),
             "earlier" => Some(Aside::Earlier(count)),
             "later" => Some(Aside::Later(count)),
             "more" | "line" | "lines" => Some(Aside::Other),
@@ -103,16 +101,17 @@ impl Folds {
 impl<'a> Parser<'_, 'a> {
     pub(super) fn note_aside(
         &mut self,
-        aside: Aside,
+        aside: Aside<'a>,
         open: &mut OpenFrame<'a>,
         folds: &mut Folds,
         exception: &mut Exception,
     ) {
         (self.draft.is_kept, self.is_pretty) = (true, true);
         match aside {
-            Aside::Folded { calls, has_launcher } => {
+            Aside::Folded { calls, words } => {
                 folds.0.push((exception.frames.len() + usize::from(open.location.is_some()), calls));
-                exception.quirks.folded_launcher |= has_launcher;
+                exception.quirks.folded_launcher |= words.contains("in the launcher");
+                open.folded_after = Some(words);
             }
             Aside::Repeat { calls: 1, times } => open.repeated = open.repeated.saturating_add(times),
             Aside::Repeat { calls, times } => {

@@ -17,11 +17,15 @@ pub struct OpenFrame<'a> {
     pub empty_range: Option<u8>,
     /// The number that the `pretty` style gives its line, where the code has moved since.
     pub shown_line: Option<i64>,
+    /// What that style said of the frames that it folded on either side of this one.
+    folded_before: Option<&'a str>,
+    pub folded_after: Option<&'a str>,
 }
 
 impl<'a> OpenFrame<'a> {
     pub fn start(&mut self, location: Location<'a>) {
         self.rows.clear();
+        self.folded_before = self.folded_after.take();
         (self.location, self.repeated, self.empty_range, self.shown_line) = (Some(location), 0, None, None);
     }
 
@@ -51,7 +55,8 @@ impl<'a> OpenFrame<'a> {
     /// The frame, and whether its rows said more than it holds.
     pub fn finish(&mut self, is_flat: bool, memory: &Memory) -> Option<(Arc<Frame>, bool)> {
         let location = self.location.take()?;
-        let is_usual = !is_flat && self.repeated == 0 && self.empty_range.is_none() && self.shown_line.is_none();
+        let has_asides = self.shown_line.is_some() || self.folded_before.is_some();
+        let is_usual = !is_flat && self.repeated == 0 && self.empty_range.is_none() && !has_asides;
         let key = is_usual.then(|| memory.key([location.text].into_iter().chain(self.rows.iter().copied())));
         if let Some(frame) = key.and_then(|key| memory.frames.get(key)) {
             return Some((frame, false));
@@ -59,7 +64,8 @@ impl<'a> OpenFrame<'a> {
         let (mut excerpt, says_more) = excerpt(&self.rows, self.shown_line.or(location.line), is_flat);
         let says_more = says_more || location.says_more();
         excerpt.empty_range = self.empty_range.filter(|_| self.rows.len() == 1);
-        let frame = Arc::new(Frame { excerpt, repeated: self.repeated, ..location.frame() });
+        let folded_before = self.folded_before.map(str::to_owned);
+        let frame = Arc::new(Frame { excerpt, folded_before, repeated: self.repeated, ..location.frame() });
         if let Some(key) = key.filter(|_| !says_more) {
             memory.frames.offer(key, || Arc::clone(&frame));
         }

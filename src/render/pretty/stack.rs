@@ -71,6 +71,7 @@ impl Painter<'_> {
     }
 
     fn frame(&mut self, frame: &Frame, indent: usize, emphasis: Emphasis) {
+        frame.folded_before.iter().for_each(|words| self.aside(words, indent));
         self.location(frame, indent, emphasis);
         match frame.code.as_ref().and_then(|code| code.doubt) {
             Some(Doubt::Changed) => self.aside("the file has changed since it was loaded", indent + 2),

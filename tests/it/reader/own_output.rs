@@ -100,6 +100,15 @@ fn repeats_and_cycles_give_back_their_frames() {
 }
 
 #[test]
+fn a_fold_is_still_counted_aloud_when_the_text_is_formatted_again() {
+    let library = |line| frame("/env/lib/python3.13/site-packages/flask/app.py", line, "call");
+    let text = [HEADER, &library(1), &library(2), &frame("a.py", 3, "view"), &library(4), &library(5), "KeyError\n"];
+    let pretty = output("", text.concat());
+    assert_has(&pretty, &["2 frames in flask", "1 frame in flask"]);
+    assert_eq!(output("--only", &pretty), pretty);
+}
+
+#[test]
 fn an_underline_survives() {
     let text =
         format!("{HEADER}  File \"a.py\", line 3, in f\n    total = rows[key]\n            ~~~~^^^^^\nKeyError: 7\n");
