@@ -20,10 +20,9 @@ del TYPE_CHECKING
 
 #: For `_system`, before any test can have mocked them.
 _unpatched = {_name: dict(vars(_sys.modules[_name])) for _name in ("os", "os.path", "time") if _name in _sys.modules}
+_clocks = [_unpatched.get("time", {}).get(_name) for _name in ("time", "process_time")]  # type: list[Any]
 #: The time, and the CPU time used by then. Without `/proc`, `files` tells from them when the program started.
-_imported_at = [
-    _clock() for _clock in map(_unpatched.get("time", {}).get, ("time", "process_time")) if type(_clock) is type(len)
-]
+_imported_at = [_clock() for _clock in _clocks if type(_clock).__name__.startswith("builtin_function")]
 
 __all__ = ["Formatter", "capture", "catch", "format", "install", "on", "options", "uninstall"]
 
@@ -148,8 +147,9 @@ def _after_fork():
 if "register_at_fork" in _unpatched.get("os", ()):
     # Python keeps this function to the very end. With this module's globals, every exit would collect them again.
     _scope = {"__builtins__": globals()["__builtins__"], "_sys": _sys}
-    _unpatched["os"]["register_at_fork"](after_in_child=type(_after_fork)(_after_fork.__code__, _scope))
-    del _scope
+    _function = type(_after_fork)  # type: Any
+    _unpatched["os"]["register_at_fork"](after_in_child=_function(_after_fork.__code__, _scope))
+    del _function, _scope
 
 
 def _lazily(name):

@@ -106,7 +106,9 @@ fail('-'.join(['hunter2', 'opensesame']))
     let sandbox = Sandbox::new();
     sandbox.file("app.py", source).file("on/tbfmt.toml", "locals = true");
     for python in pythons((2, 7)) {
-        assert_lacks(&sandbox.hooked(python, "").err, &["'ada'"]);
+        let err = sandbox.hooked(python, "").err;
+        assert_has(&err, &["raise KeyError(1)"]);
+        assert_lacks(&err, &["'ada'"]);
         for flags in ["--locals", "--locals --style json"] {
             let run = sandbox.hooked(python, flags);
             assert_eq!(run.out, "");

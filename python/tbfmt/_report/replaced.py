@@ -77,7 +77,7 @@ def traceback_module():
 def _is_part_of(module, part):
     # type: (Any, Any) -> bool
     if isinstance(part, type):
-        return part.__module__ == module.__name__
+        return bool(part.__module__ == module.__name__)
     part = part.fget if isinstance(part, property) else getattr(part, "__func__", part)
     return not callable(part) or is_stock(part, module)
 

@@ -88,11 +88,9 @@ fn python_colors_decides_in_the_hook_and_not_in_the_filter() {
     let mut sandbox = Sandbox::new();
     sandbox.set("PYTHON_COLORS", "1").set("NO_COLOR", "1").file("app.py", "raise KeyError(1)");
     assert_has(&sandbox.hooked(newest(), "").err, &["\x1b["]);
-    assert_lacks(&sandbox.tbfmt("", PLAIN).out, &["\x1b["]);
-    assert_lacks(
-        &sandbox.set("PYTHON_COLORS", "0").set("NO_COLOR", "").set("FORCE_COLOR", "1").hooked(newest(), "").err,
-        &["\x1b["],
-    );
+    assert_eq!(sandbox.tbfmt("", PLAIN).out, output("", PLAIN));
+    let err = sandbox.set("PYTHON_COLORS", "0").set("NO_COLOR", "").set("FORCE_COLOR", "1").hooked(newest(), "").err;
+    assert!(err.starts_with(HEADER) && !err.contains('\x1b'), "{err}");
 }
 
 #[test]
