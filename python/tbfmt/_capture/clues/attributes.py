@@ -93,6 +93,10 @@ def _of_assignments(failure, owner, label, assignments):
         return misspelt
     if not setters:
         return told(label, state="no_first_value")
+    if holders.is_set_from_outside(
+        failure, label.rpartition(".")[2], [each.spot.routine for each in setters if each.spot.routine]
+    ):
+        return []
     here = failure.scope.code
     if all(each.spot.scope.code is here for each in setters):
         lines = sorted({each.binding.block.first for each in setters})

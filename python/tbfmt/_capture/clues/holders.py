@@ -5,7 +5,8 @@ import sys
 from tbfmt._capture.budget import spend
 from tbfmt._capture.clues.spots import Spot, in_function, in_module
 from tbfmt._capture.expressions.resolve import FinishedScope
-from tbfmt._capture.objects import class_field, is_own_class, is_python_function, names, own_fields
+from tbfmt._capture.expressions.sites import site_of
+from tbfmt._capture.objects import class_field, class_member, is_own_class, is_python_function, names, own_fields
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +14,10 @@ if TYPE_CHECKING:
 
     from tbfmt._capture.clues.failure import Failure  # noqa: F401
     from tbfmt._capture.expressions.outline import Binding, Routine  # noqa: F401
+
+#: Modules whose classes set no attribute of a subclass.
+_PASSIVE = ("builtins", "__builtin__", "exceptions", "abc", "typing", "collections.abc", "threading", "unittest.case")
+_INDIRECT = frozenset(["setattr", "__setattr__", "__dict__", "vars"])
 
 
 class Assignment(object):
@@ -39,6 +44,23 @@ def functions_in(member):
 def own_bases(cls):
     # type: (Any) -> list[Any]
     return [base for base in class_field(cls, "__mro__") or (cls,) if is_own_class(base)]
+
+
+def sets_only_by_name(cls):
+    # type: (Any) -> bool
+    """False if a library's base, a generated `__init__` or `setattr` may give an instance its attributes."""
+    for base in class_field(cls, "__mro__") or (cls,):
+        members = class_field(base, "__dict__")
+        if not is_own_class(base) and names(base)[0] not in _PASSIVE:
+            return False
+        functions = (
+            [each for member in list(members.values()) for each in functions_in(member)] if is_own_class(base) else []
+        )
+        spend(len(functions))
+        for code in [function.__code__ for function in functions]:
+            if code.co_filename.startswith("<") or not _INDIRECT.isdisjoint(code.co_names):
+                return False
+    return class_member(cls, "_sa_class_manager") is None
 
 
 def in_methods(failure, cls, name, owner=None):
@@ -113,8 +135,6 @@ def in_functions(module, name):
 def is_set_from_outside(failure, name, routines):
     # type: (Failure, str, list[Routine]) -> bool
     """Whether the files of `routines` or of the user's frames have `OTHER.NAME = ...`, or set it by its name."""
-    from tbfmt._capture.expressions.sites import site_of
-
     files = [routine.lines for routine in routines] + [
         site_of(call, failure.sources).lines for call in failure.own_calls[-20:]
     ]

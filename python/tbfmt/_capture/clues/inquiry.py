@@ -153,9 +153,11 @@ class Inquiry(object):
 
     def may_show_data(self):
         # type: () -> bool
-        """Whether a clue must pass the redactor: it has a near miss, a path, a string or a string's length."""
+        """Whether a clue must pass the redactor: it has a near miss, a path, a literal or a string's length."""
         for clue in self.clues:
             if "nearest" in clue or "path" in clue or clue.get("unit") in ("character", "byte"):
+                return True
+            if any(c.isdigit() for c in clue.get("source", "")):
                 return True
             if any(_may_quote_data(clue[name]) for name in QUOTING if name in clue):
                 return True

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from tbfmt._capture.clues.case import Case  # noqa: F401
     from tbfmt._capture.clues.origins import Origin  # noqa: F401
+    from tbfmt._capture.clues.spots import Spot  # noqa: F401
     from tbfmt._capture.expressions.outline import Block, Routine  # noqa: F401
 
 _GROWERS = ("append", "appendleft", "add", "extend", "insert", "update", "setdefault", "heappush")
@@ -49,6 +50,13 @@ def _lines(blocks):
     return sorted({block.first for block in blocks})[:_LINES]
 
 
+def stores_items(spot, node):
+    # type: (Spot, Any) -> bool
+    """Whether the routine of `spot` puts anything into the container `node`."""
+    path = path_of(node)
+    return bool(spot.routine and path and _changes(spot.routine, path, _GROWERS, "Store"))
+
+
 def changed_in_loop(case):
     # type: (Case) -> list[Finding]
     """The line of the loop that adds to or takes from what the loop goes through."""
@@ -73,7 +81,7 @@ def shrunk(origin):
     """A container that is too small, and the lines that took items from it."""
     path, routine = path_of(origin.node), origin.spot.routine
     is_small = origin.symptom.get("state") == "empty" and containers.size(origin.wanted.value) == 0
-    if not is_small or routine is None or path is None:
+    if not is_small or origin.wanted.began_empty or routine is None or path is None:
         return []
     line, bindings = origin.spot.statement.line, reaching(routine, path, origin.spot.statement.line)
     starts = [0 if each is ENTRY else each.block.first for each in bindings]
@@ -94,7 +102,7 @@ def never_filled(origin):
         return []
     if routine is None or path is None or _shrinking(routine, path):
         return []
-    now = origin.spot.now or origin.spot.routine.blocks[-1].end if origin.spot.routine else 0
+    now = origin.spot.now
     # Assigning to an item adds one only to a dict.
     growing = _changes(routine, path, _GROWERS, "Store" if is_a(origin.wanted.value, dict) else "")
     blocks = [each for each in growing if each.first > origin.spot.statement.line and each.first != now]

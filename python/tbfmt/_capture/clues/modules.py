@@ -106,22 +106,23 @@ def other_environment(name):
 def off_the_path(name, importer):
     # type: (str, str) -> str | None
     """A module of the project's whose folder Python does not search. `importer` is the file that asked for it."""
-    project = _project_folders()
-    here = os.path.dirname(os.path.abspath(importer))
-    roots = [here, os.getcwd()] + ([os.path.dirname(here)] if os.path.dirname(here) in project else [])
-    folders = (
-        roots
-        + [os.path.dirname(os.path.dirname(here))][: os.path.isfile(os.path.join(os.path.dirname(here), "__init__.py"))]
-    )
-    # Above the working directory, only a folder called `src` is likely to be of the same project.
-    folders += [os.path.join(root, "src") for root in roots]
-    below = [
-        each for each in entries(os.getcwd()) if each[:1] not in "._" and "." not in each and each not in _ENVIRONMENTS
-    ]
+    importer = os.path.abspath(importer)
+    here, above = os.path.dirname(importer), os.path.dirname(os.path.dirname(importer))
+    roots = [here, os.getcwd()] + ([above] if above in _project_folders() else [])
+    roots += [os.path.dirname(above)] if _is_package(above) else []
+    below = [each for each in entries(os.getcwd()) if each[:1] != "_" and "." not in each and each not in _ENVIRONMENTS]
+    folders = roots + [os.path.join(root, "src") for root in roots]
     folders += [os.path.join(os.getcwd(), each) for each in below[:_FOLDERS]]
+    # A package often has a module that is named after the library which it wraps.
+    folders = [each for each in folders if is_own_file(each + "/_.py") and (each == here or not _is_package(each))]
     searched = search_path()
-    found = [file_in(folder, name) for folder in folders if folder not in searched and is_own_file(folder + "/_.py")]
-    return next((each for each in found if each), None)
+    found = [file_in(folder, name) for folder in folders if folder not in searched]
+    return next((each for each in found if each and each != importer), None)
+
+
+def _is_package(folder):
+    # type: (str) -> bool
+    return bool(os.path.isfile(os.path.join(folder, "__init__.py")))
 
 
 def hidden_by(file, name):

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _IN_PLACE = frozenset(
     "sort reverse append appendleft extend insert remove clear add discard update shuffle rotate fill".split()
 )
+_OF_LISTS = ("sort", "reverse", "append", "extend")
 _ABSENT = object()
 _MATCHERS = ("match", "search", "fullmatch")
 #: Methods that are called for what they do.
@@ -43,7 +44,8 @@ def _works_in_place(spot, call):
     function = spot.value(call.func) if called_name(call) in _IN_PLACE else None
     if function is UNKNOWN:
         # As after `rows = rows.sort()`, which has replaced the list.
-        return kind(call.func) == "Attribute"
+        receiver = kind(getattr(call.func, "value", None))
+        return receiver in ("Name", "Subscript") or (receiver != "NoneType" and called_name(call) in _OF_LISTS)
     if is_python_function(unbound(function)):
         return bool(unbound(function).__module__ == "random")
     # `os.remove` is no method.
@@ -114,7 +116,10 @@ def missing_key(origin):
     is_literal = Part(call.args[0], key).is_literal
     stored = owner.get(key, _ABSENT) if is_environment else containers.lookup(owner, key, _ABSENT)
     if stored is not _ABSENT:
-        return told(origin.source, origin.place, state="stored_none") if stored is None else []
+        from tbfmt._capture.clues.loops import stores_items
+
+        was_there = stored is None and not stores_items(origin.spot, call.func.value)
+        return told(origin.source, origin.place, state="stored_none") if was_there else []
     lacks = keyed.lacking(Part(call, owner), key, is_literal)
     facts = lacks[0].facts if lacks else {}
     # A near miss tells about the key, so the key must be shown.

@@ -7,7 +7,7 @@ from tbfmt._capture.clues.results import Wanted
 from tbfmt._capture.clues.spots import Spot
 from tbfmt._capture.clues.trace import Step, Trace
 from tbfmt._capture.expressions.outline import routine_of
-from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, kind
+from tbfmt._capture.expressions.statements import NO_CONSTANT, called_name, constant, kind
 from tbfmt._capture.objects import UNKNOWN, class_field, class_member, is_a, is_python_function
 from tbfmt._compat import text
 
@@ -76,6 +76,8 @@ def _has_changed(origin):
 
 def _told(failure, wanted, symptom, steps, subject):
     # type: (Failure, Wanted, dict[str, Any], list[Step], str) -> list[Finding]
+    last = steps[-1].node
+    wanted.began_empty = steps[-1].how == "passed" and kind(last) in ("List", "Tuple") and not last.elts
     if _is_in_traceback(failure, steps, wanted):
         steps = steps[:-1]
     found, first_subject = [], subject  # type: list[Finding], str
@@ -270,6 +272,13 @@ def assignment(origin):
     if how == "unpacked" and _is_on_failing_line(origin):
         return []
     if origin.source == origin.subject or (_is_literal(node) and (_is_in_view(origin) or _has_changed(origin))):
+        return []
+    # `cart is a Cart` says as much as `cart = Cart()`.
+    if (
+        list(origin.symptom) == ["type"]
+        and called_name(node) == origin.wanted.type
+        and origin.subject == origin.first_subject
+    ):
         return []
     if origin.source == "...":
         return told(origin.subject, origin.place, state="assigned") if how != "passed" else []

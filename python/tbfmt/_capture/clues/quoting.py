@@ -25,13 +25,26 @@ def _is_harmless(value, is_key):
     return (len(word) <= 3 and not any(c.isalnum() for c in word)) or (is_key and len(word) < 40 and is_name(word))
 
 
+def _key_of(node):
+    # type: (Any) -> Any
+    """The key that a subscript or a call such as `get` looks up, unless the keys of that mapping are secrets."""
+    if kind(node) == "Subscript":
+        owner, key = node.value, index_of(node)
+    elif called_name(node) in _KEYED and node.args:
+        owner, key = getattr(node.func, "value", node.func), node.args[0]
+    else:
+        return node.args[1] if called_name(node) == "getattr" and len(node.args) > 1 else None
+    from tbfmt._capture.data.secrets import secrecy
+
+    return None if secrecy(text(getattr(owner, "id", getattr(owner, "attr", "")))) else key
+
+
 def _is_shown(node):
     # type: (Any) -> bool
     parts = walk(node)
-    keys = [index_of(part) for part in parts if kind(part) == "Subscript"]
-    keys += [part.args[0] for part in parts if called_name(part) in _KEYED and part.args]
-    literals = [(constant(part), part in keys) for part in parts]
-    return all(_is_harmless(value, is_key) for value, is_key in literals if value is not NO_CONSTANT)
+    literals = [(part, constant(part)) for part in parts if constant(part) is not NO_CONSTANT]
+    keys = [_key_of(part) for part in parts] if any(is_string(value) for _, value in literals) else []
+    return all(_is_harmless(value, part in keys) for part, value in literals)
 
 
 def _shortened(statement, node):
@@ -50,14 +63,9 @@ def _shortened(statement, node):
         head = '"..."' if is_string(constant(inner)) else "(%s)" % head
     if name != "Call":
         return head + ("." + node.attr if name == "Attribute" else "[...]")
-    given = [quoted(statement, each) for each in node.args]
-    if (
-        given
-        and called_name(node) in _KEYED
-        and is_string(constant(node.args[0]))
-        and _is_harmless(constant(node.args[0]), True)
-    ):
-        given[0] = statement.spelling(node.args[0])
+    key = _key_of(node)
+    is_named = key is not None and is_string(constant(key)) and _is_harmless(constant(key), True)
+    given = [statement.spelling(each) if each is key and is_named else quoted(statement, each) for each in node.args]
     given += [(each.arg + "=" if each.arg else "**") + quoted(statement, each.value) for each in node.keywords]
     whole = "%s(%s)" % (head, ", ".join(given))
     return whole if len(whole) <= _LONGEST else head + "(...)"

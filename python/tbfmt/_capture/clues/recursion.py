@@ -6,7 +6,7 @@ from tbfmt._capture.clues.case import told
 from tbfmt._capture.expressions.outline import routine_of
 from tbfmt._capture.expressions.resolve import is_number
 from tbfmt._capture.expressions.sites import site_of
-from tbfmt._capture.expressions.statements import kind
+from tbfmt._capture.expressions.statements import called_name, kind
 from tbfmt._capture.objects import UNKNOWN, are_plain, is_plain
 from tbfmt._capture.ownership import is_own_file
 from tbfmt._capture.variables import locals_of
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 #: How many of the last frames are looked at, and how many calls of one function among them are compared.
 _TAIL, _CALLS, _LONGEST_CYCLE = 200, 24, 6
+_ADVANCING = ("pop", "popleft", "popitem", "remove", "next", "read", "readline", "recv", "get_nowait", "advance")
 _CHOICES = ("If", "IfExp", "BoolOp", "For", "While", "Try", "TryExcept", "comprehension", "Match", "Assert")
 
 
@@ -73,30 +74,32 @@ def no_progress(failure):
     code, routine = frame.f_code, routine_of(frame.f_code, frame.f_globals, failure.sources)
     if routine is None:
         return []
-    function, names = (
-        code.co_name + "()",
-        list(code.co_varnames[: code.co_argcount + getattr(code, "co_kwonlyargcount", 0)]),
-    )
-    spend(_CALLS * (4 + len(names)))
-    scopes = [locals_of(call.tb_frame) for call in calls]
+    function, count = code.co_name + "()", code.co_argcount + getattr(code, "co_kwonlyargcount", 0)
+    spend(_CALLS * (4 + count))
+    names, scopes = list(code.co_varnames[:count]), [locals_of(call.tb_frame) for call in calls]
     series = {name: [scope.get(name, UNKNOWN) for scope in scopes] for name in names}
+    nodes = [node for block in routine.own_blocks() for node in block.statement.nodes()]
     is_direct = all(call.tb_next is following for call, following in zip(calls, calls[1:]))
-    nodes = [node for block in routine.own_blocks() for node in block.statement.nodes()] if is_direct else []
-    if (
-        is_direct
-        and not any(kind(node) in _CHOICES for node in nodes)
-        and not any(block.body for block in routine.own_blocks())
-    ):
-        is_on_self = any(kind(node) == "Attribute" and node.attr == code.co_name for node in nodes)
-        if not is_on_self or (names and _has_period(series[names[0]], 1)):
-            return told(function, state="no_way_out")
-    for period in range(1, _LONGEST_CYCLE + 1) if names else ():
+    has_choice = any(kind(node) in _CHOICES for node in nodes) or any(block.body for block in routine.own_blocks())
+    # A method that calls another object's method of the same name ends where that one is of another class.
+    is_handed_on = any(kind(node) == "Attribute" and node.attr == code.co_name for node in nodes)
+    if is_direct and not has_choice and (not is_handed_on or (names and _has_period(series[names[0]], 1))):
+        return told(function, state="no_way_out")
+    for period in range(1, _LONGEST_CYCLE + 1) if names and not any(map(_may_advance, nodes)) else ():
         if all(_has_period(values, period) for values in series.values()):
             shown = [name for name in names if name not in ("self", "cls")] or names
             if period == 1:
                 return told(function, state="same_arguments", names=shown[:6])
             return told(function, state="cyclic_arguments", size=period, unit="call")
     return _runs_away(function, series)
+
+
+def _may_advance(node):
+    # type: (Any) -> bool
+    """Whether it changes something outside the call, so that the same arguments do not mean the same state."""
+    if kind(node) in ("Global", "Nonlocal") or (kind(node) == "Attribute" and kind(node.ctx) != "Load"):
+        return True
+    return called_name(node) in _ADVANCING or (kind(node) == "Subscript" and kind(node.ctx) == "Del")
 
 
 def _has_period(values, period):

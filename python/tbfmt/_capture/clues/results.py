@@ -47,6 +47,8 @@ class Wanted(object):
         self.value = None if name == "NoneType" else value
         self.type = name if self.value is UNKNOWN else type_name(self.value)
         self.is_none = self.value is None
+        #: It is a container that a caller gave without any items.
+        self.began_empty = False
         #: A size that it is known not to have.
         self.other_size = None  # type: int | None
 

@@ -221,28 +221,30 @@ class Trace(object):
             return None
         return self._of_assignments(top + holders.in_functions(module, name), name, (None,))
 
-    def _of_assignments(self, assignments, name, first_functions):
-        # type: (list[Assignment], str, tuple[str | None, ...]) -> Step | None
-        """`first_functions` are those that give it its first value."""
-        possible = [each for each in assignments if results.can_bind(each.spot, each.binding, self._wanted)]
+    def _of_assignments(self, assignments, name, first_functions, is_untouched=False):
+        # type: (list[Assignment], str, tuple[str | None, ...], bool) -> Step | None
+        """`first_functions` give it its first value. `is_untouched`: no other function can have assigned it."""
         first = [each for each in assignments if each.function in first_functions]
         later = [each for each in assignments if each.function not in first_functions]
+        candidates = first if is_untouched else assignments
+        possible = [each for each in candidates if results.can_bind(each.spot, each.binding, self._wanted)]
         starts_none = len(first) == 1 and first[0].binding.how == "assigned" and constant(first[0].binding.node) is None
         if (
             self._wanted.is_none
             and starts_none
             and later
-            and all(map(self._is_made, [each for each in later if each in possible]))
+            and all(self._is_made(each) for each in later if each in possible)
         ):
             step = Step("initial", first[0].spot, first[0].binding.node, name)
-            step.setters = sorted({each.function or "" for each in later})
-            return step
-        if len(possible) != 1:
+            step.setters = sorted({each.function or "" for each in later if constant(each.binding.node) is not None})
+            return step if step.setters else None
+        found = self._of_binding(possible[0].spot, possible[0].binding, name) if len(possible) == 1 else None
+        if found is None:
             return None
-        found = self._of_binding(possible[0].spot, possible[0].binding, name)
-        if found:
-            found.is_shared = True
-        return found
+        found.is_shared = True
+        # Code that is out of sight, such as a test's patch, has assigned it since.
+        is_replaced = found.how == "assigned" and self._wanted.differs_from(found.spot.value(found.node))
+        return None if is_replaced else found
 
     def _is_made(self, assignment):
         # type: (Assignment) -> bool
@@ -268,12 +270,10 @@ class Trace(object):
         member = class_member(cls, spot.scope.mangled(name))
         if type(member) is property and cls is not owner:
             return self.of_function(member.fget, {"self": owner}, False)
-        if type_name(member) == "cached_property" and cls is not owner:
-            is_assigned = holders.in_methods(self._failure, cls, name) or holders.is_set_from_outside(
-                self._failure, name, []
-            )
-            return None if is_assigned else self.of_function(own_fields(member).get("func"), {"self": owner}, False)
         methods = holders.in_methods(self._failure, cls, name, None if cls is owner else owner)
+        if type_name(member) == "cached_property" and cls is not owner:
+            is_assigned = methods or holders.is_set_from_outside(self._failure, name, [])
+            return None if is_assigned else self.of_function(own_fields(member).get("func"), {"self": owner}, False)
         path = path_of(node)
         local = reaching(spot.routine, path, spot.statement.line) if spot.routine and path else [ENTRY]  # type: Any
         if len(local) == 1 and ENTRY not in local:
@@ -282,23 +282,15 @@ class Trace(object):
             is_only = not any(results.can_bind(each.spot, each.binding, self._wanted) for each in others)
             is_possible = is_only and results.can_bind(spot, binding, self._wanted)
             return self._of_binding(spot, binding, path or name) if is_possible else None
-        is_inherited = (
-            spot.scope.mangled(name) not in own_fields(owner) and class_member(type(member), "__set__") is None
-        )
-        assignments = methods + (
-            holders.in_class_body(self._failure, cls, name) if is_inherited or cls is owner else []
-        )
+        is_own = spot.scope.mangled(name) in own_fields(owner) or class_member(type(member), "__set__") is not None
+        if is_own and not holders.sets_only_by_name(cls):
+            return None
+        assignments = methods + ([] if is_own else holders.in_class_body(self._failure, cls, name))
         routines = [each.spot.routine for each in assignments if each.spot.routine]
         if not assignments or holders.is_set_from_outside(self._failure, name, routines):
             return None
-        # A dataclass's own `__init__` has no source, and sets the field from its argument.
-        if not is_inherited and not any(each.function in ("__init__", "__new__") for each in methods):
-            if any(
-                class_member(cls, mark) is not None
-                for mark in ("__dataclass_fields__", "__attrs_attrs__", "model_fields")
-            ):
-                return None
-        return self._of_assignments(assignments, name, (None, "__init__"))
+        # A method that had assigned it would have given the instance an attribute of its own.
+        return self._of_assignments(assignments, name, (None, "__init__"), not is_own and cls is not owner)
 
     def _of_call(self, spot, call, is_awaited):
         # type: (Spot, Any, bool) -> Step | None

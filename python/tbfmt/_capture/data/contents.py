@@ -175,13 +175,16 @@ class Data(object):
             clue.update([(name, self._redactor.scrubbed(clue[name])) for name in QUOTING if name in clue])
             if "names" in clue:
                 clue["names"] = [self._redactor.scrubbed(name) for name in clue["names"]]
-        link.entry["clues"] = [clue for clue in clues if list(clue) != ["unit"] and not self._measures_secret(clue)]
+        link.entry["clues"] = [clue for clue in clues if list(clue) != ["unit"] and not self._tells_of_secret(clue)]
         if key == repr((self._globs, link.entry["clues"])) and len(printed) < _PRINTED:
             printed.add(key)
 
-    def _measures_secret(self, clue):
+    def _tells_of_secret(self, clue):
         # type: (Json) -> bool
-        return clue.get("unit") in ("character", "byte") and bool(self._redactor.secrecy(clue["expression"][-100:]))
+        """Whether it gives the length of a secret, or the number that one was set to."""
+        is_number = clue.get("source", "").lstrip("-").isdigit()
+        is_telling = is_number or clue.get("unit") in ("character", "byte")
+        return is_telling and bool(self._redactor.secrecy(clue.get("expression", "")[-100:]))
 
     def _add_locals(self, link):
         # type: (Link) -> None
