@@ -1,5 +1,6 @@
 """Clues, values and secrets with real libraries, from the installed wheel."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,17 +8,81 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def printed(folder, source):
+def printed(folder, source, flags=("--locals",)):
     (folder / "app.py").write_text(source)
-    command = [sys.executable, "-m", "tbfmt", "--locals", "app.py"]
+    command = [sys.executable, "-m", "tbfmt", *flags, "app.py"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True).stderr
 
 
 def test_bugs_with_libraries_get_their_clues(tmp_path):
-    bugs = ROOT / "fixtures/bugs/libraries.txt"
-    told = subprocess.check_output([sys.executable, ROOT / "tests/it/values/bugs.py", bugs], cwd=tmp_path, text=True)
-    count = sum("\n#> " in bug for bug in bugs.read_text().split("\n=== "))
-    assert told == f"told {count} of {count}\n"
+    files = [ROOT / "python/tbfmt/_rules/clues.txt", ROOT / "fixtures/bugs/libraries.txt"]
+    command = [sys.executable, ROOT / "tests/it/values/bugs.py", "--packages", "--states", *files]
+    told = re.fullmatch(r"told (\d+) of \1\n", output := subprocess.check_output(command, cwd=tmp_path, text=True))
+    assert told and int(told[1]) > 30, output
+
+
+def test_a_series_shows_its_name_and_first_values(tmp_path):
+    text = printed(
+        tmp_path,
+        """
+import pandas
+def fit(days, row, words):
+    raise ValueError("no fit")
+users = pandas.DataFrame({"day": range(12), "login": "ada", "password": "retto"[::-1] * 2})
+fit(users["day"], users.iloc[0], users["password"])
+""",
+    )
+    assert "days = Series([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, ... 2 more], name='day', shape=(12,), dtype=int64)" in text
+    assert "'login': 'ada', 'password': <redacted>}, name=0" in text
+    assert "words = Series(<redacted>, name='password'" in text
+    assert "otter" not in text
+
+
+def test_fields_that_a_class_keeps_out_of_its_repr_are_masked(tmp_path):
+    text = printed(
+        tmp_path,
+        """
+import attrs, pydantic.dataclasses
+from pydantic import v1
+class Wallet(v1.BaseModel):
+    owner: str
+    seed: str = v1.Field(repr=False)
+@attrs.define
+class Door:
+    number: int
+    phrase: str = attrs.field(repr=lambda value: "***")
+@pydantic.dataclasses.dataclass
+class Safe:
+    code: str = pydantic.Field(repr=False)
+def enter(wallet, door, safe):
+    raise RuntimeError("shut")
+enter(Wallet(owner="ada", seed="retto"[::-1] * 2), Door(7, "taots"[::-1] * 2), Safe("noreh"[::-1] * 2))
+""",
+    )
+    assert "wallet = Wallet(owner='ada', seed=<redacted>)" in text
+    assert "door = Door(number=7, phrase=<redacted>)" in text
+    assert "safe = Safe(code=<redacted>)" in text
+
+
+def test_a_database_error_ends_without_its_flags_or_a_blamed_parameter(tmp_path):
+    source = """
+from sqlalchemy import create_engine, text
+def add(db, email, nickname):
+    db.execute(text("insert into member values (:e, :n)"), {"e": email, "n": nickname})
+with create_engine("sqlite://").begin() as db:
+    db.execute(text("create table member(email unique, nickname)"))
+    add(db, "ann", None)
+    add(db, "ann", None)
+"""
+    assert printed(tmp_path, source, ()).splitlines()[-1].startswith("(Background on this error at: ")
+
+
+def test_a_django_templates_debug_record_is_left_out(tmp_path):
+    source = """
+from django.template import Context, Engine
+Engine(debug=True).from_string("{{ order.total }}").render(Context({"order": {"total": lambda: 1 / 0}}))
+"""
+    assert printed(tmp_path, source, ()).splitlines()[-1] == "ZeroDivisionError: division by zero"
 
 
 def test_arrays_tables_and_models_are_described(tmp_path):

@@ -32,7 +32,8 @@ fn a_clue_is_in_every_style_but_pythons_unless_turned_off() {
     assert_has(&printed(DISCOUNT, "--style markdown"), &["  why: discount is None\n"]);
     assert_has(&printed(DISCOUNT, "--style html"), &["discount</span> is None"]);
     for flags in ["--style python", "--no-clues", "--no-clues --locals"] {
-        assert_lacks(&printed(DISCOUNT, flags), &["is None"]);
+        let err = printed(DISCOUNT, flags);
+        assert!(err.ends_with("'int' and 'NoneType'\n"), "{err}");
     }
 }
 
@@ -44,11 +45,11 @@ fn a_stored_clue_is_worded_again_and_ignored_by_diff_and_fingerprints() {
         serde_json::json!([{"expression": "discount", "state": "none"}])
     );
     assert_has(&output("", &with), &["why: discount is None"]);
-    assert_lacks(&output("--no-clues", &with), &["why"]);
+    assert!(output("--no-clues", &with).ends_with("'int' and 'NoneType'\n"));
     assert_eq!(Sandbox::new().file("a", &with).file("b", &without).tbfmt("diff a b", "").status, 0);
     assert_eq!(json_lines(&output("summary --style json", with.clone() + &without))[0]["count"], 2);
     // A later release may know more states.
-    assert_lacks(&output("", with.replace("\"none\"", "\"haunted\"")), &["why"]);
+    assert!(output("", with.replace("\"none\"", "\"haunted\"")).ends_with("'int' and 'NoneType'\n"));
 }
 
 #[test]
@@ -67,8 +68,91 @@ fn a_file_is_looked_for_beside_the_script() {
 #[test]
 fn without_columns_two_suspects_are_one_too_many() {
     let sandbox = Sandbox::new();
-    sandbox.file("app.py", "def rows(): return [1]\nnames = []\nfirst = (names[0] if names else 0) + rows()[3]");
-    pythons((2, 7)).for_each(|python| assert_lacks(&sandbox.hooked(python, "").err, &["why"]));
+    let program = |last| format!("def rows(): return [1]\nnames = []\nfirst = {last}");
+    for python in pythons((2, 7)) {
+        let err = sandbox.file("app.py", program("(names[0] if names else 0) + rows()[3]")).hooked(python, "").err;
+        assert!(err.ends_with("IndexError: list index out of range\n"), "{err}");
+        let err = sandbox.file("app.py", program("names[0] + len(rows())")).hooked(python, "").err;
+        assert_has(&err, &["why: names is empty\n"]);
+    }
+}
+
+#[test]
+fn every_state_has_wording_and_the_manual_lists_every_rule() {
+    let run = script(newest(), "manual.py", &[]);
+    let counts = run.out.strip_suffix(" states\n").and_then(|counts| counts.split_once(" rules, "));
+    let counts = counts.and_then(|(rules, states)| Some((rules.parse::<u32>().ok()?, states.parse::<u32>().ok()?)));
+    assert!(counts.is_some_and(|(rules, states)| rules > 50 && states > 50), "{}{}", run.out, run.err);
+}
+
+#[test]
+fn the_search_does_no_more_work_for_a_larger_join_or_a_longer_chain() {
+    let source = "
+import sys, tbfmt
+def join(size):
+    rows = list(range(size))
+    return [1 / (2 * size - 2 - left - right) for left in rows for right in rows]
+def failure(size, links):
+    errors = []
+    for _ in range(links):
+        try:
+            join(size)
+        except ZeroDivisionError as error:
+            error.__cause__ = errors.pop() if errors else None
+            errors.append(error)
+    return errors[0]
+def lookups(error):
+    calls = []
+    sys.setprofile(lambda frame, event, _: event == 'call' and frame.f_code.co_name == 'variable' and calls.append(1))
+    text = tbfmt.format(error)
+    sys.setprofile(None)
+    assert 'left - right is zero' in text, text
+    return len(calls)
+print(*[0 < lookups(failure(size, links)) < 25000 for size, links in [(5, 1), (600, 1), (150, 10)]])";
+    let run = Sandbox::new().with_package(newest(), source);
+    assert_eq!(run.out, "True True True\n", "{}", run.err);
+}
+
+#[test]
+fn a_logged_errors_value_is_followed_to_a_caller_above_the_handler_only_while_that_runs() {
+    let source = "
+import tbfmt
+def title(name):
+    try:
+        return name.title()
+    except AttributeError as error:
+        print(tbfmt.format(error, style='short'))
+        return error
+def greet(user):
+    kept = title(user.get('nmae'))
+    return title(user['name']) and kept
+print(tbfmt.format(greet({'name': 'ada'}), style='short'))";
+    for python in pythons((3, 6)) {
+        let run = Sandbox::new().with_package(python, source);
+        let lines: Vec<&str> = run.out.lines().filter(|line| !line.is_empty()).collect();
+        assert_has(
+            lines[0],
+            &["[name is None; user.get('nmae') found no such key; the nearest key is 'name' (app.py:10)]"],
+        );
+        assert_has(lines[1], &["[name is None] ("]);
+    }
+}
+
+#[test]
+fn a_rules_module_is_imported_only_for_an_error_that_it_can_explain() {
+    let source = "
+import sys, tbfmt
+def loaded_for(action):
+    try:
+        action()
+    except Exception as error:
+        tbfmt.format(error)
+    print(*[name for name in ('keys', 'imports', 'origins') if 'tbfmt._capture.clues.' + name in sys.modules])
+prices = {'tea': 1}
+loaded_for(lambda: prices['jam'])
+loaded_for(lambda: __import__('jam_jar'))";
+    let run = Sandbox::new().with_package(newest(), source);
+    assert_eq!(run.out, "keys\nkeys imports\n", "{}", run.err);
 }
 
 #[test]

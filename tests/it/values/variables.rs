@@ -81,3 +81,10 @@ fn a_raise_shows_what_its_condition_used_and_a_library_only_what_it_used() {
     assert_lacks(&err, &["idx = "]);
     assert_has(&printed("import json\njson.loads('nope')", "--locals --all"), &["idx = 0"]);
 }
+
+#[test]
+fn a_copy_of_the_environment_is_only_counted() {
+    let source =
+        "import os\ndef start():\n    env, few = dict(os.environ, MODE='fast'), {'HOME': 'here'}\n    1 / 0\nstart()";
+    assert_has(&printed(source, "--locals"), &["env = <environment of ", "few = {'HOME': 'here'}\n"]);
+}

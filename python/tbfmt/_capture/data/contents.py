@@ -128,6 +128,8 @@ class Data(object):
         # type: (Link) -> None
         message = link.entry["message"] or ""
         fields = [field for field in all_fields(link.error) if field[0][:1] != "_" and not _is_said(field[1], message)]
+        # Django attaches a page's worth of the template, whose failing line is shown as a frame.
+        fields = [field for field in fields if field[0] != "template_debug"]
         if fields and not link.has_locals:
             is_users, foreign = _is_users(link), _set_by_library(link.error)
             fields = [field for field in fields if (is_users and field[0] not in foreign) or _is_code(*field)]
