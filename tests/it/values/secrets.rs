@@ -79,7 +79,9 @@ fn a_set_of_two_names_is_no_header() {
     let source = "def check(fields, copy): 1 / 0
 names = ['field' + letter for letter in 'abcdefghijklmnopqrst']
 check([{'password', name} for name in names], ' '.join(names))";
-    assert_lacks(&printed(source, "--locals"), &["<redacted>"]);
+    let err = printed(source, "--locals");
+    assert_has(&err, &["fields = [{", "copy = 'fielda fieldb"]);
+    assert_lacks(&err, &["<redacted>"]);
 }
 
 #[test]
@@ -122,7 +124,9 @@ connect(
     for python in pythons((3, 10)) {
         assert_lacks(&sandbox.stock(python).err, &["otter"]);
         for flags in ["--style pretty", "--style json", "--style python --python 3.13"] {
-            assert_lacks(&sandbox.hooked(python, flags).err, &["otter"]);
+            let err = sandbox.hooked(python, flags).err;
+            assert_has(&err, &["connect(", "refused"]);
+            assert_lacks(&err, &["otter"]);
         }
     }
     let context = "iban = 'DE4101'\nkept = 'ghp_' + 'x'\n1 / 0";
