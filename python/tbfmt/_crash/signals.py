@@ -46,7 +46,7 @@ def stop(hooks):
     # type: (Hooks) -> None
     """For `tbfmt.uninstall()`."""
     if "faults" in hooks.watched and not _State.is_programs:
-        _keeping_handlers(_FATAL, _original(hooks, "disable"))
+        _step_aside(hooks, _FATAL, _original(hooks, "disable"))
     _release_quit(hooks)
     hooks.watched.clear()
 
@@ -63,7 +63,7 @@ def enable(hooks, previous, *arguments, **keywords):
     with hooks.load("_guard").guard:
         # A second `enable` only changes the file. The first would have replaced the handlers that were set since.
         if is_first and _python_handlers(_FATAL):
-            _keeping_handlers(_FATAL, _original(hooks, "disable"))
+            _step_aside(hooks, _FATAL, _original(hooks, "disable"))
     previous(*arguments, **keywords)
     _State.is_programs = True
     with hooks.load("_guard").guard:
@@ -84,17 +84,31 @@ def disable(hooks, previous):
         else:
             # It never enabled it, so it is asking for no dumps at all.
             hooks.watched.discard("faults")
-            _keeping_handlers(_FATAL, previous)
+            _step_aside(hooks, _FATAL, previous)
     return was_programs
 
 
 def register(hooks, previous, *arguments, **keywords):
     # type: (Hooks, Callable[..., None], *Any, **Any) -> None
     with hooks.load("_guard").guard:
-        number = arguments[0] if arguments else keywords.get("signum")
-        if "quit" in hooks.watched and number == sys.modules["_signal"].SIGQUIT:
+        if _is_our_signal(hooks, arguments[0] if arguments else keywords.get("signum")):
             _release_quit(hooks)
     previous(*arguments, **keywords)
+
+
+def unregister(hooks, previous, *arguments, **keywords):
+    # type: (Hooks, Callable[..., bool], *Any, **Any) -> bool
+    """The program has not registered SIGQUIT, so a handler that it has set must stay."""
+    with hooks.load("_guard").guard:
+        if len(arguments) == 1 and _is_our_signal(hooks, arguments[0]):
+            _release_quit(hooks)
+            return False
+    return previous(*arguments, **keywords)
+
+
+def _is_our_signal(hooks, number):
+    # type: (Hooks, Any) -> bool
+    return "quit" in hooks.watched and bool(number == sys.modules["_signal"].SIGQUIT)
 
 
 def make_room(hooks):
@@ -123,7 +137,7 @@ def _release_quit(hooks):
     # type: (Hooks) -> None
     if "quit" in hooks.watched:
         hooks.watched.discard("quit")
-        _keeping_handlers(("SIGQUIT",), lambda: sys.modules["faulthandler"].unregister(sys.modules["_signal"].SIGQUIT))
+        _step_aside(hooks, ("SIGQUIT",), lambda: _original(hooks, "unregister")(sys.modules["_signal"].SIGQUIT))
 
 
 def _original(hooks, name):
@@ -140,6 +154,42 @@ def _python_handlers(names):
     numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     handlers = {number: signal.getsignal(number) for number in numbers}
     return {number: handler for number, handler in handlers.items() if handler not in (None, signal.SIG_DFL)}
+
+
+def _step_aside(hooks, names, remove):
+    # type: (Hooks, tuple[str, ...], Callable[[], object]) -> None
+    """Take tbfmt's handlers off these signals, unless native code has set its own since.
+
+    `faulthandler` would restore the default action over that one, and a Java runtime, for one, dies without it.
+    """
+    if not hooks.attempt("_crash.signals", "has_foreign_handler", names):
+        _keeping_handlers(names, remove)
+
+
+def has_foreign_handler(hooks, names):
+    # type: (Hooks, tuple[str, ...]) -> bool
+    """Whether one of these signals is handled by a function outside the interpreter's own binary."""
+    if sys.platform == "win32" or hooks.load("_compat").PYPY:
+        return False
+    try:
+        ctypes = hooks.load("_compat").standard("ctypes")
+        # A library object of our own, so that the result type is not set for the program too.
+        process = ctypes.CDLL(None)
+        find, get_handler = process.dladdr, process.PyOS_getsig
+    except (ImportError, EnvironmentError, AttributeError):
+        return False
+    get_handler.restype = ctypes.c_void_p
+
+    def binary_of(function):
+        # type: (Any) -> Any
+        # `Dl_info` is four pointers, and the second is where the binary starts.
+        info = (ctypes.c_void_p * 4)()
+        find(ctypes.cast(function, ctypes.c_void_p), info)
+        return info[1]
+
+    handlers = [get_handler(getattr(sys.modules["_signal"], name)) for name in names]
+    # The default action is a null pointer, and 1 ignores the signal.
+    return any(binary_of(handler) != binary_of(get_handler) for handler in handlers if handler not in (None, 1))
 
 
 def _keeping_handlers(names, change):
