@@ -5,6 +5,7 @@
 
 mod command;
 mod packages;
+mod statements;
 
 use std::fs;
 use std::io::{self, Write};
@@ -27,7 +28,9 @@ pub fn save(mut document: Document, mut crash: Crash, policy: &Policy, folder: &
     Renderer::new(Look { style: Style::Json, ..Look::default() }).prepare(&mut document, policy, OwnLimits::default());
     let mut stage = Stage::new(&policy.source, &policy.redact);
     stage.supply(&mut document, Needs { context: true, ..Needs::default() });
-    command::mask(&mut crash.command, &stage.names_to_redact(&document), &mut document);
+    let redact = stage.names_to_redact(&document);
+    command::mask(&mut crash.command, &redact, &mut document);
+    statements::mask(&mut document, &redact);
     crash.packages = packages::versions(&document);
 
     let now = jiff::Timestamp::now();

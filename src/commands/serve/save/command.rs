@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::model::Document;
+use crate::model::{Document, Note};
 use crate::source::Pattern;
 use crate::source::secrets::{MASK, in_source, is_secret_name, redacted};
 
 /// A shorter secret would match parts of other values by chance.
 const SHORTEST_COPY: usize = 4;
 
-/// Masks `words`, and the same secrets in the variables of `document`, such as an `argv`.
+/// Masks `words`, and the same secrets in the messages and variables of `document`, such as an `argv`.
 pub fn mask(words: &mut [String], redact: &[Pattern], document: &mut Document) {
     let secrets = mask_words(words, redact);
     let copies = || secrets.iter().filter(|secret| secret.len() >= SHORTEST_COPY);
@@ -17,6 +17,11 @@ pub fn mask(words: &mut [String], redact: &[Pattern], document: &mut Document) {
     for exception in document.exceptions.iter_mut().filter(|_| copies().next().is_some()) {
         let locals = exception.frames.iter_mut().flat_map(|frame| &mut Arc::make_mut(frame).locals);
         locals.chain(&mut exception.attributes).for_each(|variable| mask_copies(&mut variable.value));
+        let notes = exception.notes.iter_mut().filter_map(|note| match note {
+            Note::Text(text) => Some(text),
+            Note::Unprintable { .. } => None,
+        });
+        notes.chain(&mut exception.message).for_each(mask_copies);
     }
 }
 
