@@ -138,7 +138,7 @@ def watch_signals(faults, quit):
     if quit and hasattr(signal, "SIGQUIT") and signal.getsignal(signal.SIGQUIT) == signal.SIG_DFL:
         faulthandler.register(signal.SIGQUIT, 2, chain=True)
         watched.add("quit")
-    for name in ("disable", "enable", "is_enabled", "register"):
+    for name in ("disable", "enable", "is_enabled", "register", "unregister"):
         patch(faulthandler, name, _shared_with_program)
 
 
