@@ -78,7 +78,8 @@ fn markdown_copy<'a>(start: &Start<'a>) -> Option<(Cursor<'a>, Draft)> {
     let opening = (1..=2).find(|&at| cursor.await_nearby(at).is_some_and(|record| is_fence(record.text)))?;
     let fence = cursor.peek(opening)?.text.trim_end().trim_end_matches(char::is_alphabetic);
     let mut inside = (opening + 1..limits::TRACEBACK_PARTS).map_while(|at| cursor.await_nearby(at));
-    let count = inside.position(|record| record.text.trim_end() == fence)?;
+    let count = inside.position(|record| record.text.trim_end() == fence || record.text.starts_with(COPY_HEADING))?;
+    cursor.peek(opening + count + 1).filter(|last| is_fence(last.text))?;
     cursor.take(opening + count + 2);
     Some((cursor, Draft::harmless()))
 }

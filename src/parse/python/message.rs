@@ -2,9 +2,9 @@
 //!
 //! So its later lines are only ever doubtful: they go in the document, and stay in the log too.
 
-use super::{Opening, Parser, group};
+use super::{FOREIGN, Opening, Parser, group};
 use crate::model::{Exception, HEADER, Note, names};
-use crate::parse::lines::{self, ErrorLine, QUOTES};
+use crate::parse::lines::{self, ErrorLine, Likeness, QUOTES};
 use crate::parse::output_signs::{is_aside, is_output, is_rule};
 use crate::parse::remarks;
 use crate::text::{is_blank, strip_colour};
@@ -39,7 +39,10 @@ impl<'a> Parser<'_, 'a> {
             return self.member_message(exception, &error, depth);
         }
         let enclosed = self.ruled_box(&error).or_else(|| self.quoted_by_interpreter(&error)).unwrap_or(0);
-        let (mut block, end) = self.block(first, enclosed);
+        // Any word can follow frames that have no header, and then makes no traceback unless a link comes soon.
+        let is_unlikely =
+            exception.quirks.no_header && self.draft.exceptions.is_empty() && error.likeness() == Likeness::Weak;
+        let (mut block, end) = self.block(first, enclosed, if is_unlikely { FOREIGN } else { LONGEST });
         let blanks = block.iter().rev().take_while(|record| is_blank(record.text)).count();
         let is_spaced_out = exception.frames.last().is_some_and(|frame| frame.excerpt.empty_range.is_some());
         // Where no frame has source, only what is under the error shows whose text this is.
@@ -130,9 +133,9 @@ impl<'a> Parser<'_, 'a> {
 
     /// The lines that could continue the error line `first`, and what stops them. The first
     /// `enclosed` are known to.
-    fn block(&mut self, first: &Record, enclosed: usize) -> (Vec<&'a Record<'a>>, End) {
+    fn block(&mut self, first: &Record, enclosed: usize, most: usize) -> (Vec<&'a Record<'a>>, End) {
         let mut block: Vec<&Record> = self.cursor.ahead().take(enclosed).collect();
-        while block.len() <= LONGEST {
+        while block.len() <= most {
             let Some(record) = self.cursor.peek(block.len()) else {
                 return (block, if self.cursor.at_end() { End::Input } else { End::Other });
             };
