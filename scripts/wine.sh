@@ -15,7 +15,7 @@ in_wine() {
 
 # Makes `wine python` work. `stop_wine` ends the processes that this starts.
 start_wine() {
-    need_packages wine wine64 gcc-mingw-w64-x86-64-win32
+    need_packages wine wine64 iproute2 gcc-mingw-w64-x86-64-win32
     local python=$TBFMT_TOOLS/windows-python-$WINDOWS_PYTHON
     if [ ! -f "$python/python.exe" ]; then
         CONDA_OVERRIDE_WIN=10 micromamba create -q -y -p "$python" --platform win-64 -c conda-forge "python=$WINDOWS_PYTHON"
@@ -28,8 +28,8 @@ start_wine() {
     WINEPATH="$(windows_path "$python");$(windows_path "$python/Library/bin")"
     export WINEPATH
     mkdir -p "$WINEPREFIX"
-    # Wine needs no network, so it gets none where that can be arranged.
-    local offline=(unshare -n)
+    # Wine needs no network but the loopback, for asyncio, so it gets no other where that can be arranged.
+    local offline=(unshare -n sh -c 'ip link set lo up && exec "$@"' sh)
     "${offline[@]}" true 2>/dev/null || offline=()
     # This fails if the server is running already. Wine's services would hold a pipe open, so they write to a file.
     "${offline[@]}" wineserver -p || true

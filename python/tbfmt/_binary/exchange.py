@@ -5,6 +5,7 @@ A channel is taken from a list while it is used, so there is no lock for a threa
 or a fork to trip over.
 """
 
+from tbfmt._binary import locate
 from tbfmt._binary.encode import encode
 from tbfmt._binary.locate import Unavailable
 from tbfmt._compat import PY2, PYPY
@@ -18,11 +19,7 @@ if TYPE_CHECKING:
     from tbfmt._binary.channel import Channel  # noqa: F401
 
 if os.name != "nt":
-    from tbfmt._binary.unix import open_channel
-elif PY2 or PYPY:
-    from tbfmt._binary.portable import open_channel
-else:
-    from tbfmt._binary.windows import open_channel
+    from tbfmt._binary import unix
 
 _SECONDS, _SECONDS_PER_MEGABYTE = 3.0, 1.0
 #: Channels that are kept at once, for as many threads.
@@ -110,9 +107,27 @@ def _take():
             return channel
         _close(channel)
     stays, _has_opened = _has_opened and len(_open) < _KEPT, True
-    channel = open_channel(stays)
+    channel = _new_channel(stays)
     _open.add(channel)
     return channel
+
+
+def _new_channel(stays):
+    # type: (bool) -> Channel
+    if os.name != "nt":
+        shared = unix.shared_channel(stays)
+        if shared is not None:
+            return shared
+        from tbfmt._binary.child import ChildChannel
+
+        return ChildChannel(locate.find(), stays)
+    if PY2 or PYPY:
+        from tbfmt._binary.portable import SubprocessChannel
+
+        return SubprocessChannel(False)
+    from tbfmt._binary.windows import PipeChannel
+
+    return PipeChannel(locate.find(), stays)
 
 
 def _close(channel):

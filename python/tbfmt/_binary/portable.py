@@ -8,7 +8,7 @@ from tbfmt._compat import standard
 _DETACHED_PROCESS = 0x8
 
 
-class _SubprocessChannel(Channel):
+class SubprocessChannel(Channel):
     def exchange(self, message, seconds):
         # type: (bytes, float) -> bytes | None
         subprocess, pipe = standard("subprocess"), standard("subprocess").PIPE
@@ -38,8 +38,3 @@ class _SubprocessChannel(Channel):
     def close(self):
         # type: () -> None
         """Nothing outlives a request."""
-
-
-def open_channel(stays):
-    # type: (bool) -> Channel
-    return _SubprocessChannel(False)

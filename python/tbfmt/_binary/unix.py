@@ -1,4 +1,4 @@
-"""The binary at the other end of a socket: the server of `tbfmt run`, or else a process of the program's own.
+"""The binary at the other end of a socket: the server of `tbfmt run`, or a process that `child` starts.
 
 The socket is the C one, which gevent and eventlet leave alone.
 """
@@ -91,15 +91,11 @@ class _SharedChannel(SocketChannel):
         return True
 
 
-def open_channel(stays):
-    # type: (bool) -> Channel
+def shared_channel(stays):
+    # type: (bool) -> Channel | None
+    """None if there is no shared server, or it cannot be reached."""
     name = locate.shared_server()
-    shared = _connect(name, stays) if name and name not in _refusing else None
-    if shared is not None:
-        return shared
-    from tbfmt._binary.child import ChildChannel
-
-    return ChildChannel(locate.find(), stays)
+    return _connect(name, stays) if name and name not in _refusing else None
 
 
 def _connect(name, stays):

@@ -30,7 +30,7 @@ class _StartupInfo(object):
         self.lpAttributeList = {"handle_list": [pipe]}
 
 
-class _PipeChannel(Channel):
+class PipeChannel(Channel):
     def __init__(self, binary, stays):
         # type: (str, bool) -> None
         Channel.__init__(self, stays)
@@ -75,11 +75,6 @@ class _PipeChannel(Channel):
         finally:
             _winapi.CloseHandle(self._pipe)
             _winapi.CloseHandle(self._process)
-
-
-def open_channel(stays):
-    # type: (bool) -> Channel
-    return _PipeChannel(locate.find(), stays)
 
 
 def _pipe():

@@ -56,6 +56,7 @@ pub fn run(way: Way, python: &Python, source: &str) -> Run {
     run
 }
 
+#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 pub fn records(names: impl IntoIterator<Item = u32>) -> String {
     names.into_iter().map(|name| format!("record\nOSError: {name}\n")).collect()
 }
