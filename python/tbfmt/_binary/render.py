@@ -106,9 +106,11 @@ def facts_of(hooks, error, traceback):
     return {"wanted": vars(wanted), "document": Capture(error, traceback, wanted, "traceback").document}
 
 
-def _captured(error, traceback, wanted, printer):
-    # type: (Any, Any, Wanted, str) -> Json
+def _captured(error, traceback, wanted, printer, edit=None):
+    # type: (Any, Any, Wanted, str, Callable[[Capture, Any, Wanted], None] | None) -> Json
     capture = Capture(error, traceback, wanted, printer)
+    if edit is not None:
+        edit(capture, traceback, wanted)
     for entry in capture.document["exceptions"] if PY2 and printer == "traceback" else ():
         # That printer tries `unicode()` next, so to it the exception is not unprintable.
         if "unicode" in entry.get("unprintable", {}):
@@ -140,13 +142,13 @@ def render(hooks, error, traceback, layers, printer="interpreter", rename=None, 
     raise Unavailable("the settings keep changing")
 
 
-def save(hooks, error, traceback, crash):
-    # type: (Hooks, BaseException, Any, Json) -> str
+def save(hooks, error, traceback, crash, edit=None):
+    # type: (Hooks, BaseException, Any, Json, Callable[[Capture, Any, Wanted], None] | None) -> str
     """Write a crash file and return its path. It has variables and clues whatever the style shows."""
     request = _request(hooks, scoped_options(error))
     with exchange.connect() as connection:
         wanted = Wanted(True, True, _fresh_settings(connection, request).wanted.redact)
-        request.update(_captured(error, traceback, wanted, "interpreter"), whole_document=True, crash=crash)
+        request.update(_captured(error, traceback, wanted, "interpreter", edit), whole_document=True, crash=crash)
         return _ask(connection, request)[1]
 
 
