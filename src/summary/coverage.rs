@@ -1,5 +1,6 @@
 //! What is true of the input as a whole: the time that it covers, and the places that were not read.
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::seen::TimeRange;
@@ -11,6 +12,8 @@ use crate::unwrap::log_record;
 const NAMED: usize = 5;
 /// Bytes at each end of a log in which a time is looked for.
 const END_BYTES: usize = 4096;
+/// The year 2001. A machine logs its first lines in 1970 or 2000 if it boots without a clock.
+const CLOCK_IS_SET: i64 = 1_000_000_000;
 
 /// A stored summary has this on its first line, as `input`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -91,7 +94,8 @@ impl LogEnds {
     }
 
     pub fn times(&self) -> Option<TimeRange> {
-        let time = |line: &[u8]| instant(log_record::time_of(&String::from_utf8_lossy(line))?);
+        let is_set = |time: &Timestamp| time.as_second() > CLOCK_IS_SET;
+        let time = |line: &[u8]| instant(log_record::time_of(&String::from_utf8_lossy(line))?).filter(is_set);
         let lines = |text| <[u8]>::split(text, |&byte| byte == b'\n');
         // A full buffer starts in the middle of a line.
         let tail = match self.tail.len().checked_sub(END_BYTES) {

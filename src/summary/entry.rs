@@ -195,6 +195,11 @@ impl Entry {
         self.messages.add(line, masked);
         line.clear();
         gist::write_why(document, line);
+        // On the line of a repeat, a why's sentences are joined.
+        let mut known = self.whys.commonest.iter().filter(|_| !is_whole);
+        if let Some(same) = known.find(|known| known.text.replace('\n', "; ") == *line) {
+            line.clone_from(&same.text);
+        }
         if !line.is_empty() {
             self.whys.add(line, masked);
         }
@@ -334,7 +339,10 @@ pub fn number_of(document: &Document, identity: &Identity) -> u64 {
 
 /// What announced a traceback, on one line. A stored document has its own.
 pub fn record_of(document: &Document, record: &LogRecord) -> String {
-    document.origin.record.clone().unwrap_or_else(|| record.headline())
+    let line = document.origin.record.clone().unwrap_or_else(|| record.headline());
+    // pytest puts a test's name in the middle of a rule.
+    let title = line.strip_prefix("__").and_then(|rest| rest.trim_start_matches('_').strip_prefix(' '));
+    title.and_then(|rest| rest.trim_end_matches('_').strip_suffix(' ')).map(str::to_owned).unwrap_or(line)
 }
 
 /// Keeps `names` in order and within their limit.

@@ -44,7 +44,9 @@ Trends run from 2026-03-01 10:00:00 to 10:00:04 UTC, 1 second a mark
     assert_has(&report, &[&format!("2  KeyError: #  {}\n", &fingerprint(&log)[3..9])]);
     assert_eq!(output("summary --examples", &log).matches(HEADER).count(), 2);
     assert_has(&output("summary --style markdown", &log), &["### 2 × **`KeyError: #`**"]);
-    assert_lacks(&output("summary --style html --examples", error("10:00:00", "<q>", "<q>")), &["<q>"]);
+    let page = output("summary --style html --examples", error("10:00:00", "<q>", "<q>"));
+    assert_has(&page, &["&lt;q&gt;"]);
+    assert_lacks(&page, &["<q>"]);
     assert_eq!(output("summary", "nothing\n"), "No tracebacks\n");
 }
 

@@ -1,10 +1,10 @@
 //! `--once`: an error in full the first time, and as one line after that.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use crate::model::{Document, Exception, Frame};
+use crate::model::{Document, Exception};
 use crate::policy::Policy;
-use crate::render::short::frame_place;
 use crate::render::{Look, OtherText, Role};
 use crate::source::secrets::redacted;
 use crate::summary::{LATEST, Memo, gist, number_of, spelled};
@@ -21,7 +21,7 @@ pub struct Repeats {
 pub struct Repeat {
     number: u64,
     count: u64,
-    place: Option<Frame>,
+    place: Option<Arc<str>>,
     /// The message, as a summary counts it.
     message: String,
 }
@@ -39,16 +39,12 @@ impl Repeats {
         if self.counts.len() == REMEMBERED {
             self.counts.clear();
         }
-        let number = number_of(document, &self.memo.identity(document));
+        let identity = self.memo.identity(document);
+        let number = number_of(document, &identity);
         let count = self.counts.entry(number).or_default();
         *count += 1;
         let is_repeat = *count > 1 || document.root().repeat_of.is_some();
-        is_repeat.then(|| Repeat {
-            number,
-            count: *count,
-            place: self.memo.place(document),
-            message: gist_of(document),
-        })
+        is_repeat.then(|| Repeat { number, count: *count, place: identity.place, message: gist_of(document) })
     }
 }
 
@@ -98,7 +94,7 @@ impl Repeat {
             canvas.put(Role::Hint, &format!(" [why: {}]", why.replace('\n', "; ")));
         }
         if let Some(place) = self.place.as_ref().filter(|_| has_frames) {
-            canvas.put(Role::Quiet, " (").put(Role::Path, &frame_place(place)).put(Role::Quiet, ")");
+            canvas.put(Role::Quiet, " (").put(Role::Path, place).put(Role::Quiet, ")");
         }
         canvas.end();
         out.push_str(&wrap.map(|wrap| wrap(&canvas.out)).unwrap_or(canvas.out));

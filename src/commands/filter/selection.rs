@@ -1,7 +1,8 @@
 //! `--error`, `--since` and `--until`: only some of the tracebacks, each with its log record.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use jiff::Timestamp;
 
@@ -9,7 +10,6 @@ use crate::commands::complain;
 use crate::error::{Fault, Result};
 use crate::model::{Document, Origin};
 use crate::policy::Policy;
-use crate::render::short::frame_place;
 use crate::summary::report::times;
 use crate::summary::{ErrorId, LATEST, Memo, Omissions, Period, number_of, place_number, short_id, spelled};
 use crate::text::{clip, counted};
@@ -44,6 +44,8 @@ pub struct Selection {
     id: Option<ErrorId>,
     period: Period,
     memo: Memo,
+    /// The id that `--by place` gives each error at each of its places, which takes time to find.
+    places: HashMap<(u64, Option<Arc<str>>), Option<u64>>,
     omissions: Omissions,
     shown: u64,
     /// The errors that the id names, and the others.
@@ -58,6 +60,7 @@ impl Selection {
             id: arguments.error,
             period,
             memo: Memo::new(policy),
+            places: HashMap::new(),
             omissions: Omissions::default(),
             shown: 0,
             matching: Errors::default(),
@@ -77,13 +80,18 @@ impl Selection {
         if !document.is_error() {
             return false;
         }
-        let (identity, place) = (self.memo.identity(document), self.memo.place(document));
+        let identity = self.memo.identity(document);
         let number = number_of(document, &identity);
+        if self.places.len() == REMEMBERED {
+            self.places.clear();
+        }
+        let known = self.places.entry((number, identity.place.clone()));
+        let place = *known.or_insert_with(|| self.memo.place(document).as_ref().map(place_number));
         let label = || {
-            let place = place.as_ref().map(|place| format!(" ({})", frame_place(place))).unwrap_or_default();
-            format!("{}{}", clip(document.title().0, 200).0, clip(&place, 200).0)
+            let place = identity.place.as_ref().map(|place| format!(" ({})", clip(place, 200).0));
+            format!("{}{}", clip(document.title().0, 200).0, place.unwrap_or_default())
         };
-        let whole = id.completed(number, identity.fingerprint, place.as_ref().map(place_number));
+        let whole = id.completed(number, identity.fingerprint, place);
         match &whole {
             Some(whole) => self.matching.add(whole.clone(), label),
             None => self.others.add(spelled(LATEST, number), label),

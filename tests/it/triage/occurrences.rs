@@ -84,6 +84,13 @@ fn once_shows_an_error_in_full_and_then_as_a_line_with_its_count() {
 }
 
 #[test]
+fn a_why_of_several_lines_is_still_one_why_after_once() {
+    let log = logged(0, "failed", "pay", "OSError: no\n  why: card is None\n       find() gave it").repeat(3);
+    let whys = &rows("", &tbfmt("--once", &log).out)[0]["whys"]["commonest"];
+    assert_eq!(*whys, serde_json::json!([{"text": "card is None\nfind() gave it", "count": 3}]));
+}
+
+#[test]
 fn once_keeps_every_line_that_may_not_be_the_tracebacks() {
     let error = logged(0, "failed", "pay", "OSError: no\n  why: card is None");
     for below in ["retrying soon\n", "  retrying soon\n", "\nretrying soon\n"] {
