@@ -1,12 +1,13 @@
-"""The calls that give None: a method that works in place, a key or a variable that is missing, a failed match."""
+"""The calls that give None: a function without a return, a method that works in place, a missed key, a failed match."""
 
 import sys
 
 from tbfmt._capture import containers
 from tbfmt._capture.clues.case import Finding, Part, told
+from tbfmt._capture.clues.quoting import quoted
 from tbfmt._capture.clues.results import gives_only_none
 from tbfmt._capture.clues.spots import is_users_function
-from tbfmt._capture.expressions.statements import called_name, constant, kind
+from tbfmt._capture.expressions.statements import NO_CONSTANT, called_name, constant, kind
 from tbfmt._capture.objects import (
     UNKNOWN,
     Module,
@@ -52,7 +53,7 @@ def _works_in_place(spot, call):
     return function is not None and kind(call.func) == "Attribute" and not is_a(spot.value(call.func.value), Module)
 
 
-def is_for_effect(spot, node, failure):
+def _is_for_effect(spot, node, failure):
     # type: (Spot, Any, Failure) -> bool
     """Whether a statement that is just `node` is there for what it does, and not for its value."""
     node = node.value if kind(node) == "Await" else node
@@ -62,6 +63,52 @@ def is_for_effect(spot, node, failure):
     if is_users_function(function):
         return gives_only_none(function, failure.sources)
     return called_name(node) in _OUTPUTS or _works_in_place(spot, node)
+
+
+def no_return(origin):
+    # type: (Origin) -> list[Finding]
+    routine, earlier = origin.spot.routine, origin.earlier  # type: Any, list[Any]
+    is_entered = origin.step.name == "__enter__"
+    is_elsewhere = len(earlier) > 1 and earlier[-1].how not in ("returned", "decorated") and not is_entered
+    subject, dropped = "__enter__()" if is_entered else origin.subject, _dropped(origin)
+    place = earlier[-1].spot.place if is_elsewhere else None if dropped else origin.spot.place
+    found = told(subject, place, state="no_return" if origin.how == "ended" else "may_not_return")
+    if dropped:
+        source = quoted(dropped.statement, dropped.statement.body[0].value)
+        found += told(
+            None if source == "..." else source,
+            (routine.file, dropped.first),
+            state="dropped" if source != "..." else "dropped_last",
+        )
+    return found
+
+
+def _last_blocks(blocks):
+    # type: (list[Any]) -> list[Any]
+    """The simple statements after which a function has nothing left to do."""
+    last = []  # type: list[Any]
+    for block in blocks[::-1]:
+        last.append(block)
+        if block.keyword not in ("elif", "else", "except", "finally"):
+            break
+    opened = [block for block in last if block.keyword not in ("for", "while", "def", "class", "finally")]
+    return [each for block in opened for each in (_last_blocks(block.body) if block.body else [block])]
+
+
+def _dropped(origin):
+    # type: (Origin) -> Any
+    """The one last statement of a function that works out a value and does nothing with it."""
+    found = []
+    for block in _last_blocks(origin.spot.routine.blocks if origin.spot.routine else []):
+        body = block.statement.body if block.keyword not in ("return", "raise", "pass") else []
+        value = body[0].value if len(body) == 1 and kind(body[0]) == "Expr" else None
+        if (
+            value is not None
+            and constant(value) is NO_CONSTANT
+            and not _is_for_effect(origin.spot.at(block), value, origin.failure)
+        ):
+            found.append(block)
+    return found[0] if len(found) == 1 else None
 
 
 def _call(origin):

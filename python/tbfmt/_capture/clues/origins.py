@@ -7,7 +7,7 @@ from tbfmt._capture.clues.results import Wanted
 from tbfmt._capture.clues.spots import Spot
 from tbfmt._capture.clues.trace import Step, Trace
 from tbfmt._capture.expressions.outline import routine_of
-from tbfmt._capture.expressions.statements import NO_CONSTANT, called_name, constant, kind
+from tbfmt._capture.expressions.statements import called_name, constant, kind
 from tbfmt._capture.objects import UNKNOWN, class_field, class_member, is_a, is_python_function
 from tbfmt._compat import text
 
@@ -129,54 +129,6 @@ def final(found):
     for finding in found:
         finding.is_traced = False
     return found
-
-
-def no_return(origin):
-    # type: (Origin) -> list[Finding]
-    routine, earlier = origin.spot.routine, origin.earlier  # type: Any, list[Step]
-    is_entered = origin.step.name == "__enter__"
-    is_elsewhere = len(earlier) > 1 and earlier[-1].how not in ("returned", "decorated") and not is_entered
-    subject, dropped = "__enter__()" if is_entered else origin.subject, _dropped(origin)
-    place = earlier[-1].spot.place if is_elsewhere else None if dropped else origin.spot.place
-    found = told(subject, place, state="no_return" if origin.how == "ended" else "may_not_return")
-    if dropped:
-        source = quoted(dropped.statement, dropped.statement.body[0].value)
-        found += told(
-            None if source == "..." else source,
-            (routine.file, dropped.first),
-            state="dropped" if source != "..." else "dropped_last",
-        )
-    return found
-
-
-def _last_blocks(blocks):
-    # type: (list[Any]) -> list[Any]
-    """The simple statements after which a function has nothing left to do."""
-    last = []  # type: list[Any]
-    for block in blocks[::-1]:
-        last.append(block)
-        if block.keyword not in ("elif", "else", "except", "finally"):
-            break
-    opened = [block for block in last if block.keyword not in ("for", "while", "def", "class", "finally")]
-    return [each for block in opened for each in (_last_blocks(block.body) if block.body else [block])]
-
-
-def _dropped(origin):
-    # type: (Origin) -> Any
-    """The one last statement of a function that works out a value and does nothing with it."""
-    from tbfmt._capture.clues.nones import is_for_effect
-
-    found = []
-    for block in _last_blocks(origin.spot.routine.blocks if origin.spot.routine else []):
-        body = block.statement.body if block.keyword not in ("return", "raise", "pass") else []
-        value = body[0].value if len(body) == 1 and kind(body[0]) == "Expr" else None
-        if (
-            value is not None
-            and constant(value) is NO_CONSTANT
-            and not is_for_effect(origin.spot.at(block), value, origin.failure)
-        ):
-            found.append(block)
-    return found[0] if len(found) == 1 else None
 
 
 def returned(origin):

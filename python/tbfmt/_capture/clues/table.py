@@ -9,7 +9,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
-    from tbfmt._capture.clues.case import Finding  # noqa: F401
 
 _REMEMBERED = 256
 _plans = {}  # type: dict[int, Plan]
@@ -42,7 +41,7 @@ class Rule(object):
         return is_loaded and not self._phrases
 
     def findings(self, subject):
-        # type: (Any) -> list[Finding]
+        # type: (Any) -> list[Any]
         """The rule's module is imported now, so a program pays only for the kinds of error that it has."""
         if self._function is None:
             module, _, name = self._evidence.rpartition(".")
