@@ -5,6 +5,7 @@ import sys
 from tbfmt._binary import render
 from tbfmt._binary.locate import Unavailable
 from tbfmt._compat import PYPY, is_string, text
+from tbfmt._crash.withholding import withhold
 from tbfmt._report import streams
 from tbfmt._system import os
 
@@ -22,7 +23,7 @@ def save(hooks, error, traceback):
     # type: (Hooks, BaseException, Any) -> None
     facts = {"command": _command(), "python": _python(), "platform": _platform()}
     try:
-        line = "tbfmt: saved the crash to %s\n" % render.save(hooks, error, traceback, facts)
+        line = "tbfmt: saved the crash to %s\n" % render.save(hooks, error, traceback, facts, withhold)
     except (Unavailable, render.BadSetting) as failure:
         line = "tbfmt: cannot save the crash: %s\n" % text(str(failure))
         if line in _warnings:

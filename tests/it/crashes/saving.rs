@@ -156,3 +156,54 @@ fn files_are_private_whatever_the_umask() {
     let mode = |path: &PathBuf| path.metadata().unwrap().permissions().mode() & 0o777;
     assert_eq!((mode(&sandbox.path("crashes")), mode(&files(&sandbox)[0])), (0o700, 0o600));
 }
+
+#[test]
+fn no_copy_of_the_environment_is_saved() {
+    let source = "import os, subprocess
+def start(batch):
+    pairs, settings = sorted(os.environ.items()), {'rows': 7, 'A_REGION': os.environ['A_REGION']}
+    child = dict(os.environ); child.pop('A_REGION'); child['A_REGION'] = os.environ['A_REGION']
+    subprocess.call(['./missing'], env=child)
+start(2800 + 17)
+";
+    for python in pythons((2, 7)) {
+        let mut sandbox = Sandbox::new();
+        sandbox.set("A_REGION", "far-away").set("A_ZONE", "up-north").file("app.py", source);
+        sandbox.hooked(python, "--save crashes");
+        assert_has(&only_file(&sandbox), &["2817", "<environment variables>", "'A_REGION': '<redacted>'", "'rows': 7"]);
+        assert_lacks(&only_file(&sandbox), &["far-away", "up-north"]);
+    }
+}
+
+#[test]
+fn secrets_that_the_traceback_prints_are_not_saved() {
+    let source = "import os, sys
+def connect(password):
+    given = (sys.argv[2], os.environ['API_TOKEN'], password, 'mysql://ada:%s@db' % 'sloe'.upper())
+    raise ValueError('row ' * 900 + 'refused %s, %s, %s, %s at last' % given)
+connect(password='quince-otter')
+";
+    for python in pythons((2, 7)) {
+        let mut sandbox = Sandbox::new();
+        sandbox.set("API_TOKEN", "plum-otter").file("app.py", source);
+        let mut command = sandbox.command(BINARY);
+        command.args(["run", "--save", "crashes", "--"]).arg(&python.path).args(["app.py", "--token", "pear-otter"]);
+        assert_has(&finish(&mut command, b"").err, &["refused pear-otter, plum-otter, quince-otter"]);
+        let message =
+            "row ".repeat(900) + "refused <redacted>, <redacted>, <redacted>, mysql://ada:<redacted>@db at last";
+        assert_has(&sandbox.tbfmt("", &only_file(&sandbox)).out, &["connect(password=", "at last"]);
+        assert_eq!(json_lines(&only_file(&sandbox))[0]["exceptions"][0]["message"], message);
+        assert_lacks(&only_file(&sandbox), &["-otter", "SLOE"]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_copy_of_an_environment_that_was_cleared_is_not_saved() {
+    let mut sandbox = Sandbox::new();
+    let source =
+        "import os\ndef isolate():\n    kept = sorted(os.environ.items()); os.environ.clear(); 1 / 0\nisolate()\n";
+    sandbox.set("A_REGION", "far-away").file("app.py", source).hooked(newest(), "--save crashes");
+    assert_has(&only_file(&sandbox), &["<environment variables>"]);
+    assert_lacks(&only_file(&sandbox), &["far-away"]);
+}
