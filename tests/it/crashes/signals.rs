@@ -134,3 +134,39 @@ fn install_keeps_earlier_handlers_and_uninstall_takes_its_own_away() {
         run(&format!("tbfmt.install()\n{handlers}tbfmt.uninstall(); stuck(); os.kill(os.getpid(), 6); thumbnail()"));
     assert_eq!((removed.status, removed.out.as_str(), removed.err.as_str()), (-SIGSEGV, "handled\nhandled\n", ""));
 }
+
+#[test]
+fn a_handler_of_native_code_outlives_calls_that_would_have_done_nothing() {
+    let native = "import ctypes; libc = ctypes.CDLL(None); libc.signal(NUMBER, libc.getpid)\n";
+    for (number, call) in [
+        ("11", "faulthandler.disable()"),
+        ("3", "faulthandler.unregister(3)"),
+        ("3", "faulthandler.register(3, chain=True)"),
+    ] {
+        let body = format!("{native}{call}; os.kill(os.getpid(), NUMBER); print('alive')").replace("NUMBER", number);
+        for python in cpythons((3, 6)) {
+            let run = run(python, &body);
+            assert_eq!((run.status, run.out.as_str()), (0, "alive\n"), "{call}: {}", run.err);
+        }
+    }
+}
+
+#[test]
+fn unregistering_sigquit_leaves_the_programs_handler() {
+    let run =
+        run(newest(), "signal.signal(3, lambda *_: print('handled')); print(faulthandler.unregister(3)); stuck()");
+    assert_eq!((run.status, run.out.as_str(), run.err.as_str()), (0, "False\nhandled\n", ""));
+}
+
+#[test]
+fn the_filter_outlives_the_keys_that_reach_a_whole_pipeline() {
+    let sandbox = Sandbox::new();
+    let launch = "import os, signal, subprocess, sys
+for number in (2, 3): signal.signal(number, signal.SIG_DFL)
+filter = subprocess.Popen(sys.argv[1:], stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
+for number in (2, 3):
+    filter.stdin.write(b'working\\n'); filter.stdout.readline(); filter.send_signal(number)
+print(filter.communicate(b'the stacks\\n')[0].decode().strip(), filter.returncode)";
+    let run = finish(sandbox.command(&newest().path).args(["-c", launch, BINARY]), b"");
+    assert_eq!(run.out, "the stacks 0\n", "{}", run.err);
+}
