@@ -5,9 +5,9 @@ use tbfmt::{Match, Style};
 pub fn exercise(input: &[u8]) {
     let Ok(documents) = tbfmt::parse(input) else { return };
     for document in &documents {
-        // A page writes out the style sheets of two themes, which would take most of the fuzzer's time.
+        // A page is highlighted with a grammar, which would take most of the fuzzer's time.
         let page = input.len().is_multiple_of(16).then_some(Style::Html);
-        for style in [Style::Pretty, Style::Short, Style::Markdown].into_iter().chain(page) {
+        for style in [Style::Pretty, Style::Short, Style::Markdown, Style::Quickfix, Style::Github].into_iter().chain(page) {
             let text = document.render(style);
             assert!(
                 !text.contains(|c: char| c.is_control() && c != '\n' && c != '\t'),

@@ -25,7 +25,8 @@ fn in_both_layouts(value: &Value) -> [String; 2] {
 #[test]
 fn each_record_of_an_answer_has_its_own_time() {
     let structure = |kind: &str| json!([{"exc_type": kind, "exc_value": "sack", "frames": []}]);
-    let answers: [&dyn Fn(&str, &str) -> Value; 6] = [
+    type Record<'a> = &'a dyn Fn(&str, &str) -> Value;
+    let answers: [Record; 6] = [
         &|at, kind| json!({"_source": {"message": failure(kind), "@timestamp": at}}),
         &|at, kind| json!({"receiveTimestamp": "1999999999", "jsonPayload": {"message": failure(kind)}, "timestamp": at}),
         &|at, kind| json!([at, failure(kind)]),
