@@ -191,7 +191,7 @@ connect(password='quince-otter')
         assert_has(&finish(&mut command, b"").err, &["refused pear-otter, plum-otter, quince-otter"]);
         let message =
             "row ".repeat(900) + "refused <redacted>, <redacted>, <redacted>, mysql://ada:<redacted>@db at last";
-        assert_has(&sandbox.tbfmt("", &only_file(&sandbox)).out, &["connect(password=", "at last"]);
+        assert_has(&sandbox.tbfmt("", only_file(&sandbox)).out, &["connect(password=", "at last"]);
         assert_eq!(json_lines(&only_file(&sandbox))[0]["exceptions"][0]["message"], message);
         assert_lacks(&only_file(&sandbox), &["-otter", "SLOE"]);
     }
