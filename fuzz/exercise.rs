@@ -7,7 +7,9 @@ pub fn exercise(input: &[u8]) {
     for document in &documents {
         // A page is highlighted with a grammar, which would take most of the fuzzer's time.
         let page = input.len().is_multiple_of(16).then_some(Style::Html);
-        for style in [Style::Pretty, Style::Short, Style::Markdown, Style::Quickfix, Style::Github].into_iter().chain(page) {
+        for style in
+            [Style::Pretty, Style::Short, Style::Markdown, Style::Quickfix, Style::Github].into_iter().chain(page)
+        {
             let text = document.render(style);
             assert!(
                 !text.contains(|c: char| c.is_control() && c != '\n' && c != '\t'),
