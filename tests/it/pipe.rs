@@ -104,8 +104,8 @@ proptest::proptest! {
         input.write_all(log.as_bytes()).unwrap();
         out.read_exact(&mut first).unwrap();
         rustix::process::kill_process(rustix::process::Pid::from_child(&child), signal).unwrap();
-        let rest = std::io::read_to_string(out).unwrap();
+        let (rest, status) = (std::io::read_to_string(out).unwrap(), child.wait().unwrap());
         proptest::prop_assert_eq!(format!("s{rest}"), output("--style python", &log));
-        proptest::prop_assert_eq!(status_of(child.wait().unwrap()), -signal.as_raw());
+        proptest::prop_assert_eq!(status_of(status), -signal.as_raw());
     }
 }
