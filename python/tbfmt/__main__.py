@@ -49,7 +49,7 @@ def _wait_for(command):
         signal.signal(getattr(signal, name), lambda *_: None)
     status = subprocess.call(command, env=dict(os.environ, _TBFMT_WAITING_PYTHON=str(os.getpid())))
     # A status has 32 bits, and `sys.exit` takes them only as a signed number.
-    return status - 2**32 if status >= 2**31 else status
+    return status - (1 << 32) if status >= 1 << 31 else status
 
 
 def main():

@@ -126,7 +126,7 @@ def render(hooks, error, traceback, layers, printer="interpreter", rename=None, 
     `layers` are options, strongest first. `rename` gives the name to show for a frame's file.
     """
     limit = fields.get("tracebacklimit", getattr(sys, "tracebacklimit", None))
-    fields["tracebacklimit"] = max(0, min(limit, 2**62)) if isinstance(limit, (int, type(2**64))) else None
+    fields["tracebacklimit"] = max(0, min(limit, 1 << 62)) if isinstance(limit, (int, type(1 << 64))) else None
     request = _request(hooks, scoped_options(error) + layers, fields)
     with exchange.connect() as connection:
         # Capturing runs `__str__`, so the settings come first. If they have just changed, it is done again.
