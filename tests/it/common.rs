@@ -81,6 +81,11 @@ impl Sandbox {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// A file that Python wrote, with the system's line ends.
+    pub fn read_log(&self, name: &str) -> String {
+        if cfg!(windows) { self.read(name).replace("\r\n", "\n") } else { self.read(name) }
+    }
+
     pub fn set(&mut self, name: &str, value: impl AsRef<OsStr>) -> &mut Self {
         self.variables.push((name.to_owned(), value.as_ref().to_str().unwrap().to_owned()));
         self

@@ -33,14 +33,14 @@ fn module(sandbox: &Sandbox) -> Command {
 #[test]
 fn a_crash_on_a_console_has_colour() {
     let source = "
-import ctypes, ctypes.wintypes, io, msvcrt, sys
+import ctypes, ctypes.wintypes, io, msvcrt, os, sys
 kernel = ctypes.windll.kernel32
-screen, mode = open('CONOUT$', 'r+b', 0), ctypes.wintypes.DWORD()
+screen, mode = os.open('CONOUT$', os.O_RDWR), ctypes.wintypes.DWORD()
 class Console(io.StringIO):
-    encoding, isatty, fileno = 'utf-8', lambda _: True, screen.fileno
+    encoding, isatty, fileno = 'utf-8', lambda _: True, lambda _: screen
 sys.stderr = Console()
 sys.excepthook(KeyError, KeyError(1), None)
-kernel.GetConsoleMode(ctypes.wintypes.HANDLE(msvcrt.get_osfhandle(screen.fileno())), ctypes.byref(mode))
+kernel.GetConsoleMode(ctypes.wintypes.HANDLE(msvcrt.get_osfhandle(screen)), ctypes.byref(mode))
 print('\\x1b[' in sys.stderr.getvalue(), mode.value & 4)";
     let sandbox = Sandbox::new();
     let run = finish(
