@@ -54,6 +54,11 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
         return Err(Fault::Usage("summary needs a file, or a log on standard input".to_owned()));
     }
     let period = Period::new(arguments.since, arguments.until)?;
+    let is_outside =
+        |time| period.since.is_some_and(|since| time <= since) || period.until.is_some_and(|to| time >= to);
+    if arguments.deploy.is_some_and(is_outside) {
+        return Err(Fault::Usage("--deploy must be after --since and before --until, to have two sides".to_owned()));
+    }
     let by_field = by_field(&arguments.by)?;
     let destination = super::destination();
     let mut settings = Settings::load(vec![options], environment, destination)?;
@@ -63,8 +68,12 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
         settings.look.width = None;
     }
     let known = arguments.baseline.as_deref().map(|path| baseline(path, &settings.policy)).transpose()?;
-    let Inputs { files, faults: unlisted, .. } =
+    let Inputs { files, summaries, faults: unlisted, .. } =
         inputs(arguments.inputs, arguments.baseline.as_deref(), settings.charset)?;
+    if !summaries.is_empty() && summaries.len() < files.len() {
+        let names = listed(summaries.iter().take(NAMED));
+        complain(&format!("stored summaries are added to the logs beside them, which they may have counted: {names}"));
+    }
     let size =
         |path: &PathBuf| path.metadata().ok().filter(|meta| meta.is_file() && !is_stdin(path)).map(|meta| meta.len());
     let total = files.iter().map(size).sum();
@@ -91,6 +100,12 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
         complain(&guessed_encoding());
     }
     let mut listing = Listing::of(tally, known.as_ref())?;
+    listing.totals.unanswered.iter().for_each(|complaint| complain(complaint));
+    let is_unanswered = !listing.totals.unanswered.is_empty();
+    // One host may have only one side of a deploy, or lack a field. The sum of all hosts still needs its lines.
+    if is_unanswered && layout != Report::Data {
+        return Ok(TROUBLE);
+    }
     listing.totals.files = files.iter().filter(|path| !is_stdin(path)).map(|path| path.display().to_string()).collect();
     listing.totals.incomplete = incomplete.iter().map(Fault::to_string).collect();
     // The other styles say these in the report.
@@ -98,7 +113,7 @@ pub fn run(arguments: Arguments, options: Options, environment: &Environment) ->
         report::caveats::doubts(&listing.totals).iter().for_each(|doubt| complain(&doubt.uncapitalised()));
     }
     let status = match listing.totals.has_worse() {
-        _ if !incomplete.is_empty() => TROUBLE,
+        _ if is_unanswered || !incomplete.is_empty() => TROUBLE,
         true => DIFFERENT,
         false => 0,
     };
@@ -124,7 +139,8 @@ fn by_field(names: &[String]) -> Result<Option<&str>> {
     }
 }
 
-fn inputs(paths: Vec<PathBuf>, baseline: Option<&Path>, charset: Charset) -> Result<Inputs> {
+/// The files that `paths` name or hold.
+pub(super) fn inputs(paths: Vec<PathBuf>, baseline: Option<&Path>, charset: Charset) -> Result<Inputs> {
     // In a folder, the baseline would be counted as new tracebacks, as would a report that is being appended to.
     let baseline = baseline.and_then(|path| path.canonicalize().ok());
     let is_wanted = |path: &Path| !is_output(path) && (baseline.is_none() || path.canonicalize().ok() != baseline);
@@ -133,10 +149,6 @@ fn inputs(paths: Vec<PathBuf>, baseline: Option<&Path>, charset: Charset) -> Res
         let more = if inputs.binary.len() > NAMED { ", ..." } else { "" };
         let skipped = counted(inputs.binary.len() as u64, "binary file");
         complain(&format!("skipped {skipped}: {}{more}", listed(inputs.binary.iter().take(NAMED))));
-    }
-    if !inputs.summaries.is_empty() && inputs.summaries.len() < inputs.files.len() {
-        let names = listed(inputs.summaries.iter().take(NAMED));
-        complain(&format!("stored summaries are added to the logs beside them, which they may have counted: {names}"));
     }
     // "No tracebacks" would pass for good news.
     if inputs.files.is_empty() && inputs.faults.is_empty() {

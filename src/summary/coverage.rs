@@ -8,7 +8,7 @@ use crate::read::UnreadKind;
 use crate::time::instant::instant;
 use crate::unwrap::log_record;
 
-/// Unread places that are named. The rest are only counted.
+/// Unread places, and incomplete files, that are named.
 const NAMED: usize = 5;
 /// Bytes at each end of a log in which a time is looked for.
 const END_BYTES: usize = 4096;
@@ -24,6 +24,9 @@ pub struct Coverage {
     pub times: Option<TimeRange>,
     #[serde(skip_serializing_if = "UnreadPlaces::is_empty")]
     pub unread: UnreadPlaces,
+    /// What kept files from being read to their end, when a summary of them was stored.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub incomplete: Vec<String>,
 }
 
 impl Coverage {
@@ -34,6 +37,12 @@ impl Coverage {
         let moved = |place: UnreadPlace| UnreadPlace { line: place.line.saturating_add(lines_before), ..place };
         self.unread.first.extend(later.unread.first.into_iter().map(moved));
         self.unread.first.truncate(NAMED);
+        self.add_incomplete(later.incomplete);
+    }
+
+    pub fn add_incomplete(&mut self, faults: Vec<String>) {
+        self.incomplete.extend(faults);
+        self.incomplete.truncate(NAMED);
     }
 }
 

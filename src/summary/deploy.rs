@@ -17,6 +17,7 @@ const UP_FACTOR: f64 = 2.0;
 /// The rise that ordinary changes in traffic may explain. The test must rule it out.
 const ALLOWED_FACTOR: f64 = 1.5;
 /// An error that was never seen before is `NEW` from this count on, or sooner if it passes the test at this level.
+/// The time before must be long enough to have had one at that rate, or a short log would make every error new.
 const NEW_COUNT: u64 = 3;
 const NEW_LEVEL: f64 = 0.05;
 
@@ -115,10 +116,11 @@ impl Deploy {
         let share = |factor: f64| factor * time_after / (factor * time_after + time_before);
         let rate = after as f64 / time_after;
         let factor = rate / (before.max(1) as f64 / time_before);
+        let is_frequent = after >= NEW_COUNT && after as f64 * time_before >= time_after;
         let is_new = before == 0
             && entry.new != Some(false)
             && after > 0
-            && (after >= NEW_COUNT || binomial_tail(after, 0, share(1.0)) < NEW_LEVEL || is_fatal(entry));
+            && (is_frequent || binomial_tail(after, 0, share(1.0)) < NEW_LEVEL || is_fatal(entry));
         let is_up = after >= UP_COUNT
             && factor >= UP_FACTOR
             && rate >= ALLOWED_FACTOR * self.recent_rate(entry, before)

@@ -54,6 +54,7 @@ pub struct Entry {
     /// Its `record` is the one that announced the example.
     #[serde(default)]
     pub first: Seen,
+    /// It has a `record` only if it came after a deploy.
     #[serde(default)]
     pub last: Seen,
     /// Set only against a baseline or a deploy.
@@ -165,12 +166,12 @@ impl Entry {
     /// Roughly the bytes held.
     pub fn size(&self) -> usize {
         let first = &self.first.origin;
-        let [message, prefix, record] =
-            [&self.message, &first.prefix, &first.record].map(|text| text.as_ref().map_or(0, String::len));
+        let texts = [&self.message, &first.prefix, &first.prefix, &first.record, &self.last.origin.record];
+        let texts: usize = texts.into_iter().flatten().map(String::len).sum();
         let example = self.example.as_ref().map_or(0, |json| json.len());
         let counts = self.messages.size() + self.whys.size() + self.by.as_ref().map_or(0, |by| by.values.size());
         let lists = 100 * self.places.len() + self.trend.size();
-        size_of::<Self>() + 600 + message + 2 * prefix + record + example + counts + lists
+        size_of::<Self>() + 600 + texts + example + counts + lists
     }
 
     /// Counts one traceback. Only an earlier one than any so far is copied.
@@ -182,12 +183,14 @@ impl Entry {
         if self.count == 0 || (is_whole && (is_first || self.example.is_none())) {
             self.describe(document, is_whole, memo);
         }
+        let headline = || Some(record_of(document, record)).filter(|record| !record.is_empty());
         if is_first {
             self.first.set(&document.origin, time);
-            self.first.origin.record = Some(record_of(document, record)).filter(|record| !record.is_empty());
+            self.first.origin.record = headline();
         }
         if time >= self.last.time {
             self.last.set(&document.origin, time);
+            self.last.origin.record = self.deploy.filter(|deploy| time >= Some(deploy.time)).and_then(|_| headline());
         }
         self.count = self.count.saturating_add(1);
         line.clear();
@@ -228,7 +231,7 @@ impl Entry {
     /// Takes the secrets out of what came from around its tracebacks, since reports travel.
     pub fn redact(&mut self, policy: &Policy) {
         let [first, last] = [&mut self.first.origin, &mut self.last.origin];
-        for text in [&mut first.record, &mut first.prefix, &mut last.prefix].into_iter().flatten() {
+        for text in [&mut first.record, &mut last.record, &mut first.prefix, &mut last.prefix].into_iter().flatten() {
             if let Cow::Owned(clean) = redacted(text, &policy.redact) {
                 *text = clean;
             }

@@ -52,6 +52,16 @@ impl Mention {
             change: entry.change(),
         }
     }
+
+    /// Keeps the most frequent in `list`, in the order of the rows.
+    fn add_to(list: &mut Vec<Self>, entry: &Entry) {
+        let is_above = |other: &Self| {
+            (Reverse(other.count), &other.name, &other.fingerprint)
+                < (Reverse(entry.count), &entry.name, &entry.fingerprint)
+        };
+        list.insert(list.partition_point(is_above), Self::of(entry));
+        list.truncate(MENTIONED);
+    }
 }
 
 #[derive(Default)]
@@ -65,8 +75,11 @@ pub struct Totals {
     pub deploy: Option<Deploy>,
     pub up: u64,
     pub gone: u64,
-    /// Errors that were seen only after the deploy, but too seldom to be marked.
+    /// Errors that were seen only after the deploy, but too seldom to be marked, and the most frequent of them.
     pub unsure: u64,
+    pub most_unsure: Vec<Mention>,
+    /// Why `--deploy` or `--by` could not be answered from this input. The counts are right all the same.
+    pub unanswered: Vec<String>,
     /// The count of the most frequent error.
     pub most: u64,
     pub trend: Trend,
@@ -108,15 +121,14 @@ impl Totals {
             Some(Change::Gone) => return self.gone += 1,
             None => {
                 let is_only_after = entry.deploy.is_some_and(|deploy| deploy.before == 0 && deploy.after > 0);
-                return self.unsure += u64::from(is_only_after && entry.new.is_none());
+                if is_only_after && entry.new.is_none() && self.deploy.is_some() {
+                    self.unsure += 1;
+                    Mention::add_to(&mut self.most_unsure, entry);
+                }
+                return;
             }
         }
-        let is_above = |other: &Mention| {
-            (Reverse(other.count), &other.name, &other.fingerprint)
-                < (Reverse(entry.count), &entry.name, &entry.fingerprint)
-        };
-        self.worse.insert(self.worse.partition_point(is_above), Mention::of(entry));
-        self.worse.truncate(MENTIONED);
+        Mention::add_to(&mut self.worse, entry);
     }
 
     /// The time that the input covers. A wrong date on a few tracebacks does not stretch it.
@@ -132,9 +144,9 @@ impl Totals {
     }
 
     /// A deploy with nothing on one side of it is most likely a wrong time or zone, and comparing would mark every error.
-    fn deploy_at(&self, time: Timestamp) -> Result<Option<Deploy>> {
+    fn deploy_at(&self, time: Timestamp) -> std::result::Result<Option<Deploy>, String> {
         let Some(found) = self.covered() else {
-            let complaint = || Fault::Usage("--deploy needs times, but no traceback has a usable one".to_owned());
+            let complaint = || "--deploy needs times, but no traceback has a usable one".to_owned();
             return if self.tracebacks == 0 { Ok(None) } else { Err(complaint()) };
         };
         // A log that has only errors is silent while all is well, so `--since` and `--until` may say how far it reaches.
@@ -142,12 +154,12 @@ impl Totals {
         let to = self.period.until.filter(|_| time > found.to).unwrap_or(found.to);
         Deploy::within(time, TimeRange { from, to }).map(Some).ok_or_else(|| {
             let (side, flag) = if time <= from { ("before", "--since") } else { ("after", "--until") };
-            Fault::Usage(format!(
+            format!(
                 "--deploy {}: the input has nothing {side} that time; it runs from {}. \
                  If it covers more time than it shows, say how much with {flag}",
                 times::moment(time),
                 times::range(found)
-            ))
+            )
         })
     }
 }
@@ -196,9 +208,12 @@ impl Listing {
             by_look.push(entry)?;
         }
         if let Some(field) = scope.by_field.filter(|_| !fields.is_found && totals.tracebacks > 0) {
-            return Err(Fault::Usage(fields.complaint(field)));
+            totals.unanswered.push(fields.complaint(field));
         }
-        totals.deploy = scope.deploy.map(|time| totals.deploy_at(time)).transpose()?.flatten();
+        match scope.deploy.map_or(Ok(None), |time| totals.deploy_at(time)) {
+            Ok(deploy) => totals.deploy = deploy,
+            Err(complaint) => totals.unanswered.push(complaint),
+        }
         let rows = marked(by_look, &mut totals, memo)?;
         Ok(Self { totals, rows })
     }

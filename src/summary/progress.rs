@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::entry::Entry;
 use super::listing::Totals;
 use super::report;
+use super::short_id;
 use super::tally::Tally;
 use crate::render::Look;
 
@@ -59,8 +60,19 @@ impl Progress {
     pub fn rows(&self, look: &Look, most: usize) -> Option<String> {
         let mut top = self.top.lock().ok()?;
         let Top { rows, totals, is_whole } = top.as_mut()?;
-        let rows: String =
-            rows.iter().take(most).map(|row| report::brief(row.clone(), totals, look, report::Ending::Id)).collect();
+        let rows: String = rows.iter().take(most).map(|row| fitted(row.clone(), totals, look)).collect();
         Some(format!("{rows}{} {}", report::totals(totals), if *is_whole { "so far" } else { "lately" }))
     }
+}
+
+/// A row that must fit one line. Its id always does, and its file goes without folders, to leave room for the message.
+fn fitted(mut row: Entry, totals: &Totals, look: &Look) -> String {
+    let id = format!("  {}", short_id(&row.fingerprint, totals.errors));
+    let room = look.width.unwrap_or(usize::MAX).saturating_sub(id.len());
+    if let Some(frame) = &mut row.frame {
+        frame.file = frame.file.rsplit(['/', '\\']).next().unwrap_or_default().to_owned();
+    }
+    row.places.clear();
+    let line = report::brief(row, totals, &Look { width: Some(room), ..look.clone() }, report::Ending::Place);
+    format!("{}{id}\n", report::cut(line.trim_end(), room, if look.ascii { "..." } else { "…" }))
 }

@@ -19,7 +19,7 @@ use crate::policy::OwnLimits;
 use crate::read::{Occurrence, Sink, read};
 use crate::render::{Look, OtherText, Renderer, Report};
 use crate::settings::{Environment, Options, Settings};
-use crate::summary::record_of;
+use crate::summary::{Inputs, record_of};
 use crate::text::strip_colour;
 use crate::unwrap::{Footprint, Place};
 use repeats::{Repeat, Repeats};
@@ -46,9 +46,18 @@ pub fn run(arguments: Arguments, files: Vec<PathBuf>, options: Options, environm
         settings => settings?,
     };
     settings.only |= arguments.selects();
+    // An id comes from a summary, so the folders that that was made of are read too.
+    let inputs = match arguments.selects() {
+        true => super::summary::inputs(files, None, settings.charset)?,
+        false => Inputs { files: super::or_stdin(files), ..Inputs::default() },
+    };
     let mut filter = Filter::new(&settings, Selection::of(arguments, &settings.policy)?);
+    for fault in &inputs.faults {
+        complain(fault);
+        filter.status = TROUBLE;
+    }
     filter.write(settings.look.page_start("Tracebacks").as_bytes())?;
-    for path in super::or_stdin(files).into_iter().take_while(|_| !termination::is_signalled()) {
+    for path in inputs.files.into_iter().take_while(|_| !termination::is_signalled()) {
         let result = filter.file(&path);
         filter.flush()?;
         match result {

@@ -3,15 +3,17 @@
 use std::fmt;
 
 use super::times;
+use crate::model::CUT_OFF;
 use crate::summary::coverage::UnreadPlaces;
 use crate::summary::listing::Totals;
+use crate::summary::short_id;
 use crate::summary::trend::Axis;
 use crate::text::counted;
 
 /// One sentence, without its full stop.
 pub struct Caveat {
     pub words: String,
-    /// The end of it, where that has names of the user's files.
+    /// The end of it, where that has names from the user's files.
     pub quote: String,
 }
 
@@ -68,19 +70,37 @@ pub fn doubts(totals: &Totals) -> Vec<Caveat> {
         }),
         (totals.deploy.is_some() && untimed > 0)
             .then(|| format!("The trends and the marks leave out {} with no usable time", counted(untimed, "traceback"))),
-        (totals.unsure > 0)
-            .then(|| format!("Not marked: {} seen only since the deploy, but too seldom to tell", counted(totals.unsure, "error"))),
         (totals.owns.len() > 1)
             .then(|| "The inputs were counted with different --own settings, so one error may have two rows".to_owned()),
     ];
-    unread(&totals.coverage.unread).into_iter().chain(sentences.into_iter().flatten().map(Caveat::from)).collect()
+    let incomplete = totals.coverage.incomplete.iter();
+    let incomplete =
+        incomplete.map(|fault| Caveat { words: "Incomplete when stored: ".to_owned(), quote: fault.clone() });
+    let sentences = sentences.into_iter().flatten().map(Caveat::from);
+    incomplete.chain(unread(&totals.coverage.unread)).chain(sentences).chain(unmarked(totals)).collect()
+}
+
+fn unmarked(totals: &Totals) -> Option<Caveat> {
+    let named = totals.most_unsure.iter().map(|error| {
+        format!("{} ({})", error.name.as_deref().unwrap_or(CUT_OFF), short_id(&error.fingerprint, totals.errors))
+    });
+    let errors = counted(totals.unsure, "error");
+    (totals.unsure > 0).then(|| Caveat {
+        words: format!("Not marked: {errors} seen only since the deploy, but too seldom to tell: "),
+        quote: first_of(named, totals.unsure),
+    })
+}
+
+/// `a, b, and 3 more`
+fn first_of(named: impl ExactSizeIterator<Item = String>, count: u64) -> String {
+    let more = Some(count.saturating_sub(named.len() as u64)).filter(|&more| more > 0);
+    named.chain(more.map(|more| format!("and {more} more"))).collect::<Vec<_>>().join(", ")
 }
 
 pub fn unread(unread: &UnreadPlaces) -> Option<Caveat> {
     let named = unread.first.iter().map(|place| format!("{}:{} ({})", place.file, place.line, place.kind));
-    let more = Some(unread.count.saturating_sub(unread.first.len() as u64)).filter(|&more| more > 0);
     (!unread.is_empty()).then(|| Caveat {
         words: format!("Not read: {} that may hide a failure, at ", counted(unread.count, "place")),
-        quote: named.chain(more.map(|more| format!("and {more} more"))).collect::<Vec<_>>().join(", "),
+        quote: first_of(named, unread.count),
     })
 }

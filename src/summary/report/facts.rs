@@ -2,6 +2,7 @@
 
 use crate::render::Role;
 use crate::summary::by_field::FieldCounts;
+use crate::summary::deploy::Change;
 use crate::summary::entry::Entry;
 use crate::summary::messages::Message;
 use crate::text::counted;
@@ -31,7 +32,7 @@ pub fn all(entry: &mut Entry) -> Vec<Fact> {
     let groups = [
         ("holds", Vec::from_iter(errors_at_place(entry))),
         ("why", whys(entry)),
-        ("after", Vec::from_iter(entry.first.origin.record.as_ref().map(|record| Fact::of(Role::Plain, record)))),
+        ("after", records(entry)),
         ("by", values(entry)),
         ("count", Vec::from_iter(around_deploy(entry))),
     ];
@@ -74,6 +75,14 @@ fn whys(entry: &mut Entry) -> Vec<Fact> {
         });
     }
     facts
+}
+
+/// The first record of an error that is up is from before the deploy, and may have had another cause.
+fn records(entry: &Entry) -> Vec<Fact> {
+    let first = entry.first.origin.record.iter().map(|record| Fact::of(Role::Plain, record));
+    let last = entry.last.origin.record.iter().filter(|_| entry.change() == Some(Change::Up));
+    let last = last.map(|record| Fact { remark: " (the last)".to_owned(), ..Fact::of(Role::Plain, record) });
+    first.chain(last).collect()
 }
 
 /// Each count with its value, and then the counts that have none, with the reason.

@@ -99,10 +99,9 @@ fn overview(totals: &Totals, axis: Option<Axis>) -> String {
         figures += &figure("card", &label, count, &format!(" at {}", chart::moment(axis, column)));
     }
     let title = if totals.tracebacks == 0 { "No tracebacks" } else { "Error summary" };
-    let title = format!(
-        "{title}{}",
-        if totals.incomplete.is_empty() && totals.coverage.unread.is_empty() { "" } else { " (incomplete)" }
-    );
+    let coverage = &totals.coverage;
+    let is_whole = totals.incomplete.is_empty() && coverage.incomplete.is_empty() && coverage.unread.is_empty();
+    let title = format!("{title}{}", if is_whole { "" } else { " (incomplete)" });
     format!("<header><h1>{title}</h1>{span}{notes}</header>\n<dl class=\"figures\">{figures}</dl>\n")
 }
 

@@ -12,7 +12,8 @@ use crate::summary::listing::Listing;
 const STORED_TEXTS: usize = 20;
 
 /// Scripts take each line for an error, so what is true of the whole input goes on the first one.
-pub fn lines(Listing { totals, rows }: Listing, write: Write) -> Result<()> {
+pub fn lines(Listing { mut totals, rows }: Listing, write: Write) -> Result<()> {
+    totals.coverage.add_incomplete(totals.incomplete);
     let unread = caveats::unread(&totals.coverage.unread);
     let mut input = Some(totals.coverage).filter(|coverage| *coverage != Coverage::default()).map(Box::new);
     for entry in rows {

@@ -103,7 +103,41 @@ fn a_stored_bucket_that_holds_the_deploy_is_divided_aloud_unless_the_host_was_to
 fn a_rare_error_that_came_only_after_the_deploy_is_counted_aloud() {
     let run = tbfmt(&format!("summary {DEPLOY}"), &log(&[("KeyError", 0, 1)]));
     assert_eq!(run.status, 0);
-    assert_has(&run.out, &["Not marked: 1 error seen only since the deploy"]);
+    let id = &rows("", &log(&[("KeyError", 0, 1)]))[0]["fingerprint"].as_str().unwrap()[3..9].to_owned();
+    assert_has(&run.out, &["Not marked: 1 error seen only since the deploy", &format!("tell: KeyError ({id})\n")]);
+}
+
+#[test]
+fn a_minute_before_the_deploy_is_too_short_to_make_a_steady_error_new() {
+    let log = log(&[("KeyError", 10, 10), ("FloodError", 0, 300)]);
+    let rows = rows(&format!("{DEPLOY} --since 2026-04-02T09:59"), &log);
+    assert_eq!([&row(&rows, "KeyError")["new"], &row(&rows, "FloodError")["new"]], [false, true]);
+}
+
+#[test]
+fn hosts_that_have_one_side_of_the_deploy_or_lack_the_field_are_still_added_up() {
+    let whole = log(&INCIDENT);
+    let (old, new) = whole.split_at(whole.find("2026-04-02 10:").unwrap());
+    let flags = format!("{DEPLOY} --by release");
+    let hosts = [old, &new.replace("failed", "failed release=2")]
+        .map(|host| tbfmt(&format!("summary --style json {flags}"), host));
+    assert_eq!([hosts[0].status, hosts[1].status], [2, 2]);
+    assert_has(&hosts[0].err, &["nothing after that time", "no record has that field"]);
+    assert_eq!(hosts[1].err.lines().count(), 1, "{}", hosts[1].err);
+    let sum = tbfmt(&format!("summary {flags}"), &format!("{}{}", hosts[0].out, hosts[1].out));
+    assert_eq!(sum.status, 1);
+    assert_has(&sum.out, &["107  UP 14× SpikeError", "100 release=2", "7 without that field", "1 new, 1 up, 1 gone"]);
+}
+
+#[test]
+fn an_error_that_is_up_shows_a_record_from_since_the_deploy() {
+    let log = log(&[("KeyError", 7, 100)]) + &logged(2 * HOUR, "order-9 token=plum-otter", "view", "KeyError: no");
+    let stored = tbfmt(&format!("summary --style json {DEPLOY}"), &log).out;
+    assert_lacks(&stored, &["plum-otter"]);
+    for input in [&log, &stored] {
+        let out = tbfmt(&format!("summary {DEPLOY}"), input).out;
+        assert_has(&out, &["after ERROR failed\n", "  ERROR order-9 token=<redacted> (the last)\n"]);
+    }
 }
 
 #[test]
@@ -132,6 +166,7 @@ fn a_time_outside_the_log_is_an_error_that_gives_the_logs_own() {
         assert_has(&run.err, &[side, "2026-04-02 09:00:00 to 11:00:00 UTC"]);
     }
     assert_has(&tbfmt("summary --deploy 2026-04-02T11:30 --until 2026-04-02T14:00", &log).out, &["GONE SteadyError"]);
+    assert_has(&tbfmt(&format!("summary {DEPLOY} --since 2026-04-02T10:30"), &log).err, &["must be after --since"]);
     assert_has(&tbfmt(&format!("summary {DEPLOY}"), PLAIN).err, &["no traceback has a usable"]);
     assert_has(&tbfmt("summary --since 2026-05-01", &log).out, &["the tracebacks found run from 2026-04-02 09:00:15"]);
 }

@@ -37,6 +37,15 @@ fn any_form_of_an_id_gives_that_errors_occurrences_with_their_records() {
 }
 
 #[test]
+fn an_id_is_looked_for_in_the_folder_that_a_summary_was_made_of() {
+    let sandbox = Sandbox::new();
+    sandbox.file("logs/a.log", log()).file("logs/old/b.log", log());
+    let run = sandbox.tbfmt(&format!("--error {} logs", fingerprint(&log())), "");
+    assert_eq!((run.status, run.out.matches("OSError: no").count()), (0, 6));
+    assert_has(&run.out, &["a.log:2)", "b.log:2)"]);
+}
+
+#[test]
 fn a_period_selects_with_or_without_an_id() {
     let period = "--style json --since 2026-04-02T09:02 --until 2026-04-02T09:03";
     let messages = |flags: &str| {
@@ -144,5 +153,6 @@ summary.communicate()
     let mut python = sandbox.file("app.log", log() + "2026-04-02 09:09:00,000 INFO ok\n").command(&newest().path);
     let run = finish(python.args(["-c", PROGRAM, BINARY]), b"");
     assert_has(&run.err, &["3  OSError: ", "3  IndexError: empty", "6 tracebacks, 2 distinct errors so far"]);
+    assert_has(&run.err, &[&format!("[card is None] (views.py:4 in pay)  {}", &fingerprint(&log())[3..9])]);
     assert_has(&run.out, &["6 tracebacks, 2 distinct errors\n"]);
 }

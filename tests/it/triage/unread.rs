@@ -45,6 +45,15 @@ fn the_rest_is_counted_after_the_hole_that_copytruncate_leaves() {
 }
 
 #[test]
+fn a_stored_summary_remembers_that_it_is_incomplete() {
+    let stored = tbfmt("summary --style json lost.log", PLAIN);
+    assert_eq!(stored.status, 2);
+    let run = tbfmt("summary", &tbfmt("summary --style json", &stored.out).out);
+    assert_eq!(run.status, 0);
+    assert_has(&run.out, &["Incomplete when stored: lost.log: ", "1 traceback,"]);
+}
+
+#[test]
 fn a_file_with_two_hard_links_is_read_once() {
     let sandbox = Sandbox::new();
     std::fs::hard_link(sandbox.file("logs/a.log", PLAIN).path("logs/a.log"), sandbox.path("logs/b.log")).unwrap();
