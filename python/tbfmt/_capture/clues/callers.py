@@ -23,6 +23,36 @@ class Argument(object):
         # type: (Spot, Any, Any, int) -> None
         """`node` is None if the call left it out. `skipped` is 1 if the call passes `self` without showing it."""
         self.spot, self.call, self.node, self.skipped = spot, call, node, skipped
+        #: The call has returned, so the traceback does not show it.
+        self.is_past = False
+
+
+class PastCall(object):
+    """A call that has returned."""
+
+    def __init__(self, spot, node, code, skipped):
+        # type: (Spot, Any, Any, int) -> None
+        self._spot, self._node, self._code, self._skipped = spot, node, code, skipped
+
+    def argument(self, name):
+        # type: (str) -> Argument | None
+        """None if the call spreads `*args` or `**kwargs`, which may hold it."""
+        node, code = self._node, self._code
+        named = {keyword.arg: keyword.value for keyword in node.keywords}
+        is_spread = None in named or "Starred" in map(kind, node.args)
+        if is_spread or getattr(node, "starargs", None) or getattr(node, "kwargs", None):
+            return None
+        if name not in _named_parameters(code)[self._skipped :]:
+            return None
+        named.update(zip(code.co_varnames[self._skipped : code.co_argcount], node.args))
+        argument = Argument(self._spot, node, named.get(name), self._skipped)
+        argument.is_past = True
+        return argument
+
+
+def _named_parameters(code):
+    # type: (Any) -> tuple[str, ...]
+    return tuple(code.co_varnames[: code.co_argcount + getattr(code, "co_kwonlyargcount", 0)])
 
 
 def spot_of(failure, call):
@@ -92,11 +122,24 @@ def _passes_on(spot, node, flag):
     return not spot.routine.bindings(name) and all(getattr(part.value, "id", None) != name for part in uses)
 
 
+def receiver_for(failure, call):
+    # type: (Failure, Any) -> Argument | None
+    """`cart`, for the frame of `cart.total()`."""
+    caller = caller_of(failure, call)
+    if caller is None:
+        return None
+    spot, site = spot_of(failure, caller)
+    found = _call_to(spot, site, call.tb_frame.f_code) if site.statement else None
+    if found is None or not found[1] or kind(found[0].func) != "Attribute":
+        return None
+    return Argument(spot, found[0], found[0].func.value, found[1])
+
+
 def argument_for(failure, call, name):
     # type: (Failure, Any, str) -> Argument | None
     """What the frame of `call` was given as `name`. A wrapper that hands on `*args, **kwargs` is looked through."""
     code = call.tb_frame.f_code
-    if name not in code.co_varnames[: code.co_argcount + getattr(code, "co_kwonlyargcount", 0)]:
+    if name not in _named_parameters(code):
         return None
     position = code.co_varnames.index(name) if name in code.co_varnames[: code.co_argcount] else None
     for _ in range(_WRAPPERS):

@@ -3,10 +3,18 @@
 import sys
 
 from tbfmt._capture.budget import spend
-from tbfmt._capture.clues.spots import Spot, in_function, in_module
+from tbfmt._capture.clues.spots import Spot, in_function, in_module, is_users_function
 from tbfmt._capture.expressions.resolve import FinishedScope
 from tbfmt._capture.expressions.sites import site_of
-from tbfmt._capture.objects import class_field, class_member, is_own_class, is_python_function, names, own_fields
+from tbfmt._capture.objects import (
+    class_field,
+    class_member,
+    is_own_class,
+    is_python_function,
+    names,
+    own_fields,
+    type_name,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,8 +54,21 @@ def own_bases(cls):
     return [base for base in class_field(cls, "__mro__") or (cls,) if is_own_class(base)]
 
 
-def sets_only_by_name(cls):
-    # type: (Any) -> bool
+def is_plain_field(failure, cls, name):
+    # type: (Failure, Any, str) -> bool
+    """Whether `name` is a field of a dataclass, and only the generated `__init__` is seen to assign it."""
+    init, member = class_member(cls, "__init__"), class_member(cls, name)
+    if "__dataclass_fields__" not in class_field(cls, "__dict__") or not is_python_function(init):
+        return False
+    is_stored = class_member(type(member), "__set__") is None or type_name(member) == "member_descriptor"
+    if not is_stored or not init.__code__.co_filename.startswith("<") or not sets_only_by_name(cls, True):
+        return False
+    body = class_body(failure, cls)
+    return not is_set_from_outside(failure, name, [body.routine] if body and body.routine else [])
+
+
+def sets_only_by_name(cls, allows_generated=False):
+    # type: (Any, bool) -> bool
     """False if a library's base, a generated `__init__` or `setattr` may give an instance its attributes."""
     for base in class_field(cls, "__mro__") or (cls,):
         members = class_field(base, "__dict__")
@@ -58,7 +79,8 @@ def sets_only_by_name(cls):
         )
         spend(len(functions))
         for code in [function.__code__ for function in functions]:
-            if code.co_filename.startswith("<") or not _INDIRECT.isdisjoint(code.co_names):
+            is_generated = code.co_filename.startswith("<") or code.co_name.startswith("_dataclass_")
+            if not allows_generated if is_generated else not _INDIRECT.isdisjoint(code.co_names):
                 return False
     return class_member(cls, "_sa_class_manager") is None
 
@@ -92,7 +114,7 @@ def class_body(failure, cls):
     # type: (Failure, Any) -> Spot | None
     """None unless its module has just one class of that name."""
     functions = [each for member in list(class_field(cls, "__dict__").values())[:200] for each in functions_in(member)]
-    written = [each for each in functions if not each.__code__.co_filename.startswith("<")]
+    written = [each for each in functions if is_users_function(each)]
     namespace = written[0].__globals__ if written else own_fields(sys.modules.get(names(cls)[0]))
     is_here = failure.scope is not None and failure.scope.globals is namespace
     spot = in_module(namespace, failure.sources, failure.scope.code if is_here else None)

@@ -1,11 +1,14 @@
 """What the other lines of a function did to a container or an iterator."""
 
 from tbfmt._capture import containers
+from tbfmt._capture.clues.callers import spot_of
 from tbfmt._capture.clues.case import Finding, told
+from tbfmt._capture.clues.spots import is_users_function
 from tbfmt._capture.expressions.flow import ENTRY, may_run_between, reaching
 from tbfmt._capture.expressions.outline import path_of, routine_of
+from tbfmt._capture.expressions.resolve import truth
 from tbfmt._capture.expressions.statements import called_name, kind, walk
-from tbfmt._capture.objects import UNKNOWN, class_member, is_a, type_name
+from tbfmt._capture.objects import UNKNOWN, class_member, is_a, is_own_class, type_name, unbound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,12 +17,14 @@ if TYPE_CHECKING:
     from tbfmt._capture.clues.case import Case  # noqa: F401
     from tbfmt._capture.clues.origins import Origin  # noqa: F401
     from tbfmt._capture.clues.spots import Spot  # noqa: F401
+    from tbfmt._capture.clues.trace import Step  # noqa: F401
     from tbfmt._capture.expressions.outline import Block, Routine  # noqa: F401
 
 _GROWERS = ("append", "appendleft", "add", "extend", "insert", "update", "setdefault", "heappush")
 _SHRINKERS = ("pop", "popleft", "popitem", "remove", "discard", "clear", "heappop")
 #: They go through all of an iterator.
 _CONSUMERS = ("list", "tuple", "set", "dict", "sorted", "sum", "min", "max", "join", "read", "readlines")
+_BRANCHES = ("if", "elif", "else", "except", "case")
 _LINES = 4
 
 
@@ -50,6 +55,62 @@ def _lines(blocks):
     return sorted({block.first for block in blocks})[:_LINES]
 
 
+def _is_handed_on(spot, path):
+    # type: (Spot, str) -> bool
+    """Whether a line gives `path` a second name, or passes it to a function that may be the user's and has returned."""
+    for block, node in spot.routine.nodes(path) if spot.routine else ():
+        if kind(node) == "Assign" and path_of(node.value) == path:
+            return True
+        given = node.args + [each.value for each in node.keywords] if kind(node) == "Call" else []
+        if path in map(path_of, given) and block.first != spot.now:
+            function = unbound(spot.scope.value(node.func))
+            if function is UNKNOWN or is_users_function(function) or (is_a(function, type) and is_own_class(function)):
+                return True
+    return False
+
+
+def _branches(spot, block):
+    # type: (Spot, Block) -> list[Block]
+    """The conditions that `block` is under, and the statement of `spot` is not."""
+    routine = spot.routine  # type: Any
+    shared = routine.around(spot.statement.line)
+    # `if done: rows.clear()` is its own header.
+    headers = [each for each in routine.around(block.first) if each is not block or not block.body]
+    return [each for each in headers if each.keyword in _BRANCHES and each not in shared]
+
+
+def culpable(spot, path, blocks):
+    # type: (Spot, str, list[Block]) -> list[int]
+    """The lines of `blocks`, which change `path`. One in a branch is left out if other code can have made the change."""
+    sure = [each for each in blocks if not _branches(spot, each)]
+    return _lines(sure if sure != blocks and _is_handed_on(spot, path) else blocks)
+
+
+def _can_take_items(step):
+    # type: (Step) -> bool
+    path, routine = path_of(step.node), step.spot.routine
+    if path is None or routine is None:
+        return False
+    is_replaced = any(
+        kind(node) == "Subscript" and kind(node.slice) == "Slice" and kind(node.ctx) == "Store"
+        for _, node in routine.nodes(path)
+    )
+    return is_replaced or bool(_shrinking(routine, path)) or _is_handed_on(step.spot, path)
+
+
+def may_be_emptied(origin):
+    # type: (Origin) -> bool
+    """Whether a container can have lost items between the step that made it and the error."""
+    return any(map(_can_take_items, origin.earlier))
+
+
+def loses_items(spot, node):
+    # type: (Spot, Any) -> bool
+    """Whether the routine of `spot` takes anything from the container `node`."""
+    path = path_of(node)
+    return bool(spot.routine and path and _shrinking(spot.routine, path))
+
+
 def stores_items(spot, node):
     # type: (Spot, Any) -> bool
     """Whether the routine of `spot` puts anything into the container `node`."""
@@ -73,7 +134,8 @@ def changed_in_loop(case):
         for each in _changes(routine, path, _GROWERS, "Store") + _shrinking(routine, path)
         if loop.first <= each.first <= loop.end
     ]
-    return told(path, state="changed_in_loop", lines=_lines(blocks)) if blocks else []
+    lines = culpable(spot_of(case.failure, case.failure.call)[0], path, blocks)
+    return told(path, state="changed_in_loop", lines=lines) if lines else []
 
 
 def shrunk(origin):
@@ -87,7 +149,8 @@ def shrunk(origin):
     starts = [0 if each is ENTRY else each.block.first for each in bindings]
     blocks = [each for each in _shrinking(routine, path) if each.first != line]
     blocks = [each for each in blocks if any(may_run_between(routine, [each], start, line) for start in starts)]
-    return told(origin.subject, state="shrunk", lines=_lines(blocks)) if blocks else []
+    lines = culpable(origin.spot, path, blocks)
+    return told(origin.subject, state="shrunk", lines=lines) if lines else []
 
 
 def never_filled(origin):
@@ -100,7 +163,7 @@ def never_filled(origin):
     is_new = is_new or (called_name(node) in ("list", "dict", "set", "deque") and not node.args and not node.keywords)
     if not is_new or containers.size(origin.wanted.value) != 0 or origin.step.is_shared:
         return []
-    if routine is None or path is None or _shrinking(routine, path):
+    if routine is None or path is None or _shrinking(routine, path) or may_be_emptied(origin):
         return []
     now = origin.spot.now
     # Assigning to an item adds one only to a dict.
@@ -141,6 +204,15 @@ def _consumes(node, name):
     return name in map(path_of, node.args[:1] + [getattr(node.func, "value", None)])
 
 
+def _has_run(spot, block):
+    # type: (Spot, Block) -> bool
+    """False if `block` is in a branch, other than that of an `if` whose test is seen to hold."""
+    return all(
+        each.keyword == "if" and each.statement.body and truth(spot.at(each).value(each.statement.body[0].test))
+        for each in _branches(spot, block)
+    )
+
+
 def used_up(case):
     # type: (Case) -> list[Finding]
     """An iterator gave nothing, and an earlier line has gone through it."""
@@ -153,7 +225,7 @@ def used_up(case):
     part, line = iterators[0], site.extent[0]
     name = part.node.id
     starts = [0 if each is ENTRY else each.block.first for each in reaching(routine, name, line)]
-    blocks = []  # type: list[Block]
+    spot, blocks = spot_of(case.failure, case.failure.call)[0], []  # type: Spot, list[Block]
     for block, node in routine.nodes(name):
         is_earlier_in_line = block.first == line and (getattr(node, "lineno", 0), getattr(node, "col_offset", 0)) < (
             case.node.lineno,
@@ -164,7 +236,8 @@ def used_up(case):
         )
         if _consumes(node, name) and not is_outer:
             is_before = is_earlier_in_line or any(may_run_between(routine, [block], start, line) for start in starts)
-            blocks += [block] if is_before else []
+            # It may have had no items from the start.
+            blocks += [block] if is_before and _has_run(spot, block) else []
     if blocks:
         return [Finding(part, is_traced=False, state="used_up", type=type_name(part.value), lines=_lines(blocks))]
     is_next = case.failure.is_a(StopIteration) and case.parts[0].value is next and case.failure.is_direct

@@ -154,7 +154,7 @@ def missing_key(origin):
     call = _call(origin)
     if not call or called_name(call) not in ("get", "getenv"):
         return []
-    from tbfmt._capture.clues import keyed
+    from tbfmt._capture.clues import keyed, loops
 
     owner, key = keyed.asked_for(origin.spot, call)
     is_environment = containers.is_environment(owner)
@@ -163,10 +163,10 @@ def missing_key(origin):
     is_literal = Part(call.args[0], key).is_literal
     stored = owner.get(key, _ABSENT) if is_environment else containers.lookup(owner, key, _ABSENT)
     if stored is not _ABSENT:
-        from tbfmt._capture.clues.loops import stores_items
-
-        was_there = stored is None and not stores_items(origin.spot, call.func.value)
+        was_there = stored is None and not loops.stores_items(origin.spot, call.func.value)
         return told(origin.source, origin.place, state="stored_none") if was_there else []
+    if kind(call.func) == "Attribute" and loops.loses_items(origin.spot, call.func.value):
+        return []
     lacks = keyed.lacking(Part(call, owner), key, is_literal)
     facts = lacks[0].facts if lacks else {}
     # A near miss tells about the key, so the key must be shown.

@@ -57,7 +57,7 @@ def _is_in_traceback(failure, steps, wanted):
     # type: (Failure, list[Step], Wanted) -> bool
     """The traceback shows each call, and an argument such as `[1, 2]` or `Order(7)` shows its own type and size."""
     step = steps[-1]
-    if step.how != "passed":
+    if step.how != "passed" or step.argument.is_past:
         return False
     if wanted.is_none:
         return len(steps) == 2 and constant(step.node) is None and step.spot.call in failure.own_calls
@@ -71,7 +71,10 @@ def _has_changed(origin):
     """A list or a dict whose size is at fault may have been made with another size."""
     if kind(origin.node) not in ("List", "Dict", "Set") or list(origin.symptom) == ["type"]:
         return False
-    return containers.size(origin.wanted.value) != len(getattr(origin.node, "elts", getattr(origin.node, "keys", ())))
+    from tbfmt._capture.clues.loops import may_be_emptied
+
+    made = len(getattr(origin.node, "elts", getattr(origin.node, "keys", ())))
+    return containers.size(origin.wanted.value) != made or may_be_emptied(origin)
 
 
 def _told(failure, wanted, symptom, steps, subject):
@@ -233,7 +236,8 @@ def assignment(origin):
     ):
         return []
     if origin.source == "...":
-        return told(origin.subject, origin.place, state="assigned") if how != "passed" else []
+        is_shown = how == "passed" and not origin.step.argument.is_past
+        return [] if is_shown else told(origin.subject, origin.place, state="assigned")
     state = "passed" if how == "passed" else "part_of" if how == "unpacked" else "comes_from"
     state = "set_to" if state == "comes_from" and _is_literal(node) else state
     return told(origin.subject, origin.place, state=state, source=origin.source)

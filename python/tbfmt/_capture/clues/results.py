@@ -1,7 +1,9 @@
 """What an expression or a function can give, judged from its source."""
 
+from tbfmt._capture.budget import spend
 from tbfmt._capture.clues.spots import in_function
 from tbfmt._capture.expressions.flow import ENTRY, can_end, reaching
+from tbfmt._capture.expressions.outline import has_word
 from tbfmt._capture.expressions.statements import NO_CONSTANT, constant, kind
 from tbfmt._capture.objects import (
     UNKNOWN,
@@ -112,7 +114,7 @@ def can_give(spot, node, wanted, depth=0):
         return not wanted.is_none if name == SOMETHING else wanted.type in (None, name)
     if kind(node) != "Name" or spot.routine is None or depth > 2:
         return True
-    if wanted.is_none and _was_tested(spot, node.id):
+    if _is_constant_of_another_type(spot, node, wanted) or (wanted.is_none and _was_tested(spot, node.id)):
         return False
     bindings = reaching(spot.routine, node.id, spot.statement.line)
     # A local variable that has no value cannot have been read.
@@ -122,6 +124,21 @@ def can_give(spot, node, wanted, depth=0):
     if ENTRY in bindings and node.id in parameters_of(spot.scope.code):
         return True
     return any(can_bind(spot, each, wanted, depth + 1) for each in bindings if each is not ENTRY)
+
+
+def _is_constant_of_another_type(spot, node, wanted):
+    # type: (Spot, Any, Wanted) -> bool
+    """As in `return EMPTY`, where the module assigns that name once."""
+    routine, name = spot.routine, node.id  # type: Any, str
+    is_global = routine.header and name in spot.scope.code.co_names and name not in spot.scope.code.co_varnames
+    if not is_global or not name.isupper() or wanted.type is None or routine.bindings(name):
+        return False
+    value = spot.scope.value(node)
+    if value is UNKNOWN or type_name(value) == wanted.type:
+        return False
+    spend(len(routine.lines) // 30)
+    targets = [line.partition("=")[0] for line in routine.lines if name in line and "=" in line]
+    return sum(has_word(each, name) for each in targets) == 1
 
 
 def parameters_of(code):

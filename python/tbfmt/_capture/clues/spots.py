@@ -28,6 +28,8 @@ class Spot(object):
         For a frame that is still there, `call` is its entry in the stack, and `now` the line that it had reached.
         """
         self.routine, self.statement, self.scope, self.call, self.now = routine, statement, scope, call, now
+        #: For a function that has returned, the `callers.PastCall` that ran it, if that is known.
+        self.past_call = None  # type: Any
 
     @property
     def place(self):
@@ -37,7 +39,9 @@ class Spot(object):
     def at(self, block):
         # type: (Block) -> Spot
         """Another statement of the same function."""
-        return Spot(self.routine, block.statement, self.scope, self.call, self.now)
+        spot = Spot(self.routine, block.statement, self.scope, self.call, self.now)
+        spot.past_call = self.past_call
+        return spot
 
     def value(self, node):
         # type: (Any) -> Any

@@ -3,7 +3,9 @@
 import _io
 
 from tbfmt._capture.clues import disk
+from tbfmt._capture.clues.callers import spot_of
 from tbfmt._capture.clues.case import Finding, Part, told
+from tbfmt._capture.clues.loops import culpable
 from tbfmt._capture.expressions.flow import ENTRY, reaching
 from tbfmt._capture.expressions.outline import path_of, routine_of
 from tbfmt._capture.expressions.statements import kind
@@ -134,9 +136,9 @@ def closed(failure):
         if len(bindings) == len(blocks) == 1 and blocks[0].end < line:
             found += told(name, (routine.file, blocks[0].first), state="with_ended")
         elif bindings and name in map(path_of, site.statement.nodes()):
-            closing = [block.first for block, node in routine.nodes(name) if path_of(node) == name + ".close"]
-            closing = [each for each in closing if each < line]
+            blocks = [block for block, node in routine.nodes(name) if path_of(node) == name + ".close"]
+            closing = culpable(spot_of(failure, failure.call)[0], name, [each for each in blocks if each.first < line])
             node = next(node for node in site.statement.nodes() if path_of(node) == name)
-            found += told(name, state="closed_on", lines=closing[:4]) if closing else [Finding(Part(node, value))]
+            found += told(name, state="closed_on", lines=closing) if closing else [Finding(Part(node, value))]
     used = [each for each in found if each.part or each.facts["expression"] in map(path_of, site.statement.nodes())]
     return used[:1] or (found if len(found) == 1 else [])

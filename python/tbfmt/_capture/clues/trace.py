@@ -3,7 +3,7 @@
 import sys
 
 from tbfmt._capture.budget import spend
-from tbfmt._capture.clues import results
+from tbfmt._capture.clues import callers, results
 from tbfmt._capture.clues.spots import in_function, in_module, is_users_function, is_whole_module
 from tbfmt._capture.expressions.flow import ENTRY, reaching
 from tbfmt._capture.expressions.outline import path_of
@@ -60,9 +60,10 @@ class Step(object):
 
 
 class Trace(object):
-    def __init__(self, failure, wanted):
-        # type: (Failure, Wanted) -> None
-        self._failure, self._wanted = failure, wanted
+    def __init__(self, failure, wanted, is_instance=False):
+        # type: (Failure, Wanted, bool) -> None
+        """`is_instance`: the value is only the owner of an attribute, and is followed through `self` too."""
+        self._failure, self._wanted, self._is_instance = failure, wanted, is_instance
 
     def steps(self, first):
         # type: (Step) -> list[Step]
@@ -155,18 +156,27 @@ class Trace(object):
     def _of_parameter(self, spot, name):
         # type: (Spot, str) -> Step | None
         if spot.call is None:
-            return None
-        from tbfmt._capture.clues.callers import argument_for
-
-        argument = argument_for(self._failure, spot.call, name)
-        if argument is None or not is_own_file(argument.spot.scope.code.co_filename):
+            argument = spot.past_call.argument(name) if spot.past_call else None
+        elif self._is_instance and name == "self":
+            argument = callers.receiver_for(self._failure, spot.call)
+            is_it = argument is not None and argument.spot.scope.value(argument.node) is self._wanted.value
+            argument = argument if is_it else None
+        else:
+            argument = callers.argument_for(self._failure, spot.call, name)
+        if argument is None or not (argument.is_past or is_own_file(argument.spot.scope.code.co_filename)):
             return None
         if argument.node is None:
             return self._of_default(spot, name)
-        if self._wanted.differs_from(argument.spot.scope.value(argument.node)):
+        return self._of_argument(argument, spot.scope.code, name)
+
+    def _of_argument(self, argument, code, name):
+        # type: (callers.Argument, Any, str) -> Step | None
+        if self._wanted.differs_from(argument.spot.value(argument.node)):
+            return None
+        if argument.is_past and not results.can_give(argument.spot, argument.node, self._wanted):
             return None
         step = self._step("passed", argument.spot, argument.node, name)
-        step.argument, step.callee = argument, spot.scope.code
+        step.argument, step.callee = argument, code
         return step
 
     def _of_default(self, spot, name):
@@ -187,13 +197,11 @@ class Trace(object):
     def _of_enclosing(self, spot, node):
         # type: (Spot, Any) -> Step | None
         """A variable of the function around this one, if that function's frame is the one that made the closure."""
-        from tbfmt._capture.clues.callers import spot_of
-
         stack = self._failure.stack() if spot.call else []
         above = stack[: stack.index(spot.call)][::-1][:8] if stack else []
         for call in above:
             if any(each is spot.scope.code for each in call.tb_frame.f_code.co_consts):
-                outer, _ = spot_of(self._failure, call)
+                outer, _ = callers.spot_of(self._failure, call)
                 value = outer.scope.variable(node.id)
                 is_same = outer.statement and value is not UNKNOWN and value is spot.scope.variable(node.id)
                 return self._of_name(outer, node) if is_same else None
@@ -284,13 +292,33 @@ class Trace(object):
             return self._of_binding(spot, binding, path or name) if is_possible else None
         is_own = spot.scope.mangled(name) in own_fields(owner) or class_member(type(member), "__set__") is not None
         if is_own and not holders.sets_only_by_name(cls):
-            return None
+            is_field = not methods and holders.is_plain_field(self._failure, cls, name)
+            making = self._making(spot, node.value, owner) if is_field else None
+            argument = making.argument(name) if making else None
+            if argument is None or argument.node is None:
+                return None
+            return self._of_argument(argument, class_member(cls, "__init__").__code__, name)
         assignments = methods + ([] if is_own else holders.in_class_body(self._failure, cls, name))
         routines = [each.spot.routine for each in assignments if each.spot.routine]
         if not assignments or holders.is_set_from_outside(self._failure, name, routines):
             return None
         # A method that had assigned it would have given the instance an attribute of its own.
-        return self._of_assignments(assignments, name, (None, "__init__"), not is_own and cls is not owner)
+        step = self._of_assignments(assignments, name, (None, "__init__"), not is_own and cls is not owner)
+        init = class_member(cls, "__init__")
+        if step and kind(step.node) == "Name" and is_python_function(init) and step.spot.scope.code is init.__code__:
+            step.spot.past_call = self._making(spot, node.value, owner)
+        return step
+
+    def _making(self, spot, node, instance):
+        # type: (Spot, Any, Any) -> callers.PastCall | None
+        """The call of its class that made `instance`, which is the value of `node`."""
+        cls = type(instance)
+        if self._is_instance or results.fixed_type(cls) is None:
+            return None
+        last = Trace(self._failure, results.Wanted(instance), True).steps(Step("used", spot, node))[-1]
+        if last.how not in _CONTINUED or kind(last.node) != "Call" or last.spot.value(last.node.func) is not cls:
+            return None
+        return callers.PastCall(last.spot, last.node, class_member(cls, "__init__").__code__, 1)
 
     def _of_call(self, spot, call, is_awaited):
         # type: (Spot, Any, bool) -> Step | None
@@ -305,6 +333,8 @@ class Trace(object):
         given = [called.__self__] if function is not called else []
         given += [] if "Starred" in map(kind, call.args) else [spot.value(each) for each in call.args]
         step = self.of_function(function, dict(zip(code.co_varnames[: code.co_argcount], given)), is_awaited)
+        if step:
+            step.spot.past_call = callers.PastCall(spot, call, code, int(function is not called))
         return step or self._of_wrapped(function, is_awaited)
 
     def _of_wrapped(self, wrapper, is_awaited):

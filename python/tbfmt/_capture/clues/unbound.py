@@ -8,7 +8,7 @@ from tbfmt._capture.clues.case import told
 from tbfmt._capture.clues.spots import Spot, in_module, is_whole_module
 from tbfmt._capture.expressions.flow import ENTRY, reaching
 from tbfmt._capture.expressions.outline import has_word, routine_of
-from tbfmt._capture.expressions.statements import kind, names_in, walk
+from tbfmt._capture.expressions.statements import called_name, kind, names_in, walk
 from tbfmt._capture.objects import UNKNOWN, Module, class_member, is_a, own_fields
 from tbfmt._capture.variables import declared, is_function
 
@@ -317,5 +317,11 @@ def of_unused_parameter(failure):
         kind(node) == "Call" and getattr(node.func, "id", None) == name for node in failure.site.statement.nodes()
     )
     if len(unused) != 1 or is_dotted or unused[0] in (failure.suggestion or ""):
+        return []
+    from tbfmt._capture.clues.callers import argument_for
+
+    # Only a call by name shows that the function is no callback.
+    argument = argument_for(failure, failure.call, unused[0])
+    if argument is None or called_name(argument.call) != routine.header.name:
         return []
     return told(name, (routine.file, routine.header.first), state="unused_parameter", names=unused)
