@@ -203,7 +203,8 @@ def module_as_base(failure):
 
 def _defines(path, name):
     # type: (str, str) -> bool
-    content = b"\n" + disk.start_of(path, _LARGEST_FILE)
+    # An example in a docstring defines nothing.
+    content = b"\n" + b"".join(disk.start_of(path, _LARGEST_FILE).split(b'"""')[::2])
     forms = ("\ndef %s(", "\nasync def %s(", "\nclass %s(", "\nclass %s:", "\n%s = ")
     return any((form % name).encode("utf-8") in content for form in forms)
 

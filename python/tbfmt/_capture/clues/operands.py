@@ -163,7 +163,11 @@ def _of_operator(case):
         from tbfmt._capture.clues.inside import odd_item
 
         return odd_item(case, parts)
-    is_indexed = case.family == "subscript" and message.has("not subscriptable")
+    # A function that came as an argument was not meant to be called with the index.
+    is_given = (
+        bool(parts) and getattr(parts[0].node, "id", None) in case.scope.code.co_varnames[: case.scope.code.co_argcount]
+    )
+    is_indexed = case.family == "subscript" and message.has("not subscriptable") and not is_given
     found = [of_type(part, lacks_brackets=is_indexed) for part in named if not part.is_literal]
     if case.family == "binary":
         found += [of_type(part, is_proven=False) for part in others if not part.is_literal]

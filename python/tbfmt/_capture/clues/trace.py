@@ -149,9 +149,17 @@ class Trace(object):
         bindings = reaching(routine, name, spot.statement.line)
         possible = [each for each in bindings if each is not ENTRY and results.can_bind(spot, each, self._wanted)]
         had_value = not is_whole_module(spot.scope) if is_top_level else name in results.parameters_of(code)
-        if ENTRY in bindings and had_value:
+        if ENTRY in bindings and had_value and not (possible and self._was_given_another(spot, name)):
             return self._of_parameter(spot, name) if not possible and not is_top_level else None
         return self._of_binding(spot, possible[0], name) if len(possible) == 1 else None
+
+    def _was_given_another(self, spot, name):
+        # type: (Spot, str) -> bool
+        """Whether the caller's source shows that the argument for `name` was not the value."""
+        argument = callers.argument_for(self._failure, spot.call, name) if spot.call else None
+        if argument is None or argument.node is None:
+            return False
+        return not results.can_give(argument.spot, argument.node, self._wanted)
 
     def _of_parameter(self, spot, name):
         # type: (Spot, str) -> Step | None

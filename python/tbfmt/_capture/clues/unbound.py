@@ -136,7 +136,13 @@ def of_local(failure):
     later = [each for each in routine.bindings(name) if _gives_first_value(each, name) and each.block.first > line]
     if found or later:
         return found or told(name, (routine.file, later[0].block.first), state="assigned_later")
-    return told(name, state="no_first_value") if routine.bindings(name) and not first else []
+    bindings = routine.bindings(name)
+    # It has a first value in a branch that cannot lead here.
+    elsewhere = [each for each in bindings if _gives_first_value(each, name) and each.block.first < line]
+    if elsewhere:
+        is_removed = any(each.how in ("deleted", "caught") for each in bindings)
+        return [] if is_removed else told(name, state="not_run", lines=_lines(elsewhere))
+    return told(name, state="no_first_value") if bindings and not first else []
 
 
 def _is_earlier(bindings, line):
