@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 #: Stands for a value that cannot be had without running code.
 UNKNOWN = object()  # type: Any
-Long = type(2**64)  # type: Any
+Long = type(1 << 64)  # type: Any
 Function, Module, MappingProxy = type(text), type(sys), type(vars(type))  # type: Any, Any, Any
 _Method = type(classmethod(text).__get__(0))  # type: Any
 

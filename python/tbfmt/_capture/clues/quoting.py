@@ -18,7 +18,7 @@ def _is_harmless(value, is_key):
     # type: (Any, bool) -> bool
     """A small number, a separator, or a key that is a name."""
     if not is_string(value) and type(value) is not bytes:
-        return type(value) not in (int, float, type(2**64)) or abs(value) < _LARGEST
+        return type(value) not in (int, float, type(1 << 64)) or abs(value) < _LARGEST
     from tbfmt._capture.clues.nearest import is_name
 
     word = text(value)

@@ -54,7 +54,7 @@ def _is_said(value, message):
     # type: (Any, str) -> bool
     if type(value) is str or type(value) is Unicode:
         return len(value) <= len(message) * 4 and text(value) in message
-    if type(value) is int and abs(value) < 10**40:
+    if type(value) is int and abs(value) < 1e40:
         return "%d" % value in "".join(c if c.isalnum() else " " for c in message[:10000]).split()
     return value is None
 
