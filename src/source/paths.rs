@@ -70,16 +70,15 @@ impl<'a> Home<'a> {
         let start = USUAL.find(file.as_bytes()).map(|at| at + USUAL.needle().len());
         let hosted = || rules::HOST_FOLDERS.iter().find_map(|folder| file.strip_prefix(folder));
         let mut home = start.map(|start| &file[start..]).or_else(hosted).map_or(Self::Loose, Self::installed);
-        let (mut parent, mut rest) = ("", &file[start.unwrap_or(0)..]);
+        let (mut grandparent, mut parent, mut rest) = ("", "", &file[start.unwrap_or(0)..]);
         while let Some(end) = memchr::memchr2(b'/', b'\\', rest.as_bytes()) {
             let (folder, below) = (&rest[..end], &rest[end + 1..]);
-            if rules::INSTALL_FOLDERS.contains(&folder) || rules::INSTALL_ENDINGS.iter().any(|it| folder.ends_with(it))
-            {
+            if holds_packages(grandparent, folder) {
                 home = Self::installed(below);
             } else if home == Self::Loose && holds_standard_library(parent, folder, below, file) {
                 home = Self::standard(below);
             }
-            (parent, rest) = (folder, below);
+            (grandparent, parent, rest) = (parent, folder, below);
         }
         home
     }
@@ -142,6 +141,14 @@ fn is_relative(file: &str) -> bool {
     !file.starts_with(['/', '\\', '~', '<']) && !file.contains(':')
 }
 
+fn holds_packages(grandparent: &str, folder: &str) -> bool {
+    rules::INSTALL_FOLDERS.contains(&folder)
+        || rules::INSTALL_ENDINGS.iter().any(|end| folder.ends_with(end))
+        || rules::INSTALL_STARTS.iter().any(|start| folder.starts_with(start))
+        // PDM can install into `__pypackages__/3.12/lib`.
+        || (grandparent == "__pypackages__" && folder == "lib")
+}
+
 fn holds_standard_library(parent: &str, folder: &str, below: &str, file: &str) -> bool {
     match folder {
         // On Windows it is directly below the installation, whatever that is called. Up to 3.10 it is in lower case.
@@ -173,20 +180,22 @@ fn has_standard_name(path: &str) -> bool {
 
 fn is_launcher(frame: &Frame) -> bool {
     if frame.function_name() != "<module>" {
-        return false;
+        // The scripts that setuptools writes import the program in this function.
+        return frame.function_name() == "importlib_load_entry_point";
     }
-    let mut parts = frame.file.rsplit(SEPARATORS);
+    let mut parts = frame.file.rsplit(SEPARATORS).filter(|&part| part != ".");
     let (name, folder) = (parts.next().unwrap_or_default(), parts.next());
     if name == "__main__.py" {
         return folder.is_some_and(|folder| folder.to_ascii_lowercase().ends_with(".exe"));
     }
     let statement = super::statement(frame);
-    let is_call = rules::LAUNCHER_CALLS.iter().any(|call| statement.starts_with(call));
+    let is_call = rules::LAUNCHER_CALLS.iter().any(|call| statement.starts_with(call))
+        && (!statement.starts_with("sys.exit(") || rules::EXIT_ENDINGS.iter().any(|end| statement.ends_with(end)));
     let is_import = statement.starts_with("from ") && frame.line.is_some_and(|line| line <= LAUNCHER_IMPORT_LINES);
     // Nix hides the script behind a wrapper, as `.name-wrapped`.
     let is_command = !name.trim_start_matches('.').contains(".py") || name.ends_with("-script.py");
     match folder {
-        Some("bin" | "Scripts") => is_command && (is_call || is_import || statement.is_empty()),
+        Some("bin" | "sbin" | "Scripts") => is_command && (is_call || is_import || statement.is_empty()),
         Some(_) => false,
         // A snapshot may have kept only its name.
         None => is_command && is_call && !name.starts_with('<'),

@@ -165,11 +165,22 @@ def _home(file):
     parts = file.replace("\\", "/").split("/")
     for at, folder in enumerate(parts[:-1]):
         below = "/".join(parts[at + 1 :])
-        if folder in _RULES["install-folders"] or folder.endswith(_RULES["install-endings"]):
+        if _holds_packages(parts[at - 2] if at > 1 else "", folder):
             found = INSTALLED, below
         elif found[0] == LOOSE and _holds_standard_library(parts[at - 1] if at else "", folder, below, file):
             found = STANDARD, below
     return found
+
+
+def _holds_packages(grandparent, folder):
+    # type: (str, str) -> bool
+    return (
+        folder in _RULES["install-folders"]
+        or folder.endswith(_RULES["install-endings"])
+        or folder.startswith(_RULES["install-starts"])
+        # PDM can install into `__pypackages__/3.12/lib`.
+        or (grandparent, folder) == ("__pypackages__", "lib")
+    )
 
 
 def _holds_standard_library(parent, folder, below, file):
@@ -196,23 +207,32 @@ def _top_level(path):
     return path.partition("/")[0].partition(".")[0]
 
 
+def _folder_and_name(file):
+    # type: (str) -> list[str]
+    return (["", ""] + [part for part in file.replace("\\", "/").split("/") if part != "."])[-2:]
+
+
 def _is_launcher_path(file):
     # type: (str) -> bool
-    folder, name = ([""] + file.replace("\\", "/").split("/"))[-2:]
+    folder, name = _folder_and_name(file)
     if name == "__main__.py":
         return folder.lower().endswith(".exe")
-    return folder in ("bin", "Scripts", "") and (".py" not in name.lstrip(".") or name.endswith("-script.py"))
+    return folder in ("bin", "sbin", "Scripts", "") and (".py" not in name.lstrip(".") or name.endswith("-script.py"))
 
 
 def _is_launcher(entry):
     # type: (Json) -> bool
     file, statement = entry["file"], entry.get("source", "")
+    # The scripts that setuptools writes import the program in this function.
+    if entry["function"] == "importlib_load_entry_point":
+        return home(file)[0] == LOOSE
     if entry["function"] != "<module>" or home(file)[0] != LOOSE or not _is_launcher_path(file):
         return False
-    if file.endswith("__main__.py") or statement.startswith(_RULES["launcher-calls"]):
+    is_computed = statement.startswith("sys.exit(") and not statement.endswith(_RULES["exit-endings"])
+    if file.endswith("__main__.py") or (statement.startswith(_RULES["launcher-calls"]) and not is_computed):
         return not file.startswith("<")
     is_import = statement.startswith("from ") and (entry.get("line") or sys.maxsize) <= _LAUNCHER_IMPORT_LINES
-    return ("/" in file or "\\" in file) and (is_import or not statement)
+    return bool(_folder_and_name(file)[0]) and (is_import or not statement)
 
 
 def names_file(glob, file):

@@ -31,6 +31,13 @@ fn an_installed_program_is_compared_by_its_own_frames_on_any_system() {
 }
 
 #[test]
+fn a_script_in_bin_that_a_person_wrote_is_compared() {
+    let run = |statement| crash(&[("/srv/shop/bin/deploy", "<module>", statement)], "KeyError");
+    let changed = diff(&Sandbox::new(), "", snapshot(&run("sys.exit(codes[a])")), run("sys.exit(codes[b])"));
+    assert_has(&changed.out, &["The source changed"]);
+}
+
+#[test]
 fn a_checkout_matches_the_installed_package_both_ways_but_not_a_changed_one() {
     let run = |file, statement| crash(&[TEST, (file, "total", statement), ("$/orm/core.py", "get", "x")], "KeyError");
     let installed = run("$/tally/sums.py", "rows[0]");
