@@ -11,6 +11,8 @@ use crate::text::{indent, is_blank};
 const SHOWN: usize = 2;
 /// Lines above those in which the name of a secret is looked for.
 const SEARCHED: usize = 4;
+/// Lines above those in which the bracket that holds them is looked for.
+const BRACKETED: usize = 200;
 /// The most text that is searched for secrets. Lines at the end of a longer string are not shown.
 const SEARCHED_BYTES: usize = 64 << 10;
 
@@ -57,9 +59,28 @@ fn harmless(text: &Text, index: usize, redact: &[Pattern]) -> usize {
     last.map_or(SHOWN, |secret| source[secret.range.end..].matches('\n').count())
 }
 
+/// The line that opens the outermost bracket around the one at `index`, as far as indentation can tell.
+fn statement_start(text: &Text, index: usize) -> usize {
+    let depth = |at: usize| text.line(at).len() - text.line(at).trim_start().len();
+    let mut start = index;
+    for at in (0..index).rev().take(BRACKETED).filter(|&at| !is_blank(text.line(at))) {
+        if depth(start) == 0 {
+            break;
+        }
+        if depth(at) < depth(start) {
+            if !text.line(at).split(" #").next().unwrap_or_default().trim_end().ends_with(['(', '[', '{']) {
+                break;
+            }
+            start = at;
+        }
+    }
+    start
+}
+
 /// The lines up to `last` that may say whether it has a secret. They start outside any string.
 fn searched(text: &Text, last: usize) -> Option<&str> {
-    let mut first = (last + 1).saturating_sub(SHOWN + SEARCHED);
+    let mut first =
+        (last + 1).saturating_sub(SHOWN + SEARCHED).min(statement_start(text, last.saturating_sub(SHOWN - 1)));
     // Only triple quotes are likely to open a string that spans lines, so the lines without them are passed over.
     let marked = |quotes| text.lines_with(quotes).take_while(move |&index| index < first);
     let mut quoting: Vec<usize> = marked("\"\"\"").chain(marked("'''")).collect();

@@ -7,7 +7,9 @@ use crate::source::Pattern;
 use crate::source::lexer::{Kind, Lexer, Token};
 
 /// Tokens of a value that are looked at.
-const LONGEST_VALUE: usize = 200;
+const LONGEST_VALUE: usize = 1000;
+/// Functions that are given a password by position.
+const LOGINS: [&str; 3] = ["login", "authenticate", "simple_bind_s"];
 
 pub fn secrets(source: &str, redact: &[Pattern]) -> Vec<Secret> {
     let mut lexer = Lexer::default();
@@ -21,13 +23,25 @@ pub fn secrets(source: &str, redact: &[Pattern]) -> Vec<Secret> {
             found.extend(inside.map(|range| Secret { range: start + range.start..start + range.end, mask: MASK }));
         }
         let is_name = token.kind == Kind::Name || (token.kind == Kind::Text && !text.contains([' ', '=', ':']));
+        let is_login = || LOGINS.contains(&text) && tokens[at + 1].kind == Kind::Open;
         if let Some(giver) = is_name.then(|| giver(source, &tokens[at..])).flatten()
-            && let Some(secrecy) = secrecy_in_source(text, redact)
+            && let Some(secrecy) = secrecy_in_source(text, redact).or_else(|| is_login().then_some(Secrecy::Text))
         {
             found.extend(given(source, &tokens[at..], giver, secrecy));
         }
+        if token.kind == Kind::Text && is_compared_with_secret(source, &tokens[at + 1..], redact) {
+            found.push(Secret { range: token.range.clone(), mask: MASK });
+        }
     }
     found
+}
+
+/// Whether `tokens` start as `== user.password` does.
+fn is_compared_with_secret(source: &str, tokens: &[Token], redact: &[Pattern]) -> bool {
+    let text = |token: &Token| &source[token.range.clone()];
+    let mut other = tokens.iter().skip(1).take_while(|token| token.kind == Kind::Name || text(token) == ".");
+    tokens.first().is_some_and(|mark| matches!(text(mark), "==" | "!="))
+        && other.any(|name| secrecy_in_source(text(name), redact).is_some())
 }
 
 /// The position of the mark that gives a value to the name with which `tokens` start.

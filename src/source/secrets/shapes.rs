@@ -56,7 +56,10 @@ impl Search<'_> {
         if name.len() >= SHORTEST_TOKEN && rules::PREFIXES.iter().any(|start| name.starts_with(start)) {
             return Some(word);
         }
-        let is_clause = self.is_source && name.eq_ignore_ascii_case("identified");
+        // As in SQL's `IDENTIFIED BY 'x'` and `PASSWORD 'x'`.
+        let is_password =
+            name.eq_ignore_ascii_case("password") && rest.trim_start_matches([' ', '\\']).starts_with(QUOTES);
+        let is_clause = self.is_source && (is_password || name.eq_ignore_ascii_case("identified"));
         if rest.starts_with(' ') && (is_clause || rules::SCHEMES.contains(&name)) {
             return Some(self.value(rest.trim_start(), false));
         }

@@ -53,6 +53,29 @@ fn a_secret_that_a_value_hides_is_not_shown_by_the_line_that_assigns_it() {
 }
 
 #[test]
+fn a_secret_is_left_out_when_its_name_is_far_above_it_or_after_it_or_only_implied() {
+    let table = format!("SECRETS = {{  # by host\n{}    'z': 'otter'}}", "    'a': 1,\n".repeat(80));
+    for lines in [
+        &table,
+        "ok = 'otter' == user.password",
+        "smtp.login('ada', 'otter')",
+        "run(\"ALTER USER a PASSWORD 'otter'\")",
+    ] {
+        let body: String = format!("{lines}\nplain = 1\ngo()").lines().map(|line| format!("    {line}\n")).collect();
+        let crash = CRASH.replace("line 3", &format!("line {}", body.lines().count() + 1));
+        let shown = Sandbox::new().file("app.py", format!("if True:\n{body}")).tbfmt("", crash).out;
+        assert_has(&shown, &["plain = 1"]);
+        assert_lacks(&shown, &["otter"]);
+    }
+    let table = table.replace("'otter'}", "'otter',\n    'y': go(),\n}");
+    let crash = CRASH.replace("line 3", "line 83").replace("go()", "'y': go(),");
+    for (name, is_shown) in [("SECRETS", false), ("ANIMALS", true)] {
+        let shown = Sandbox::new().file("app.py", table.replace("SECRETS", name)).tbfmt("", &crash).out;
+        assert_eq!(shown.contains("otter"), is_shown, "{shown}");
+    }
+}
+
+#[test]
 fn the_names_of_a_block_are_redacted_in_the_context_of_an_error_that_was_wrapped() {
     let source = "import tbfmt
 def pay():
