@@ -183,7 +183,7 @@ class Redactor(object):
     def _learn(self, value, shortest):
         # type: (Any, int) -> None
         known = self._known if self._known is not None else set()
-        if type(value) is int and 1000 <= abs(value) < 10**40:
+        if type(value) is int and 1000 <= abs(value) < 1e40:
             known.add(text("%d" % value))
         if is_a(value, loaded("uuid", "UUID")):
             known.update(_spellings_of_uuid(value))
