@@ -217,7 +217,7 @@ fn portable(frame: &Frame) -> String {
     match Home::of(frame).library().filter(|_| !frame.claims.here) {
         Some((_, module)) if frame.file.starts_with('<') => format!("{}.py", module.replace('.', "/")),
         Some((_, path)) => path.replace('\\', "/"),
-        None if Home::of(frame) == Home::Launcher => source::command_name(&frame.file).to_owned(),
+        None if Home::of(frame) == Home::Launcher && !frame.claims.here => source::command_name(&frame.file).to_owned(),
         None => portable_name(&frame.file),
     }
 }

@@ -114,4 +114,25 @@ pub fn share_ownership(mut runs: [Vec<&mut Document>; 2]) {
             Arc::make_mut(frame).claims.here = true;
         }
     }
+    let [expected, actual] = &mut runs;
+    claim_stored_by_name(expected, actual);
+}
+
+/// Older releases took some launchers and some of the standard library for the user's, and stored only their
+/// files' names. A name cannot say whose it is, so the frame that it stands for counts in the new run too.
+fn claim_stored_by_name(stored: &[&mut Document], new: &mut [&mut Document]) {
+    let call = |frame: &Frame| [&portable_name(&frame.file), frame.function_name(), super::statement(frame)].join("\0");
+    let frames = stored.iter().flat_map(|document| document.stacks().flatten());
+    let by_name: HashSet<_> = frames
+        .filter(|frame| file_name(&frame.file) == frame.file && is_loose(frame))
+        .map(|frame| call(frame))
+        .collect();
+    if by_name.is_empty() {
+        return;
+    }
+    for frame in new.iter_mut().flat_map(|document| document.stacks_mut().flatten()) {
+        if matches!(Home::of(frame), Home::Launcher | Home::Standard { .. }) && by_name.contains(&call(frame)) {
+            Arc::make_mut(frame).claims.here = true;
+        }
+    }
 }

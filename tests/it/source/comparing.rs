@@ -38,6 +38,21 @@ fn a_script_in_bin_that_a_person_wrote_is_compared() {
 }
 
 #[test]
+fn an_older_snapshot_that_kept_only_the_name_of_a_launcher_or_a_standard_module_still_passes() {
+    for (name, path, function, statement) in [
+        ("__main__.py", r"C:\e\Scripts\tally.exe\__main__.py", "<module>", "sys.exit(main())"),
+        ("tally", "/opt/env/bin/tally", "<module>", "from tally import main"),
+        ("json/__init__.py", r"C:\conda\lib\json\__init__.py", "loads", "return decode(s)"),
+    ] {
+        let run = |file, own| crash(&[(file, function, statement), ("$/tally/a.py", "f", own)], "KeyError");
+        for flags in ["--own tally", "--match all"] {
+            let status = |own| diff(&Sandbox::new(), flags, run(name, "x[0]"), run(path, own)).status;
+            assert_eq!([status("x[0]"), status("x[1]")], [0, 1], "{name} {flags}");
+        }
+    }
+}
+
+#[test]
 fn a_checkout_matches_the_installed_package_both_ways_but_not_a_changed_one() {
     let run = |file, statement| crash(&[TEST, (file, "total", statement), ("$/orm/core.py", "get", "x")], "KeyError");
     let installed = run("$/tally/sums.py", "rows[0]");
