@@ -21,7 +21,7 @@ impl<'a> Painter<'a> {
         let (name, message) = (exception.shown_name(), exception.shown_message());
         self.canvas.put(if exception.name.is_some() { Role::Type } else { Role::Quiet }, name);
         let mut lines = message.split('\n');
-        match lines.next().filter(|_| !message.is_empty()) {
+        match lines.next().filter(|_| !message.is_empty() || exception.quirks.lone_colon) {
             Some("") => self.canvas.plain(":").end(),
             Some(first) => self.canvas.plain(": ").prose(Role::Message, first, name.width() + 2, 2),
             None => self.canvas.end(),

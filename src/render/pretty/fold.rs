@@ -44,9 +44,9 @@ pub fn unfolded(frames: &[Arc<Frame>]) -> Vec<Entry<'_>> {
         .collect()
 }
 
-/// The user's frames and the last frame are shown. In a document with no code of the user's, so is the
-/// deepest frame of an installed package, which says what that package was doing.
-pub fn folded(frames: &[Arc<Frame>], has_own_code: bool) -> Vec<Entry<'_>> {
+/// The user's frames and the last frame are shown. In a document with no code that is the user's on any machine,
+/// so is the deepest frame of an installed package: it says what that package was doing, and the fingerprint needs it.
+pub fn folded(frames: &[Arc<Frame>], has_own_code: bool, has_portable_code: bool) -> Vec<Entry<'_>> {
     let Some(last) = frames.last() else { return Vec::new() };
     let mut runs: Vec<Calls> = Vec::with_capacity(frames.len());
     for (at, frame) in frames.iter().enumerate() {
@@ -60,11 +60,10 @@ pub fn folded(frames: &[Arc<Frame>], has_own_code: bool) -> Vec<Entry<'_>> {
         }
     }
     let is_installed = |frame: &&Arc<Frame>| matches!(Home::of(frame), Home::Installed { .. }) && !frame.hidden;
-    let deepest_installed = if has_own_code { None } else { frames.iter().rfind(is_installed) };
-    let is_shown = |run: &Calls| match has_own_code {
-        true => run.own,
-        false => frames.len() <= SHORT_STACK || deepest_installed.is_some_and(|frame| frame.same_place(run.frame)),
-    };
+    let deepest_installed = if has_portable_code { None } else { frames.iter().rfind(is_installed) };
+    let is_short = !has_own_code && frames.len() <= SHORT_STACK;
+    let is_shown =
+        |run: &Calls| run.own || is_short || deepest_installed.is_some_and(|frame| frame.same_place(run.frame));
     let is_folded = |run: &Calls| run.frame.hidden || !is_shown(run);
     let mut entries = Vec::with_capacity(runs.len() + 1);
     let mut rest = &runs[..];

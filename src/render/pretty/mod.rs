@@ -21,7 +21,7 @@ use super::style::Traits;
 use super::{Caches, Role};
 use crate::model::tree::{Node, Tree};
 use crate::model::{Document, Exception, Frame, HEADER, Note};
-use crate::source::is_own;
+use crate::source::{is_own, is_own_anywhere};
 use crate::text::counted;
 
 pub use stack_cache::StackCache;
@@ -59,7 +59,11 @@ pub fn has_extras(document: &Document) -> bool {
 /// with its frames' variables and what is known. Empty if there is none.
 pub fn facts_only(document: &Document, canvas: Canvas) -> String {
     let (tree, mut caches) = (Tree::new(document), Caches::default());
-    let mut painter = Painter { has_own_code: true, ..Painter::new(document, &tree, canvas, false, &mut caches) };
+    let mut painter = Painter {
+        has_own_code: true,
+        has_portable_code: true,
+        ..Painter::new(document, &tree, canvas, false, &mut caches)
+    };
     painter.facts(0);
     painter.canvas.out
 }
@@ -79,6 +83,8 @@ struct Painter<'a> {
     /// Fold nothing.
     all: bool,
     has_own_code: bool,
+    /// Some of that code is the user's on any machine, and so the fingerprint goes by it.
+    has_portable_code: bool,
     caches: &'a mut Caches,
     /// The exceptions whose error lines have been drawn, in that order.
     drawn: Vec<&'a Exception>,
@@ -89,7 +95,18 @@ struct Painter<'a> {
 impl<'a> Painter<'a> {
     fn new(document: &'a Document, tree: &'a Tree<'a>, canvas: Canvas<'a>, all: bool, caches: &'a mut Caches) -> Self {
         let has_own_code = document.stacks().flatten().any(|frame| is_own(frame));
-        Self { document, tree, canvas, all, has_own_code, caches, drawn: Vec::new(), identities: OnceCell::new() }
+        let has_portable_code = has_own_code && document.stacks().flatten().any(|frame| is_own_anywhere(frame));
+        Self {
+            document,
+            tree,
+            canvas,
+            all,
+            has_own_code,
+            has_portable_code,
+            caches,
+            drawn: Vec::new(),
+            identities: OnceCell::new(),
+        }
     }
 
     fn chain(&mut self, newest: usize) {

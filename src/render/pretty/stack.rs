@@ -31,8 +31,8 @@ impl Painter<'_> {
         if indent > 0 || !self.canvas.margin.is_empty() {
             return self.draw_stack(frames, indent, is_marked);
         }
-        let options =
-            StackOptions { width: self.canvas.width, all: self.all, has_own_code: self.has_own_code, is_marked };
+        let Self { all, has_own_code, has_portable_code, .. } = *self;
+        let options = StackOptions { width: self.canvas.width, all, has_own_code, has_portable_code, is_marked };
         let (key, start) = (stack_cache::key(frames, options), self.canvas.out.len());
         if let Some(text) = self.caches.stacks.get(key, frames, options) {
             return self.canvas.out.push_str(text);
@@ -42,8 +42,8 @@ impl Painter<'_> {
     }
 
     fn draw_stack(&mut self, frames: &[Arc<Frame>], indent: usize, is_marked: bool) {
-        let entries = if self.all { fold::unfolded(frames) } else { fold::folded(frames, self.has_own_code) };
-        let has_own_code = self.has_own_code;
+        let Self { all, has_own_code, has_portable_code, .. } = *self;
+        let entries = if all { fold::unfolded(frames) } else { fold::folded(frames, has_own_code, has_portable_code) };
         let stands_out = |entry: &Entry| matches!(entry, Entry::Frame(_, own) if *own || !has_own_code);
         let marked = entries.iter().rposition(stands_out).filter(|_| is_marked);
         for (at, entry) in entries.iter().enumerate() {
@@ -142,7 +142,7 @@ impl Painter<'_> {
     /// Draws the location and the variables of each frame that has any and would not be folded. False if there is none.
     pub(super) fn frames_with_variables(&mut self, frames: &[Arc<Frame>]) -> bool {
         let start = self.canvas.out.len();
-        for entry in fold::folded(frames, true) {
+        for entry in fold::folded(frames, true, true) {
             if let Entry::Frame(frame, own) = entry
                 && !frame.locals.is_empty()
             {

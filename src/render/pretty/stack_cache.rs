@@ -17,6 +17,7 @@ pub struct StackOptions {
     pub width: Option<usize>,
     pub all: bool,
     pub has_own_code: bool,
+    pub has_portable_code: bool,
     pub is_marked: bool,
 }
 

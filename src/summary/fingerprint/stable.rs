@@ -44,6 +44,8 @@ fn is_temporary(stem: &str, folders: &[&str]) -> bool {
             || folder.eq_ignore_ascii_case("temp")
             || (*folder == "T" && folders.contains(&"folders"))
     };
+    // Windows gives each remote session a numbered folder in `Temp`.
+    let is_session = folders.get(1) == Some(&"Temp") && folders[0].parse::<u8>().is_ok();
     let has_digit = |text: &str| text.contains(|c: char| c.is_ascii_digit());
     let end = stem.len().checked_sub(RANDOM).and_then(|start| stem.get(start..));
     let is_random = |end: &str| end.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'));
@@ -51,7 +53,7 @@ fn is_temporary(stem: &str, folders: &[&str]) -> bool {
     let unnumbered = |text: &str| text.trim_end_matches(|c: char| c.is_ascii_digit()).len();
     let looks_made_up = stem.len() - unnumbered(stem) > 2 || end.is_some_and(|end| has_digit(&end[..unnumbered(end)]));
     stem.strip_prefix("tmp").and_then(|rest| rest.get(..RANDOM)).is_some_and(is_random)
-        || (folders.first().is_some_and(is_for_temporaries) && (end.is_some() || has_digit(stem)))
+        || ((is_session || folders.first().is_some_and(is_for_temporaries)) && (end.is_some() || has_digit(stem)))
         || (folders.iter().any(is_for_temporaries) && looks_made_up)
 }
 
@@ -76,6 +78,19 @@ pub fn without_hashes(name: &str) -> String {
 pub fn function(name: &str) -> String {
     // IPython numbers the top-level code of a cell.
     if name.starts_with("<cell line") { "<module>".to_owned() } else { without_hashes(name) }
+}
+
+/// A message's first line, and the indented lines into which the pretty style may have wrapped it.
+pub fn opening(message: &str) -> &str {
+    let is_name = |name: &str| name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let is_attribute = |line: &str| line.split_once(" = ").is_some_and(|(name, _)| is_name(name));
+    let mut end = first_line(message).len();
+    while let Some(rest) = message[end..].trim_start_matches('\r').strip_prefix("\n  ")
+        && !is_attribute(first_line(rest).trim_start())
+    {
+        end = message.len() - rest.len() + first_line(rest).len();
+    }
+    &message[..end]
 }
 
 /// `text` with ids masked, and with only the lasting part of the paths of Python files and of temporary files.
@@ -121,23 +136,35 @@ impl Mention<'_> {
 
 /// The locations in an exception's message and notes.
 ///
-/// Python's own form counts on any line. `app.py:12` counts only on the first, since in text the later lines may
+/// Python's own form counts on any line. `app.py:12` counts only in the [`opening`], since in text the later lines may
 /// be a log's own, which has such locations too.
 pub fn mentions(exception: &Exception) -> impl Iterator<Item = Mention<'_>> {
     let message = exception.message.as_deref().unwrap_or_default();
-    let first = clip_bytes(first_line(message), 2000);
+    let first = clip_bytes(opening(message), 2000);
     let has_line = |rest: &str| {
-        [":", ", line "].iter().any(|mark| rest.strip_prefix(mark).is_some_and(|it| it.starts_with(char::is_numeric)))
+        rest.strip_prefix(':').or_else(|| after_word(rest, "line")).is_some_and(|it| it.starts_with(char::is_numeric))
     };
     let brief =
         first.match_indices(".py").map(|(at, _)| first.split_at(at + ".py".len())).filter(move |it| has_line(it.1));
     let brief =
         brief.map(|(before, _)| Mention { file: before.rsplit(ends_path).next().unwrap_or_default(), function: "" });
     let texts = [message].into_iter().chain(exception.notes.iter().map(|note| note.text()));
-    let full = texts.flat_map(|text| text.split("File \"").skip(1)).filter_map(|rest| {
-        let (file, rest) = first_line(rest).split_once("\", line ")?;
-        let function = rest.trim_start_matches(char::is_numeric).strip_prefix(", in ").unwrap_or_default();
-        Some(Mention { file, function: function.split([' ', '\\', '"', '\'']).next().unwrap_or_default() })
+    let ends = texts.flat_map(|text| text.match_indices("File").map(move |(at, word)| &text[at + word.len()..]));
+    let full = ends.filter_map(|rest| {
+        let (file, rest) = after_space(rest)?.strip_prefix('"')?.split_once('"')?;
+        let rest = after_word(rest, "line")?.trim_start_matches(char::is_numeric);
+        let mut words = after_word(rest, "in").unwrap_or_default().split([' ', '\r', '\n', '\\', '"', '\'']);
+        Some(Mention { file, function: words.next().unwrap_or_default() })
     });
     brief.chain(full).take(MENTIONS)
+}
+
+/// What follows the `, word ` with which `text` starts.
+fn after_word<'t>(text: &'t str, word: &str) -> Option<&'t str> {
+    after_space(after_space(text.strip_prefix(',')?)?.strip_prefix(word)?)
+}
+
+/// What follows a space, or the line break that wrapping put in its place.
+fn after_space(text: &str) -> Option<&str> {
+    text.strip_prefix(' ').or_else(|| text.strip_prefix("\n  "))
 }

@@ -13,7 +13,7 @@ use super::v2::{type_name, unparsed_line, without_group_size, without_spaces};
 use crate::model::tree::Tree;
 use crate::model::{Document, Exception, Frame, names};
 use crate::source::{DJANGO_TEMPLATE, Home, is_own_anywhere, overflowed, statement};
-use crate::text::clip;
+use crate::text::{clip, visible};
 
 /// Characters of a statement that count. The pretty style cuts a longer line.
 const STATEMENT: usize = 360;
@@ -142,11 +142,11 @@ impl Facts<'_> {
         }
         if let Some((frame, statement)) = self.failing {
             put("failing", &stable::file(&frame.file));
-            put("statement", &without_spaces(statement));
+            put("statement", &without_spaces(&visible(statement)));
         }
         if let Some((file, line)) = &self.unparsed {
             put("unparsed", file);
-            put("line", &without_spaces(clip(line, STATEMENT).0));
+            put("line", &without_spaces(&visible(clip(line, STATEMENT).0)));
         }
         self.mentions.iter().for_each(|mention| put("mention", mention));
         self.message.iter().for_each(|message| put("message", &without_spaces(message)));
@@ -168,12 +168,10 @@ pub fn place(frame: &Frame) -> (String, String) {
 /// The start of the message, with its ids masked.
 pub fn message(exception: &Exception) -> String {
     let whole = exception.shown_message();
-    let mut lines = whole.trim_start().lines();
-    let mut text = lines.next().unwrap_or_default().to_owned();
-    // The pretty style wraps a long first line, and indents the rest of it.
-    text.extend(lines.take_while(|line| line.starts_with("  ") && !line.contains(" = ")).map(|line| &line[1..]));
+    let text = stable::opening(whole.trim_start()).replace("\r\n", "\n").replace("\n  ", " ");
     let text = if overflowed(exception) { "" } else { without_group_size(text.trim_end()) };
-    stable::message(text)
+    // The pretty style escapes control characters.
+    stable::message(&visible(text))
 }
 
 /// Python prints no frame for a Django template, so those do not count.

@@ -132,6 +132,36 @@ fn it_is_the_same_for_each_text_style_that_keeps_frames() {
 }
 
 #[test]
+fn it_is_the_same_when_a_message_is_wrapped_and_when_a_character_is_escaped() {
+    let (own, library) = (("/srv/a.py", "check", "go('\u{202e}')"), ("$/orm/core.py", "get", "raise error"));
+    let raw = log(&[
+        crash(&[own], "ValueError: the rule that was given in File \"/srv/tax.py\", line 3, in rate is not one"),
+        crash(&[own], "ValueError: there is a rule that cannot be read, and it is at /srv/vat.py:3"),
+        crash(&[library], "ImportError: \n\nThe driver is missing"),
+        crash(&[library], "OSError: could not run the query that was given, select f(a) = 1 from the\u{7} orders"),
+    ]);
+    let sandbox = Sandbox::new();
+    let wanted = counted(&sandbox, "", &raw);
+    assert_eq!(wanted.len(), 4);
+    for width in (40..72).step_by(4) {
+        assert_eq!(counted(&sandbox, "", &output(&format!("--width {width}"), &raw)), wanted, "{width}");
+    }
+}
+
+#[test]
+fn it_is_the_same_for_output_that_was_made_in_the_project_of_an_installed_service() {
+    let below = [("$/orm/core.py", "get", "send()"), ("$/orm/wire.py", "send", "read()")];
+    let python = ("/usr/lib/python3.12/ssl.py", "read", "raise error");
+    let raw = crash(&[below[0], below[1], python], "OSError: reset")
+        + CAUSE
+        + &crash(&[("$/tally/sums.py", "total", "get()"), below[0], below[1], python], "OSError: lost");
+    let sandbox = Sandbox::new();
+    let pretty = sandbox.file("pyproject.toml", "[project]\nname = 'tally'").tbfmt("", &raw).out;
+    assert_has(&pretty, &["❯  4  get()", "1 frame in orm"]);
+    assert_eq!(counts(&[raw, pretty]), [2]);
+}
+
+#[test]
 fn it_is_the_same_whatever_libraries_are_between_and_wherever_the_code_is() {
     let runner = &mut TestRunner::deterministic();
     for _ in 0..40 {
@@ -173,6 +203,7 @@ fn it_is_the_same_whatever_a_generated_or_temporary_file_is_called() {
         r"/scratch/tmp[a-z0-9_]{8}\.py",
         r"/tmp/__autograph_generated_file[a-z0-9_]{8}\.py",
         r"C:\\Users\\a\\AppData\\Local\\Temp\\model_[a-z0-9_]{8}\.py",
+        r"C:\\Users\\a\\AppData\\Local\\Temp\\[1-9]\\job[a-z]{8}\.py",
         r"/var/folders/x/[a-z]{9}/T/job[a-z]{8}\.py",
         r"/tmp/dbt_[a-z]{8}/models\.py",
         r"/tmp/tmp[a-z0-9_]{8}/__init__\.py",
