@@ -59,6 +59,14 @@ fn a_cut_file_gives_what_it_holds_and_is_then_named() {
 }
 
 #[test]
+fn text_after_a_compressed_stream_costs_none_of_it() {
+    for whole in [zstd(&log()), xz(&log()), gzip(&log())] {
+        let (found, run) = count(&[&whole[..], b"a line that was appended later\n"].concat());
+        assert_eq!((found, run.status), (100, 2), "{}", run.err);
+    }
+}
+
+#[test]
 fn a_damaged_file_in_an_archive_does_not_hide_the_others() {
     let cut = &gzip(&log())[..40];
     let long_name = "logs/".repeat(30) + "old.log.gz";

@@ -9,6 +9,7 @@ use crate::limits;
 
 /// The most that one call decodes, and so the most that is lost where the data is damaged.
 const STEP: usize = 16 << 10;
+const FOOTER_END: &[u8] = b"YZ";
 
 pub const CONTAINER: Container = Container {
     offset: 0,
@@ -30,6 +31,8 @@ impl Read for Xz<'_> {
         let mut action = Action::Run;
         loop {
             let input = self.source.fill_buf()?;
+            // A call that fails gives nothing, so whatever follows a stream waits for a call of its own.
+            let input = memchr::memmem::find(input, FOOTER_END).map_or(input, |at| &input[..at + FOOTER_END.len()]);
             let has_ended = input.is_empty();
             let step = self.decoder.process(input, &mut into[..room], action).map_err(|error| match error.kind() {
                 _ if has_ended => io::ErrorKind::UnexpectedEof.into(),
