@@ -55,6 +55,7 @@ pub fn reread<'a>(usual: &Cursor<'a>, draft: &Draft, context: Context) -> Option
     let is_next_stacks = match below {
         ErrorBelow::Missing => true,
         ErrorBelow::AfterOtherLines if !has_header => true,
+        ErrorBelow::Next if !has_header && lines::is_always_above(heading.first.text) => true,
         ErrorBelow::AfterOtherLines | ErrorBelow::Next => ends_in_frames(&mut cursor),
     };
     (is_next_stacks && (has_header || !is_upside_down(&mut cursor))).then_some(())?;

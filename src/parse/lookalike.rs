@@ -19,7 +19,14 @@ const CUT_RECORDS: [&str; 6] = [
     // Datadog's agent.
     "...TRUNCATED...",
 ];
-const OLD_TITLE: &str = "Traceback (innermost last)";
+/// Headers that no parser takes: Zope's, and those of tools that list the newest frame first.
+const OTHER_TITLES: [&str; 2] = ["Traceback (innermost last)", "Traceback (most recent call first)"];
+/// Python's header in a URL or a form.
+const ENCODED_TITLES: [&str; 2] = ["most%20recent%20call%20last", "most+recent+call+last"];
+/// What comes before the text of a field in JSON, logfmt, CSV or a list.
+const FIELD_STARTS: [&str; 6] = [":\"", ": \"", "=\"", ",\"", "[\"", "['"];
+/// `File "a.py" line 3 in f`, after a collector or a program has dropped the commas.
+const FRAME_WITHOUT_COMMAS: &str = ".py\" line ";
 /// Django before 3.0 writes `File "views.py" in cart`, with the number on the next line.
 const UNNUMBERED_FRAME: &str = ".py\" in ";
 /// The ways in which a quote around a path may have been written or escaped.
@@ -38,7 +45,7 @@ pub enum UnreadKind {
 }
 
 pub fn needles() -> impl Iterator<Item = &'static str> {
-    CUT_RECORDS.into_iter().chain([UNNUMBERED_FRAME])
+    CUT_RECORDS.into_iter().chain(ENCODED_TITLES).chain([UNNUMBERED_FRAME, FRAME_WITHOUT_COMMAS])
 }
 
 /// What `line` looks like, if it looks like any part of a failure.
@@ -46,7 +53,7 @@ pub fn lookalike(line: &str) -> Option<UnreadKind> {
     let line = dress::plain(line.trim_ascii_end());
     if CUT_RECORDS.iter().any(|mark| line.contains(mark)) {
         Some(UnreadKind::CutRecord)
-    } else if has_header(&line) {
+    } else if has_header(&line) || has_encoded_traceback(&line) {
         Some(UnreadKind::Header)
     } else {
         has_frames(&line).then_some(UnreadKind::Frames)
@@ -54,20 +61,39 @@ pub fn lookalike(line: &str) -> Option<UnreadKind> {
 }
 
 fn has_header(line: &str) -> bool {
-    let titles = [TITLE, OLD_TITLE].into_iter().flat_map(|title| line.match_indices(title));
+    let titles = [TITLE].into_iter().chain(OTHER_TITLES).flat_map(|title| line.match_indices(title));
     titles.take(64).any(|(at, title)| {
         let (head, tail) = (&line[..at], line[at + title.len()..].trim_start_matches([':', ' ']));
-        let ends_field = tail.starts_with('"') && (head.ends_with(":\"") || head.ends_with(": \""));
+        let is_field = FIELD_STARTS.iter().any(|start| head.ends_with(start)) || head.ends_with('>');
+        let is_all_there = is_field && (tail.starts_with(['"', '\'']) || tail.starts_with("</") || ends_line(tail));
         let is_ruled = tail.starts_with(['─', '━', '-']) && head.trim_end().ends_with(['─', '━', '-']);
-        let is_last = ends_line(tail) && !is_sentence(head) && !head.ends_with(['"', '\'', '`']);
-        ends_field || is_ruled || is_last
+        let is_quoted = !is_field && head.ends_with(['"', '\'', '`']);
+        let is_last = (ends_line(tail) || stands_for_frames(tail)) && !is_sentence(head) && !is_quoted;
+        is_all_there || is_ruled || is_last
     })
+}
+
+/// Whether `tail` is what is left of a traceback after its header: a mark that it was cut, its error, or a frame.
+fn stands_for_frames(tail: &str) -> bool {
+    let tail = clip_bytes(tail, AROUND);
+    let first_word = tail.split(' ').next().unwrap_or_default();
+    let is_cut = |mark: &str| tail.strip_prefix(mark).is_some_and(|rest| is_blank(rest) || rest.starts_with('"'));
+    let says_cut = !tail.starts_with(char::is_alphabetic) && first_word.to_ascii_lowercase().contains("truncated");
+    ["...", "…", "[...]"].into_iter().any(is_cut) || says_cut || is_surely_error(first_word) || tail.starts_with("File")
+}
+
+/// A search for the header alone is no failure, so a frame must follow.
+fn has_encoded_traceback(line: &str) -> bool {
+    let mut tails = ENCODED_TITLES.iter().filter_map(|title| Some(clip_bytes(line.split_once(title)?.1, 40)));
+    tails.any(|tail| tail.contains("%0A") && tail.contains("File"))
 }
 
 /// Whether a line ends where `tail` starts, though its newline may be escaped.
 fn ends_line(tail: &str) -> bool {
     is_blank(tail)
-        || ["\\n", "\\\\n", "\\r", "\r", "#012", "%0A", "<br", "&#10;"].iter().any(|end| tail.starts_with(end))
+        || ["\\n", "\\\\n", "\\r", "\r", "#012", "%0A", "<br", "&#10;", "|n", "|r"]
+            .iter()
+            .any(|end| tail.starts_with(end))
 }
 
 /// Whether `head` is the start of a sentence that goes on, and no logger's report of an error.
@@ -81,7 +107,9 @@ fn is_sentence(head: &str) -> bool {
 
 /// One frame that has its line to itself, or two anywhere.
 fn has_frames(line: &str) -> bool {
-    let numbered = [", line ", ": in ", UNNUMBERED_FRAME].into_iter().flat_map(|mark| line.match_indices(mark));
+    let numbered = [", line ", ": in ", UNNUMBERED_FRAME, FRAME_WITHOUT_COMMAS]
+        .into_iter()
+        .flat_map(|mark| line.match_indices(mark));
     let mut frames = numbered.take(256).filter_map(|(at, mark)| {
         let start = (at.saturating_sub(AROUND)..=at).find(|&start| line.is_char_boundary(start))?;
         let (before, after) = (&line[start..at], clip_bytes(&line[at + mark.len()..], AROUND));
@@ -90,6 +118,7 @@ fn has_frames(line: &str) -> bool {
             UNNUMBERED_FRAME => {
                 Some(is_alone(&before[..before.rfind("File \"")?], after.trim_start_matches(is_in_name)))
             }
+            FRAME_WITHOUT_COMMAS => python_frame(&line[start..at + ".py".len()], after),
             _ => python_frame(before, after),
         }
     });
@@ -155,6 +184,7 @@ mod tests {
                     "   > File \"/srv/a.py\", line 12, in to_metres",
                     "  at /srv/a.py, line 12, in run",
                     "[3] File 'a.py', line 3",
+                    "  File \"a.py\" line 3 in f",
                     "{\"at\":\"  File \\\"a.py\\\", line 3, in f\\n\"}",
                     "it broke in File \"a.py\", line 3, in f g() File \"b.py\", line 4, in g",
                     "10:00:00 ERROR it failed in File \"a.py\", line 3, in f",
@@ -172,6 +202,15 @@ mod tests {
                     "Traceback (most recent call last):",
                     "10:00:00 ERROR it failed Traceback (most recent call last):",
                     "{\"message\":\"Traceback (most recent call last):\"}",
+                    "level=error msg=\"Traceback (most recent call last):\" pid=7",
+                    "7,\"Traceback (most recent call last):\",web",
+                    "<m>Traceback (most recent call last):</m>",
+                    "{\"m\":\"Traceback (most recent call last):\\n  File \\\"/srv/a\"}",
+                    "ERROR sync: Traceback (most recent call last): [truncated]",
+                    "ERROR sync: Traceback (most recent call last): KeyError: 7",
+                    "Traceback (most recent call last): ...",
+                    "Traceback (most recent call first):",
+                    "GET /report?t=Traceback+%28most+recent+call+last%29%3A%0A++File+%22a.py",
                     "┏━━ Traceback (most recent call last) ━━┓",
                 ],
             ),
@@ -188,6 +227,8 @@ mod tests {
             "Search for \"Traceback (most recent call last):\"",
             "`Traceback (most recent call last):` is the header",
             "Traceback (most recent call last): is what Python says",
+            "GET /search?q=Traceback+%28most+recent+call+last%29 200",
+            "Traceback (most recent call last): ... is how it starts",
             "It then says File \"a.py\", line 3, in main",
             "File \"a.py\", line 3, in main is where to look.",
             "10:00:00 INFO read File \"rates.csv\", line 3",

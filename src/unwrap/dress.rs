@@ -8,11 +8,13 @@ use std::borrow::Cow;
 use crate::text::strip_colour;
 
 /// What tools write in place of the escape byte of a colour sequence.
-const ESCAPE_SPELLINGS: [&str; 8] = [
+const ESCAPE_SPELLINGS: [&str; 10] = [
     "^[",       // `gh run view --log` and `cat -v`
     "#x1B",     // pytest's JUnit report
     "#033",     // rsyslog
     "&#27;",    // XML
+    "&#x1b;",   // HTML
+    "&#x1B;",   // .NET's XML
     "<0x1b>",   // Sublime Text
     "\u{241b}", // the symbol for it, as a terminal copies it
     "\u{fffd}", // GitHub's editor

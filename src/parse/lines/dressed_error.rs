@@ -23,6 +23,11 @@ pub fn dressed_error(text: &str, side: Side) -> Option<Cow<'_, str>> {
     ON_EITHER_SIDE.iter().chain(more).find_map(|undress| undress(text))
 }
 
+/// Whether an error line is in a form that no frames come before.
+pub fn is_always_above(text: &str) -> bool {
+    snakemake(text).is_some()
+}
+
 /// The error that a log record's own words end with: `import failed: KeyError: 7`.
 pub fn mentioned_error(text: &str) -> Option<&str> {
     let words = text.match_indices(' ').take(200).map(|(at, _)| &text[at + 1..]);

@@ -4,7 +4,7 @@ mod dressed_error;
 mod error;
 mod frame;
 
-pub use dressed_error::{Side, dressed_error, mentioned_error};
+pub use dressed_error::{Side, dressed_error, is_always_above, mentioned_error};
 pub use error::{
     ErrorLine, Likeness, ends_group_message, error_line, is_name, is_surely_error, members_in, names_error,
 };
