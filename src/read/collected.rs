@@ -50,6 +50,8 @@ impl Sink for Collected {
     }
 
     fn found(&mut self, occurrence: &mut Occurrence) -> Result<()> {
+        // One field may hold thousands, which all wait for the end of its line.
+        occurrence.document.exceptions.shrink_to_fit();
         self.occurrences.push(occurrence.take());
         Ok(())
     }

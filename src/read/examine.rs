@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use super::outcome::Outcome;
-use super::{Collected, LogRecord, Occurrence, Sink, UnreadKind, needles};
+use super::{Collected, LogRecord, Occurrence, Sink, UnreadKind, copies, needles};
 use crate::decode::Charset;
 use crate::error::Problem;
 use crate::limits::{self, Limit};
@@ -112,7 +112,16 @@ impl<'m> Examiner<'m> {
     fn block(&self, view: &View, line: &Span, hit: usize) -> Option<Outcome> {
         let block = blocks::around(view, line, hit)?;
         let mut readings = block.texts.into_iter().map(|text| self.nested(text, Charset::default()).0);
-        let inner = readings.find(|inner| !inner.occurrences.is_empty() || inner.problem.is_some()).unwrap_or_default();
+        let mut inner =
+            readings.find(|inner| !inner.occurrences.is_empty() || inner.problem.is_some()).unwrap_or_default();
+        for text in block.later_fields {
+            let later = self.nested(text, Charset::default()).0;
+            // As in JSON, only a row with a time is surely one event.
+            if block.time.is_none() || !copies::are_all_in(&later.occurrences, &inner.occurrences) {
+                inner.occurrences.extend(later.occurrences);
+            }
+            inner.problem = inner.problem.or(later.problem);
+        }
         if let Some((_, problem)) = inner.problem {
             return Some(Outcome::problem([block.span], problem));
         }

@@ -1,6 +1,7 @@
 //! The log record that announced a traceback: what it said, and its fields.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use serde_json::Value;
 
@@ -21,16 +22,29 @@ const NOT_IDS: [&str; 7] = ["insertId", "_id", "pid", "file.path", "process.id",
 #[derive(Debug, Clone, Default)]
 pub struct LogRecord {
     /// The record without its traceback, then each record that wraps it. Each is plain text, logfmt or JSON.
-    layers: Vec<String>,
+    /// The tracebacks of one record share it.
+    layers: Vec<Arc<str>>,
 }
 
 impl LogRecord {
+    pub(super) fn of(text: &[u8]) -> Self {
+        let mut record = Self::default();
+        record.wrap(text);
+        record
+    }
+
     /// Adds the text of a record around those that it has.
     pub(super) fn wrap(&mut self, text: &[u8]) {
         let text = text.trim_ascii();
         if !text.is_empty() {
-            self.layers.push(String::from_utf8_lossy(&text[..text.len().min(RECORD_BYTES)]).into_owned());
+            self.layers.push(String::from_utf8_lossy(&text[..text.len().min(RECORD_BYTES)]).into());
         }
+    }
+
+    /// The same for a record that is around other tracebacks too.
+    pub(super) fn wrap_in(&mut self, outer: &Self) {
+        self.layers.reserve_exact(outer.layers.len());
+        self.layers.extend_from_slice(&outer.layers);
     }
 
     /// The value of the field that `name` is the dotted path of, or the end of that path.
@@ -133,7 +147,10 @@ fn listed_fields(text: &str) -> Fields {
     let lossy = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     let field = |field: json_text::Field| {
         let value = lossy(&crate::unwrap::unescape(&bytes[field.value]));
-        (lossy(field.key).trim_start_matches(['[', '(']).to_owned(), value.trim_end_matches([']', ',']).to_owned())
+        let value = value.trim_end_matches([']', ',']);
+        // structlog writes each value as its `repr`.
+        let unquoted = value.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+        (lossy(field.key).trim_start_matches(['[', '(']).to_owned(), unquoted.unwrap_or(value).to_owned())
     };
     json_text::fields(bytes).map(field).filter(|(key, _)| !key.is_empty()).collect()
 }
@@ -164,7 +181,7 @@ mod tests {
     use super::*;
 
     fn record(layers: &[&str]) -> LogRecord {
-        LogRecord { layers: layers.iter().map(|&layer| layer.to_owned()).collect() }
+        LogRecord { layers: layers.iter().map(|&layer| layer.into()).collect() }
     }
 
     #[test]
@@ -187,7 +204,7 @@ mod tests {
     #[test]
     fn a_field_is_named_by_its_path_or_the_end_of_it() {
         let otlp = r#"{"attributes":[{"key":"service.version","value":{"stringValue":"1.4"}}]}"#;
-        let record = record(&["ERROR failed region=eu", otlp]);
+        let record = record(&["ERROR failed region='eu'", otlp]);
         assert_eq!(record.field("region").as_deref(), Some("eu"));
         assert_eq!(record.field("service.version").as_deref(), Some("1.4"));
         assert_eq!(record.field("sion"), None);

@@ -3,15 +3,17 @@
 //! The text is unescaped and read like any input. The tracebacks are then cut out of the record,
 //! whose other bytes stay as they are, above the rendering.
 
-use super::copies::{self, COMPARED_FIELDS};
+use std::ops::Range;
+
+use super::copies::{self, COMPARED_FIELDS, are_all_in};
 use super::examine::Examiner;
 use super::log_record::RECORD_BYTES;
 use super::outcome::Outcome;
-use super::{Occurrence, needles};
+use super::{LogRecord, Occurrence, needles};
 use crate::decode::Charset;
 use crate::text::visible;
 use crate::unwrap::json_records::{self, Enclosing};
-use crate::unwrap::{JoinedLine, Place, Span, View, json_text, log_record, packings, unescape};
+use crate::unwrap::{JoinedLine, Place, Span, View, json_text, log_record, packings};
 
 /// Needles outside any packed text that are looked past in a row.
 const STRAY_NEEDLES: usize = 16;
@@ -19,7 +21,10 @@ const STRAY_NEEDLES: usize = 16;
 /// The tracebacks in one packed text of a line.
 struct Field {
     span: Span,
-    occurrences: Vec<Occurrence>,
+    /// Where they are in the list of the whole line's.
+    found: Range<usize>,
+    /// It only repeats an earlier field of its record, so its text stays in the record.
+    is_copy: bool,
 }
 
 impl Examiner<'_> {
@@ -28,7 +33,7 @@ impl Examiner<'_> {
         memchr::memchr3(b'\\', b'#', b'\r', line)?;
         // JSON is UTF-8 whatever the rest of the log is.
         let charset = if str::from_utf8(line).is_ok() { Charset::default() } else { view.charset() };
-        let mut fields: Vec<Field> = Vec::new();
+        let (mut fields, mut occurrences): (Vec<Field>, Vec<Occurrence>) = (Vec::new(), Vec::new());
         let (mut at, mut done, mut strays) = (first_hit.min(line.len()), 0, 0);
         while let Some(hit) = needles::find(&line[at..]).map(|hit| at + hit).filter(|_| strays < STRAY_NEEDLES) {
             at = hit + 1;
@@ -52,30 +57,40 @@ impl Examiner<'_> {
                     *cut = field.start + unpacked.original(cut.start)..field.start + unpacked.original(cut.end)
                 });
                 done = field.end;
-                fields.push(Field { span: field, occurrences: inner.occurrences });
+                let found = occurrences.len()..occurrences.len() + inner.occurrences.len();
+                fields.push(Field { span: field, found, is_copy: false });
+                if occurrences.is_empty() {
+                    occurrences = inner.occurrences;
+                } else {
+                    occurrences.append(&mut inner.occurrences);
+                }
             }
         }
         let first = fields.first()?;
         let indented = json_records::indented(view, &joined.span).filter(|_| joined.more_spans.is_empty());
-        if indented.as_ref().is_some_and(|record| fields.len() == 1 && self.is_copy_in(view, record, joined, first)) {
+        if indented.as_ref().is_some_and(|record| {
+            fields.len() == 1 && self.is_copy_in(view, record, joined.span.start + first.span.start, &occurrences)
+        }) {
             return Some(Outcome::text(joined.spans()));
         }
         let starts: Vec<usize> = fields.iter().map(|field| field.span.start).collect();
         let records = json_records::enclosing(line, &starts);
-        drop_copies(line, &mut fields, &records);
+        mark_copies(line, &mut fields, &records, &occurrences);
 
-        let mut cuts: Vec<Span> =
-            fields.iter().flat_map(|field| &field.occurrences).flat_map(|found| found.cuts.clone()).collect();
+        let originals =
+            fields.iter().filter(|field| !field.is_copy).flat_map(|field| &occurrences[field.found.clone()]);
+        let mut cuts: Vec<Span> = originals.flat_map(|found| found.cuts.clone()).collect();
         cuts.sort_by_key(|cut| cut.start);
         let record = without(line, 0..line.len(), &cuts);
         let plain = String::from_utf8_lossy(&record);
         let line_time = log_record::time(&plain).or_else(|| indented.as_ref()?.time);
         let is_logfmt = records.iter().any(|own| own.time.is_none() && !own.is_item);
         let field_time = is_logfmt.then(|| json_text::time(&record)).flatten();
-        let mut occurrences = Vec::new();
-        for (field, own) in fields.into_iter().zip(records) {
+        // The last record, and its span if it is an item.
+        let mut shared: Option<(Option<Span>, LogRecord)> = None;
+        for (field, own) in fields.iter().zip(records).filter(|(field, _)| !field.is_copy) {
             let time = own.time.or(field_time.filter(|_| !own.is_item)).or(line_time);
-            let rest = match &indented {
+            let rest = || match &indented {
                 // Many tracebacks in one huge item would each copy it.
                 _ if own.is_item => {
                     without(line, own.span.start..own.span.end.min(own.span.start + 4 * RECORD_BYTES), &cuts)
@@ -86,16 +101,20 @@ impl Examiner<'_> {
                 }
                 _ => record[..record.len().min(RECORD_BYTES)].to_vec(),
             };
-            for mut occurrence in field.occurrences {
+            let item = own.is_item.then(|| own.span.clone());
+            shared.take_if(|(last, _)| *last != item);
+            let (_, outer) = shared.get_or_insert_with(|| (item, LogRecord::of(&rest())));
+            for occurrence in &mut occurrences[field.found.clone()] {
                 let origin = &mut occurrence.document.origin;
                 origin.timestamp = time.map(str::to_owned).or(origin.timestamp.take());
-                occurrence.record.wrap(&rest);
+                occurrence.record.wrap_in(outer);
                 for cut in &mut occurrence.cuts {
                     *cut = joined.span.start + cut.start..joined.span.start + cut.end;
                 }
-                occurrences.push(occurrence);
             }
         }
+        let mut are_copies = fields.iter().flat_map(|field| field.found.clone().map(|_| field.is_copy));
+        occurrences.retain(|_| are_copies.next() == Some(false));
         let is_kept = occurrences.iter().all(|occurrence| occurrence.is_kept);
         let before = if is_kept || record.is_empty() { Vec::new() } else { [&record[..], b"\n"].concat() };
         let mut outcome = Outcome { before, ..Outcome::found(joined.spans(), occurrences) };
@@ -106,39 +125,35 @@ impl Examiner<'_> {
         Some(outcome)
     }
 
-    /// Whether `field` only repeats what a field on an earlier line of an indented record holds.
-    fn is_copy_in(&self, view: &View, record: &Enclosing, line: &JoinedLine, field: &Field) -> bool {
-        let above = view.bytes(record.span.start.min(line.span.start)..line.span.start);
-        let key = copies::key_before(line.bytes, field.span.start);
-        let earlier = json_text::fields(above).filter(|earlier| {
-            copies::may_be_copies(record, [earlier.key, key]) && needles::find(&above[earlier.value.clone()]).is_some()
+    /// Whether the field at `start` of the input, which holds `found`, only repeats one on an earlier line
+    /// of an indented record.
+    fn is_copy_in(&self, view: &View, record: &Enclosing, start: usize, found: &[Occurrence]) -> bool {
+        let above = view.bytes(record.span.start.min(start)..start);
+        let key = copies::key_before(above, above.len());
+        let line_ends = memchr::memchr_iter(b'\n', above);
+        let lines = line_ends.scan(0, |next, end| Some(std::mem::replace(next, end + 1)..end));
+        let earlier = lines.filter_map(|span| {
+            let line = above[span.clone()].trim_ascii_end();
+            let (field, unpacked) = packings::around(line, needles::find(line)?).next()?;
+            copies::may_be_copies(record, [copies::key_before(above, span.start + field.start), key])
+                .then_some(unpacked.text)
         });
-        let mut earlier = earlier.take(COMPARED_FIELDS);
-        earlier.any(|earlier| {
-            are_all_in(
-                &field.occurrences,
-                &self.nested(unescape(&above[earlier.value]), Charset::default()).0.occurrences,
-            )
-        })
+        earlier
+            .take(COMPARED_FIELDS)
+            .any(|text| are_all_in(found, &self.nested(text, Charset::default()).0.occurrences))
     }
 }
 
-fn are_all_in(later: &[Occurrence], earlier: &[Occurrence]) -> bool {
-    later.len() == earlier.len() && later.iter().zip(earlier).all(|(a, b)| copies::are_alike(&a.document, &b.document))
-}
-
-/// Empties each field that only repeats an earlier one of its record. Its text then stays in the record.
-fn drop_copies(line: &[u8], fields: &mut [Field], records: &[Enclosing]) {
+fn mark_copies(line: &[u8], fields: &mut [Field], records: &[Enclosing], occurrences: &[Occurrence]) {
     for at in 1..fields.len() {
         let key = |field: &Field| copies::key_before(line, field.span.start);
         let is_original = |earlier: usize| {
-            records[earlier].span == records[at].span
+            !fields[earlier].is_copy
+                && records[earlier].span == records[at].span
                 && copies::may_be_copies(&records[at], [key(&fields[earlier]), key(&fields[at])])
-                && are_all_in(&fields[at].occurrences, &fields[earlier].occurrences)
+                && are_all_in(&occurrences[fields[at].found.clone()], &occurrences[fields[earlier].found.clone()])
         };
-        if (at.saturating_sub(COMPARED_FIELDS)..at).any(is_original) {
-            fields[at].occurrences.clear();
-        }
+        fields[at].is_copy = (at.saturating_sub(COMPARED_FIELDS)..at).any(is_original);
     }
 }
 

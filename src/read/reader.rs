@@ -104,10 +104,10 @@ impl<'a, 's> Reader<'a, 's> {
             } else {
                 self.searched = rest.end;
             }
-            // Inside a long line nothing can be passed on, so this counts from the last try.
+            // What a long claim holds back cannot be passed on, so this counts from the last try.
             if self.searched.saturating_sub(batch_start) > BATCH {
                 batch_start = self.searched;
-                self.pass_on(self.window.behind_start(self.searched, self.outlet.passed))?;
+                self.pass_on(self.window.settled_end(self.searched, self.outlet.passed))?;
                 self.window.discard(self.outlet.passed, self.searched);
             }
         }

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::copies::{self, COMPARED_FIELDS};
 use super::examine::Examiner;
 use super::outcome::Outcome;
-use super::{Occurrence, packed};
+use super::{LogRecord, Occurrence, packed};
 use crate::decode::Charset;
 use crate::error::Problem;
 use crate::model::{Document, Origin};
@@ -111,15 +111,16 @@ impl Examiner<'_> {
         let time = own_time.or_else(|| crate::time::find(&head)).or_else(|| indented?.time);
         let in_text =
             |text| read_text(text).into_iter().map(|document| Taken { document, record: None, is_text: true });
+        let whole = LogRecord::of(rest.as_bytes());
         let occurrence = |Taken { mut document, record, is_text }| {
             let time = record.as_deref().and_then(json::time).or(time).map(str::to_owned);
             // A structure's own time is that of one of the records that it was made of.
             let own = document.origin.timestamp.take();
             let timestamp = if is_text { time.or(own) } else { own.or(time) };
             document.origin = Origin { timestamp, ..Origin::default() };
-            let mut occurrence = Occurrence::of(document, true);
-            occurrence.record.wrap(record.as_deref().unwrap_or(&rest).as_bytes());
-            occurrence
+            document.exceptions.shrink_to_fit();
+            let record = record.map_or_else(|| whole.clone(), |own| LogRecord::of(own.as_bytes()));
+            Occurrence { record, ..Occurrence::of(document, true) }
         };
         let mut occurrences: Vec<Occurrence> =
             in_text(&head).chain(inside).chain(in_text(tail)).map(occurrence).collect();

@@ -180,9 +180,13 @@ impl<'a> Window<'a> {
         start..memchr::memchr(b'\n', self.bytes(at..self.lines_end)).map_or(self.lines_end, |found| at + found + 1)
     }
 
-    /// A line start before everything that can be looked back on from `at`, and not before `floor`.
-    pub fn behind_start(&self, at: usize, floor: usize) -> usize {
+    /// The end of what cannot be looked back on from `at`, and not before `floor`. That is a line's start,
+    /// or `at` itself where it is so far into a line that no earlier one is in sight.
+    pub fn settled_end(&self, at: usize, floor: usize) -> usize {
         let edge = at.saturating_sub(BEHIND_BYTES).max(floor);
+        if edge > floor && memchr::memrchr(b'\n', self.bytes(edge..at)).is_none() {
+            return at;
+        }
         memchr::memrchr(b'\n', self.bytes(floor..edge)).map_or(floor, |found| floor + found + 1)
     }
 

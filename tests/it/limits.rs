@@ -95,6 +95,24 @@ fn a_progress_bar_before_a_header_takes_a_few_times_its_size() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn thousands_of_tracebacks_on_one_line_take_a_few_times_its_size() {
+    const COUNT: usize = 4000;
+    let text = format!("{HEADER}{}KeyError: 7", frame("/srv/mill/grind.py", 8, "grind").repeat(3));
+    let rows = format!("web,\"{}\"\r", text.replace('"', "\"\"").replace('\n', "\r")).repeat(COUNT);
+    let case = format!("<testcase><failure>{}</failure></testcase>", text.replace('\n', "&#10;"));
+    let field = serde_json::json!({"output": format!("{text}\n10:00:00 INFO the next job starts\n").repeat(COUNT)});
+    let items = serde_json::json!(vec![serde_json::json!({"ts": "10:00:00", "message": text}); COUNT]);
+    for line in [rows, case.repeat(COUNT), field.to_string(), items.to_string()] {
+        let sandbox = Sandbox::new();
+        sandbox.file("input", &line);
+        let capped = format!("ulimit -d {}; exec \"$0\" --only --style short input", 8 * line.len() / 1024 + 8000);
+        let run = finish(sandbox.command("sh").args(["-c", &capped, BINARY]), b"");
+        assert_eq!(run.out.matches("KeyError: 7").count(), COUNT, "{} in {}", run.err, &line[..40]);
+    }
+}
+
+#[test]
 fn a_huge_repeat_count_is_arithmetic() {
     let text =
         format!("{HEADER}{}  [Previous line repeated 100000000000000 more times]\nKeyError\n", frame("a.py", 1, "f"));

@@ -87,6 +87,24 @@ fn a_copy_of_the_message_counts_once_and_stays_in_its_record() {
 }
 
 #[test]
+fn kibanas_fields_and_a_second_cell_of_a_row_are_copies() {
+    let (text, time) = (format!("sync failed\n{}", failure("KeyError")), "2026-03-01T10:00:00Z");
+    let fields = json!({"@timestamp": [time], "message": [text], "message.keyword": [text]});
+    for record in [json!({"_source": {"message": text}, "fields": fields}), json!({"fields": fields})] {
+        for log in in_both_layouts(&record) {
+            assert_eq!(found(&log), [format!("KeyError {time}")], "{log}");
+        }
+    }
+    let [cell, other] = [text, failure("OSError")].map(|text| format!("\"{}\"", text.replace('"', "\"\"")));
+    for row in [format!("{time},{cell},web,{cell}\n"), format!("{cell},\"web\",{cell},{time}\n")] {
+        assert_eq!(found(&row.repeat(2)), vec![format!("KeyError {time}"); 2], "{row}");
+        assert_eq!(output("", &row), row);
+    }
+    assert_eq!(found(&format!("{time},{cell},{other}\n")), [format!("KeyError {time}"), format!("OSError {time}")]);
+    assert_eq!(found(&format!("nightly,{cell},{cell}\n")), ["KeyError undated"; 2]);
+}
+
+#[test]
 fn jobs_that_failed_alike_and_different_failures_of_one_record_all_count() {
     let text = failure("KeyError");
     for record in [

@@ -19,5 +19,5 @@ pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
         |bar: &&str| bytes[colon + 1..].strip_prefix(bar.as_bytes()).is_some_and(|rest| rest.starts_with(b"  File \""));
     let bar = [" | ", "|"].into_iter().find(is_before_frame)?;
     let text = view.decode(bytes.trim_ascii_end()).replace(bar, "\n");
-    Some(Block { span: line.clone(), texts: vec![text.into()], time: None })
+    Some(Block::new(line.clone(), vec![text.into()], None))
 }

@@ -20,5 +20,5 @@ pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
         Some(json) => markup::character_data(view.decode(json)),
         None => Some(markup::shown(view.decode(bytes.trim_ascii()))).filter(|text| text.matches('\n').count() > 1)?,
     };
-    Some(Block { span: line.clone(), texts: vec![text.into()], time: None })
+    Some(Block::new(line.clone(), vec![text.into()], None))
 }

@@ -6,7 +6,7 @@
 //! test_loom.py:9: KeyError</failure></testcase>
 //! ```
 
-use super::Block;
+use super::{Block, nearby};
 use crate::unwrap::quoting::any_field_around;
 use crate::unwrap::{Span, View, markup};
 
@@ -15,7 +15,7 @@ const ELEMENTS: [&str; 4] = ["failure", "error", "system-out", "system-err"];
 
 pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
     let bytes = view.bytes(line.clone());
-    let (start, name) = memchr::memchr_iter(b'<', &bytes[at..]).find_map(|open| {
+    let (start, name) = memchr::memchr_iter(b'<', nearby(&bytes[at..])).find_map(|open| {
         let rest = &bytes[at + open + 1..];
         let name = ELEMENTS.into_iter().find(|name| rest.starts_with(name.as_bytes()))?;
         matches!(rest.get(name.len()), Some(b' ' | b'>' | b'\r' | b'\n')).then_some((line.start + at + open, name))
@@ -40,7 +40,7 @@ pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
     };
     let message = tag.split_once(" message=\"").and_then(|(_, rest)| rest.split('"').next());
     let texts = [Some(view.decode(view.bytes(tag_end..body_end))), message].into_iter().flatten();
-    Some(Block { span: start..end, texts: texts.map(|xml| markup::character_data(xml).into()).collect(), time: None })
+    Some(Block::new(start..end, texts.map(|xml| markup::character_data(xml).into()).collect(), None))
 }
 
 /// Whether the element at `start` is in a string of a record, whose own escapes must be undone first.

@@ -5,6 +5,7 @@ mod barred;
 mod csv_cell;
 mod html_text;
 mod junit;
+mod run_together;
 mod xml_text;
 
 use super::{Span, View};
@@ -17,12 +18,13 @@ pub fn needles() -> impl Iterator<Item = &'static str> {
 /// The block that has the byte at `at` of the line.
 type Read = fn(&View, line: &Span, at: usize) -> Option<Block>;
 
-const BLOCKS: [(&[&str], Read); 5] = [
+const BLOCKS: [(&[&str], Read); 6] = [
     (junit::NEEDLES, junit::read),
     (html_text::NEEDLES, html_text::read),
     (&[], xml_text::read),
     (&[], csv_cell::read),
     (&[], barred::read),
+    (&[], run_together::read),
 ];
 
 pub struct Block {
@@ -30,7 +32,20 @@ pub struct Block {
     pub span: Span,
     /// Ways to read it, best first. Only the first that holds a traceback counts.
     pub texts: Vec<Vec<u8>>,
+    /// The later fields of the same record, which may repeat what it holds.
+    pub later_fields: Vec<Vec<u8>>,
     pub time: Option<String>,
+}
+
+impl Block {
+    fn new(span: Span, texts: Vec<Vec<u8>>, time: Option<&str>) -> Self {
+        Self { span, texts, later_fields: Vec::new(), time: time.map(str::to_owned) }
+    }
+}
+
+/// The start of `text`, for a search that each of the many blocks on one line would otherwise run to its end.
+fn nearby(text: &[u8]) -> &[u8] {
+    &text[..text.len().min(16 << 10)]
 }
 
 pub fn around(view: &View, line: &Span, at: usize) -> Option<Block> {

@@ -25,9 +25,8 @@ pub fn read(view: &View, line: &Span, at: usize) -> Option<Block> {
     let mut later = view.free_lines(line.end).take(LINES);
     let close = later.find_map(|line| Some(line.start + memchr::memchr(b'<', view.bytes(line.clone()))?..line.end))?;
     let closing = format!("</{name}>");
-    view.bytes(close.clone()).starts_with(closing.as_bytes()).then(|| Block {
-        span: line.start + open..close.start + closing.len(),
-        texts: vec![markup::character_data(view.decode(view.bytes(line.start + start..close.start))).into()],
-        time: crate::time::find(tag).map(str::to_owned),
+    view.bytes(close.clone()).starts_with(closing.as_bytes()).then(|| {
+        let text = markup::character_data(view.decode(view.bytes(line.start + start..close.start)));
+        Block::new(line.start + open..close.start + closing.len(), vec![text.into()], crate::time::find(tag))
     })
 }

@@ -48,3 +48,24 @@ fn what_was_read_or_is_no_failure_is_not_named() {
         assert_eq!(unread(&whole), [format!("{} (frames)", whole.lines().count() - 1)], "{log}");
     }
 }
+
+#[test]
+fn every_traceback_of_a_line_that_ran_together_is_read() {
+    let failure = |kind: &str| format!("{HEADER}{}{kind}: 7\n", frame("a.py", 1, "f"));
+    let link = "\nDuring handling of the above exception, another exception occurred:\n\n";
+    let text = [failure("KeyError"), failure("OSError"), link.to_owned(), failure("TypeError")].concat();
+    for joiner in [" ", "<br>"] {
+        let line = text.replace('\n', joiner) + "\n";
+        let found = output("--only --style short", &line);
+        let kinds: Vec<&str> = found.lines().filter_map(|line| line.split(':').next()).collect();
+        assert_eq!(kinds, ["KeyError", "TypeError"], "{line}");
+        assert_eq!(output("", &line), line);
+    }
+}
+
+#[test]
+fn snakemakes_frames_are_not_given_to_an_error_straight_after_them() {
+    let log =
+        format!("KeyError in file /w/Snakefile, line 5:\n7\n{}WorkflowError:\nA job failed.\n", frame("a.py", 1, "f"));
+    assert_eq!(output("--only --style short", log), "KeyError: 7 (a.py:1 in f)\n");
+}
