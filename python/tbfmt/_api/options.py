@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 #: `config` says whether config files are read, so it is no setting that they could hold.
 _KINDS = dict(KINDS, config="switch")
-_LARGEST = 2**62
+_LARGEST = 1 << 62
 
 
 def checked(options):

@@ -22,7 +22,7 @@ elif VERSION >= (3, 14):
     _HINTED = (NameError, AttributeError, ImportError, SyntaxError)
 elif VERSION >= (3, 10) or (PYPY and not PY2):
     _HINTED = (NameError, AttributeError, ImportError)
-_LARGEST_NUMBER = 2**31 - 1
+_LARGEST_NUMBER = 0x7FFFFFFF
 _GROUPS = frozenset(["builtins.BaseExceptionGroup", "exceptiongroup.BaseExceptionGroup"])
 #: The flag of a class that was made at run time.
 _HEAP_TYPE = 1 << 9
@@ -191,7 +191,7 @@ def _notes_repr(value):
 
 def _number(value):
     # type: (Any) -> int | None
-    is_number = isinstance(value, (int, type(2**64)))
+    is_number = isinstance(value, (int, type(1 << 64)))
     return max(-_LARGEST_NUMBER, min(int(value), _LARGEST_NUMBER)) if is_number else None
 
 
