@@ -52,6 +52,14 @@ def test_a_doctest_gets_its_section_and_locals_shows_variables(run, tmp_path, wo
     assert "why: rate is None" in section and "currency = 'gulden'" in section, done.stdout
 
 
+def test_a_missing_fixture_and_a_bare_message_get_no_section(run, tmp_path):
+    tests = "def test_a(absent): pass\ndef test_b(): pytest.fail('no', pytrace=False)\ndef test_c(): [][pytest]\n"
+    (tmp_path / "test_it.py").write_text("import pytest\n" + tests)
+    output = run(*HOOKED, TBFMT_LOCALS="1").stdout
+    assert "2 failed, 1 error" in output and output.count("- tbfmt -") == 1, output
+    assert "in test_c" in output.partition("- tbfmt -")[2]
+
+
 @pytest.mark.parametrize("workers", ["0", "2"])
 def test_the_run_ends_with_a_line_for_each_place(run, tmp_path, workers):
     (tmp_path / "tax.py").write_text(TAX)

@@ -34,7 +34,8 @@ def add_facts(hooks, report, error, traceback):
     except (Unavailable, render.BadSetting) as failure:
         sections.append("no facts: %s" % failure)
     report.tbfmt_digests = digests
-    if any(sections):
+    # `pytest.fail(message, pytrace=False)` asks for the message alone.
+    if any(sections) and not (type(error).__name__ == "Failed" and getattr(error, "pytrace", True) is False):
         _add_section(report, native("\n".join(filter(None, sections))))
 
 
@@ -58,7 +59,8 @@ def _errors(error, traceback):
     # The frames that lead to a test are the same for each, and would take most of the time.
     while traceback.tb_next is not None and str(traceback.tb_frame.f_globals.get("__name__")).startswith(_RUNNERS):
         traceback = traceback.tb_next
-    return [(error, traceback, None)]
+    # pytest reports a missing fixture in its own words, and no line of the user's has failed.
+    return [] if kind.__name__ == "FixtureLookupError" else [(error, traceback, None)]
 
 
 class _ExampleSource(object):
