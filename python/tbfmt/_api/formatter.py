@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
 
+class _ForRecord(tuple):  # type: ignore[type-arg]
+    """An `exc_info` for which `Formatter.formatException` returns Python's text."""
+
+
 class Formatter(logging.Formatter):
     """A `logging.Formatter` whose tracebacks go through tbfmt.
 
@@ -45,8 +49,9 @@ class Formatter(logging.Formatter):
         finally:
             record.exc_text = cached
         if not cached and not records.is_read_by_nobody_else(sys._getframe().f_back):
-            record.exc_text = logging.Formatter.formatException(self, record.exc_info)
-            if not _is_scrubbed():
+            # A subclass may scrub the text, and later handlers write what they find here.
+            record.exc_text = self.formatException(_ForRecord(record.exc_info))
+            if getattr(self.formatException, "__func__", None) is _OWN_METHOD and not _is_scrubbed():
                 records.remember_as_stock(record.exc_text)
         return text
 
@@ -55,7 +60,7 @@ class Formatter(logging.Formatter):
         note = ""
         with guard:
             try:
-                if ei[1] is not None and not _is_scrubbed():
+                if ei[1] is not None and type(ei) is not _ForRecord and not _is_scrubbed():
                     return self._traceback(ei[1], ei[2], records.emitting_handler(sys._getframe()))
             except (Unavailable, render.BadSetting) as failure:
                 note = logged.COMPLAINT % failure
@@ -74,6 +79,9 @@ class Formatter(logging.Formatter):
         rendered = render.render(_hooks, error, traceback, layers, "traceback", destination=destination) or ""
         rendered = native(streams.encodable(rendered, encodings))
         return rendered[:-1] if rendered.endswith("\n") else rendered
+
+
+_OWN_METHOD = vars(Formatter)["formatException"]
 
 
 def _is_scrubbed():
