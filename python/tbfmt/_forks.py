@@ -1,4 +1,4 @@
-"""Repairs the import system in a child that was forked while another thread was importing.
+"""Repairs a child that was forked while another thread was importing or logging.
 
 That thread does not exist in the child, so its locks are never released and its modules are never
 finished. tbfmt imports its own modules and the standard library's when an error is first shown,
@@ -10,6 +10,25 @@ import sys
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # noqa: F401
+
+    from tbfmt._types import Hooks  # noqa: F401
+
+
+def free_handlers(hooks, logging):
+    # type: (Hooks, Any) -> None
+    """Give a new lock to each handler that a thread of the parent was using, as `logging` does from Python 3.7.
+
+    A handler is locked while tbfmt formats for it, so a fork is far likelier to meet that than without tbfmt.
+    """
+    for handler in [reference() for reference in list(logging._handlerList)]:
+        lock = getattr(handler, "lock", None)
+        # A lock of another kind may be shared with the parent.
+        if lock is None or type(lock) is not type(logging.threading.RLock()):
+            continue
+        if lock.acquire(False):
+            lock.release()
+        else:
+            handler.lock = logging.threading.RLock()
 
 
 def forget_unfinished_imports():

@@ -4,6 +4,7 @@ tbfmt's text takes the place of Python's in the result of `Formatter.format`. Py
 record, so every later handler sees what it always did.
 """
 
+import os
 import sys
 
 TYPE_CHECKING = False
@@ -28,4 +29,19 @@ def attach(hooks, logging):
 
         return format
 
+    def noticing_forks(previous):
+        # type: (Any) -> Callable[..., Any]
+        getpid, known = os.getpid, [os.getpid()]
+
+        def acquire(self):
+            # type: (Any) -> Any
+            if known[0] != getpid():
+                known[0] = getpid()
+                hooks.attempt("_forks", "free_handlers", logging)
+            return previous(self)
+
+        return acquire
+
     hooks.patch(logging.Formatter, "format", replace)
+    if hasattr(os, "fork") and not hasattr(os, "register_at_fork"):
+        hooks.patch(logging.Handler, "acquire", noticing_forks)

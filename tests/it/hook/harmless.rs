@@ -75,6 +75,29 @@ print(caught > 100, len(raised) - caught)
     assert_has(run.err.split_once("at last\n").unwrap().1, &["❯  4  def fetch", "reply is None"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_signal_that_comes_while_a_module_of_tbfmts_is_compiled_is_not_lost() {
+    // The compiler runs signal handlers while it works out a constant such as `2**62`, and drops what they raise.
+    let source = "
+import _thread, functools, glob, signal, tbfmt
+def expire(*_): raise TimeoutError('now')
+signal.signal(signal.SIGUSR1, expire)
+def loses_signal(source):
+    steps = functools.partial(_thread.interrupt_main, signal.SIGUSR1), functools.partial(compile, source, '', 'exec')
+    try:
+        list(map(functools.partial.__call__, steps))
+        for _ in range(1000): len('')
+    except TimeoutError:
+        return False
+    return True
+files = glob.glob(tbfmt.__path__[0] + '/**/*.py', recursive=True)
+print(len(files) > 50, [file for file in files if loses_signal(open(file, 'rb').read())])
+";
+    let run = Sandbox::new().with_package(newest(), source);
+    assert_eq!(run.out, "True []\n", "{}", run.err);
+}
+
 #[test]
 fn an_exception_that_another_thread_injects_reaches_the_program() {
     let source = "
@@ -187,6 +210,39 @@ print(len(statuses), set(statuses))
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_child_can_log_to_a_handler_that_another_thread_was_formatting_for() {
+    let source = "
+import logging, os, signal, threading
+is_formatting, has_forked = threading.Event(), threading.Event()
+class Slow(Exception):
+    def __str__(self):
+        is_formatting.set()
+        has_forked.wait()
+        return 'slow'
+def report(error):
+    try:
+        raise error
+    except Exception:
+        logging.exception('failed')
+threading.Thread(target=report, args=[Slow()]).start()
+is_formatting.wait()
+child = os.fork()
+if child == 0:
+    signal.alarm(60)
+    report(KeyError('job'))
+    os._exit(0)
+has_forked.set()
+print(os.waitpid(child, 0)[1])
+";
+    for python in cpythons(ALL) {
+        let run = Sandbox::new().file("app.py", source).hooked(python, "--style short");
+        assert_eq!(run.out, "0\n", "{}", run.err);
+        assert_has(&run.err, &["KeyError: 'job' (", "Slow: slow ("]);
+    }
+}
+
 #[test]
 fn a_log_in_a_code_page_gets_every_record() {
     let source = "# coding: utf-8
@@ -251,5 +307,28 @@ for formatter in None, tbfmt.Formatter():
 ";
     for python in pythons(ALL) {
         assert_eq!(Sandbox::new().with_package(python, source).err.matches("\nKeyError: ****\n").count(), 2);
+    }
+}
+
+#[test]
+fn a_subclass_of_the_formatter_scrubs_the_text_that_later_handlers_write() {
+    let source = "
+import logging, tbfmt
+def scrubbing(base):
+    class Scrubber(base):
+        def formatException(self, exc_info): return base.formatException(self, exc_info).replace('4040', '****')
+    handler = logging.StreamHandler()
+    handler.setFormatter(Scrubber())
+    return handler
+logging.getLogger().handlers[:] = [scrubbing(tbfmt.Formatter), scrubbing(logging.Formatter)]
+try:
+    raise KeyError(40 * 101)
+except KeyError:
+    logging.exception('failed')
+";
+    for python in pythons(ALL) {
+        let err = Sandbox::new().with_package(python, source).err;
+        assert_eq!(err.matches("\nKeyError: ****\n").count(), 2, "{err}");
+        assert_eq!(err.matches('❯').count(), 1, "{err}");
     }
 }
