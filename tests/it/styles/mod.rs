@@ -87,8 +87,11 @@ fn context_comes_only_from_a_file_whose_line_is_the_logged_one() {
     let text = format!("{HEADER}{}KeyError\n", frame("app.py", 3, "load"));
     let shown = |file: &str| Sandbox::new().file("app.py", file).tbfmt("", &text).out;
     assert_has(&shown("\ndef main():\n    load()\n"), &["       2  def main():\n    ❯  3      load()\n"]);
-    assert_lacks(&shown("\ndef main():\n    save()\n"), &["def main"]);
-    assert_lacks(&shown("\npassword = 'hunter2'\nload()\n"), &["hunter2"]);
+    for (file, hidden) in [("\ndef main():\n    save()\n", "def main"), ("\npassword = 'hunter2'\nload()\n", "hunter2")]
+    {
+        assert_has(&shown(file), &["❯  3  load()"]);
+        assert_lacks(&shown(file), &[hidden]);
+    }
 }
 
 #[test]
