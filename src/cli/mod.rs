@@ -16,7 +16,8 @@ use crate::settings::{Environment, Options};
 
 /// Reformat each Python traceback in files or stdin, and copy all other bytes unchanged
 #[derive(Parser)]
-#[command(name = "tbfmt", version, after_help = examples::FILTER, max_term_width = 100, args_override_self = true)]
+#[command(name = "tbfmt", bin_name = "tbfmt", version, after_help = examples::FILTER)]
+#[command(max_term_width = 100, args_override_self = true)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,

@@ -21,8 +21,11 @@ fn a_file_as_windows_saves_it_reads_like_a_clean_one() {
     for saved in
         [crlf.clone().into(), format!("\u{feff}{clean}").into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
     {
-        assert_eq!(output("", &saved), output("", &clean));
-        assert_eq!(output("--style python", &saved), clean);
+        // On Windows even a lone traceback keeps its line ends.
+        let keeps_ends = cfg!(windows) && !saved.ends_with(clean.as_bytes());
+        let ended = |text: &str| text.replace('\n', if keeps_ends { "\r\n" } else { "\n" });
+        assert_eq!(output("", &saved), ended(&output("", &clean)));
+        assert_eq!(output("--style python", &saved), ended(&clean));
     }
 }
 
@@ -63,7 +66,8 @@ fn gzip_is_read_and_a_cut_archive_is_an_error_after_what_it_held() {
 fn an_unreadable_file_is_named_and_the_others_are_still_read() {
     let run = Sandbox::new().file("a", "one\n").file("folder/b", "two\n").tbfmt("a missing folder folder/b", "");
     assert_eq!((run.status, run.out.as_str()), (2, "one\ntwo\n"));
-    assert_has(&run.err, &["tbfmt: missing: No such file", "tbfmt: folder: Is a directory"]);
+    let is_a_folder = if cfg!(windows) { "tbfmt: folder: Access" } else { "tbfmt: folder: Is a directory" };
+    assert_has(&run.err, &["tbfmt: missing: ", "(os error 2)", is_a_folder]);
 }
 
 #[test]

@@ -120,6 +120,7 @@ fn a_huge_repeat_count_is_arithmetic() {
     assert_has(&output("--style python --python 2.7", &text), &["repeated 100000000000000 more times"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_frame_that_names_a_device_or_a_fifo_is_not_opened() {
     let sandbox = Sandbox::new();

@@ -13,6 +13,8 @@ mod invariants;
 mod library;
 mod limits;
 mod logs;
+// It forks an interpreter for each program.
+#[cfg(unix)]
 mod oracle;
 mod pipe;
 mod properties;

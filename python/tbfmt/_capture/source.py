@@ -101,7 +101,8 @@ class Sources(object):
         facts = self._from(found, code, namespace, line, last, True) if found else None
         if registered is not None and not (found and registered == found.lines[line - 1 : last]):
             facts = {"text": _joined(registered, line, last)}
-        native = (named or _on_path(file, os.path.basename(file))) if _HAS_NATIVE_PRINTER else None
+        # The interpreter's own printer knows only the system's first kind of slash.
+        native = (named or _on_path(file, file.rpartition(os.sep)[2])) if _HAS_NATIVE_PRINTER else None
         if facts is None:
             facts = self._from(native, code, namespace, line, last, True) if native else None
             if facts:

@@ -223,7 +223,10 @@ fn a_folder_is_read_to_its_depths_without_its_binary_files_or_its_baseline() {
     #[cfg(unix)]
     std::os::unix::fs::symlink("..", sandbox.path("logs/a/up")).unwrap();
     let run = sandbox.tbfmt("summary --baseline logs/known.json logs", "");
-    assert_eq!((run.status, run.err.as_str()), (0, "tbfmt: skipped 1 binary file: logs/core\n"));
+    assert_eq!(
+        (run.status, run.err),
+        (0, format!("tbfmt: skipped 1 binary file: logs{}core\n", std::path::MAIN_SEPARATOR))
+    );
     assert_has(&run.out, &["3 tracebacks, 1 distinct error, 0 new"]);
     let run = sandbox.tbfmt("summary empty", "");
     assert_eq!((run.status, run.out.as_str()), (2, ""));

@@ -58,6 +58,7 @@ fn a_question_that_the_raise_statement_spells_out_stays_in_the_message() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_workers_traceback_is_the_modules_text_and_has_only_its_hints() {
     let source = "import multiprocessing
 class Mute(Exception):

@@ -33,8 +33,9 @@ fn an_edited_line_is_shown_only_in_pythons_own_text() {
 #[test]
 fn a_change_is_found_whatever_the_times_say() {
     for meanwhile in [
-        r"write('import math\nRATE = %d\n' % 2); os.utime('cart.py', (1, 1))",
-        r"write('import math\nRATE = %d\n' % 2, 'new.py'); os.utime('new.py', (4e9, 4e9)); os.rename('new.py', 'cart.py')",
+        // Windows keeps no time of the last change that cannot be set.
+        r"write('import math\nRATE = %d\n' % 2); os.name == 'nt' or os.utime('cart.py', (1, 1))",
+        r"write('import math\nRATE = %d\n' % 2, 'new.py'); os.utime('new.py', (4e9, 4e9)); os.replace('new.py', 'cart.py')",
         r"write('def broken(:\nRATE = %d\n' % 2)",
         r"write('short = 1\n')",
         r"write('')",
@@ -47,6 +48,7 @@ fn a_change_is_found_whatever_the_times_say() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_link_that_is_switched_to_an_older_release_is_a_change() {
     let sandbox = Sandbox::new();

@@ -66,7 +66,7 @@ fn trouble_inside_the_program_leaves_pythons_own_traceback() {
         "from tbfmt._binary import render\ndef fail(*_, **__): raise MemoryError\nrender.Capture = fail",
         "import sys; sys.modules['tbfmt._report.uncaught'] = None",
     ] {
-        for python in pythons((2, 7)).filter(|python| !python.is_pypy || !trouble.contains("NOFILE")) {
+        for python in pythons((2, 7)).filter(|python| (cfg!(unix) && !python.is_pypy) || !trouble.contains("NOFILE")) {
             let source = format!("{CRASH}{trouble}\nraise KeyError(1)");
             assert_pythons_own(&Sandbox::new().set("TBFMT_DEBUG", "0").with_package(python, &source));
         }
@@ -133,7 +133,7 @@ fn a_replaced_stderr_gets_the_output_in_what_it_can_encode() {
     let source = "
 import atexit, io, sys
 raw = io.BytesIO()
-sys.stderr = io.TextIOWrapper(raw, 'ascii')
+sys.stderr = io.TextIOWrapper(raw, 'ascii', newline='\\n')
 atexit.register(lambda: sys.stdout.write(raw.getvalue().decode()))
 raise OSError(b'\\xc3\\xa9' if str is bytes else '\\xe9')";
     let sandbox = Sandbox::new();

@@ -267,7 +267,7 @@ except KeyError:
         let sandbox = Sandbox::new();
         assert_eq!(sandbox.with_package(python, source).err, "");
         for log in ["hook.log", "formatter.log", "writer.log", "queue.log"] {
-            assert_has(&sandbox.read(log), &["no price\n", "# name \\u2192 price", "> 15      {}['lamp']"]);
+            assert_has(&sandbox.read_log(log), &["no price\n", "# name \\u2192 price", "> 15      {}['lamp']"]);
         }
     }
 }

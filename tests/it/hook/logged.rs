@@ -58,7 +58,7 @@ fn the_setting_and_the_way_in_decide_which_streams_are_ours() {
     assert_eq!(ours(sandbox.hooked(newest(), "--limit 0 --logged never")), [false; 3]);
     sandbox.file("tbfmt.toml", "logged = 'always'");
     assert_eq!(ours(sandbox.hooked(newest(), "--limit 0")), [true; 3]);
-    assert_eq!(sandbox.read("app.log"), "failed\nKeyError: 1\n");
+    assert_eq!(sandbox.read_log("app.log"), "failed\nKeyError: 1\n");
 }
 
 #[test]
@@ -73,7 +73,8 @@ ours = tbfmt.Formatter(limit=0)
 for stream, formatter in (Terminal(), None), (Terminal(), ours), (sys.stderr, ours):
     logging.getLogger().addHandler(logging.StreamHandler(stream))
     logging.getLogger().handlers[-1].setFormatter(formatter)";
-    let run = Sandbox::new().with_package(newest(), &logging_to(setup));
+    // On Windows, a terminal that is no console has to name itself.
+    let run = Sandbox::new().set("TERM", "xterm").with_package(newest(), &logging_to(setup));
     let is_coloured = |line: &str| line.starts_with("'failed\\n\\x1b[") && !line.contains("in fail");
     assert_eq!(run.out.lines().map(is_coloured).collect::<Vec<_>>(), [true; 2], "{run:?}");
     assert_eq!(run.err, "failed\nKeyError: 1\n");
