@@ -65,12 +65,18 @@ fn has_header(line: &str) -> bool {
     titles.take(64).any(|(at, title)| {
         let (head, tail) = (&line[..at], line[at + title.len()..].trim_start_matches([':', ' ']));
         let is_field = FIELD_STARTS.iter().any(|start| head.ends_with(start)) || head.ends_with('>');
-        let is_all_there = is_field && (tail.starts_with(['"', '\'']) || tail.starts_with("</") || ends_line(tail));
+        let is_all_there = is_field && (tail.starts_with(['"', '\'']) || closes_element(tail) || ends_line(tail));
         let is_ruled = tail.starts_with(['─', '━', '-']) && head.trim_end().ends_with(['─', '━', '-']);
         let is_quoted = !is_field && head.ends_with(['"', '\'', '`']);
         let is_last = (ends_line(tail) || stands_for_frames(tail)) && !is_sentence(head) && !is_quoted;
         is_all_there || is_ruled || is_last
     })
+}
+
+/// Whether `tail` starts with a closing tag that no more of a sentence follows.
+fn closes_element(tail: &str) -> bool {
+    let after = tail.strip_prefix("</").and_then(|tag| clip_bytes(tag, AROUND).split_once('>'));
+    after.is_some_and(|(name, rest)| name != "code" && (is_blank(rest) || rest.starts_with('<')))
 }
 
 /// Whether `tail` is what is left of a traceback after its header: a mark that it was cut, its error, or a frame.
@@ -229,6 +235,7 @@ mod tests {
             "Traceback (most recent call last): is what Python says",
             "GET /search?q=Traceback+%28most+recent+call+last%29 200",
             "Traceback (most recent call last): ... is how it starts",
+            "<p>Look for <b>Traceback (most recent call last):</b> in it</p>",
             "It then says File \"a.py\", line 3, in main",
             "File \"a.py\", line 3, in main is where to look.",
             "10:00:00 INFO read File \"rates.csv\", line 3",
