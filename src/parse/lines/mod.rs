@@ -12,7 +12,7 @@ pub use frame::{Location, caret, find_location, foreign_location, gap, location,
 
 use crate::model::{HEADER, Relation};
 use crate::text::strip_colour;
-use crate::unwrap::{Cursor, Grammar};
+use crate::unwrap::{Cursor, Grammar, dress};
 
 pub const GROUP_HEADER: &str = "Exception Group Traceback (most recent call last):";
 /// The `pretty` style's header for what a worker raised.
@@ -29,12 +29,13 @@ pub fn is_header(text: &str) -> bool {
 }
 
 /// `ray::grow() (pid=7, ip=10.0.0.1)`, which Ray puts in place of each header of a task's traceback.
+/// Ray colours it even where nothing else has colour, so the line is judged by itself.
 pub fn is_task_header(text: &str) -> bool {
-    ends_in_task_header(text) && strip_colour(text).starts_with("ray::")
+    ends_in_task_header(text) && dress::plain(text).starts_with("ray::")
 }
 
 pub fn ends_in_task_header(text: &str) -> bool {
-    text.trim_ascii_end().ends_with(')') && text.contains(", ip=") && strip_colour(text).contains("() (pid=")
+    text.trim_ascii_end().ends_with(')') && text.contains(", ip=") && dress::plain(text).contains("() (pid=")
 }
 
 /// Whether any layout's header is in `text`. PowerShell quotes one in its own remarks.

@@ -14,8 +14,8 @@ use crate::limits;
 use crate::model::{Document, Exception, HEADER, Relation};
 use crate::parse::lines::{self, ErrorLine, QUOTES};
 use crate::parse::{Context, Draft, Memory};
-use crate::text::{is_blank, strip_colour};
-use crate::unwrap::Cursor;
+use crate::text::is_blank;
+use crate::unwrap::{Cursor, dress};
 
 /// The lines between an error line, which is next, and the first frame of the traceback that it quotes.
 type Opens = fn(&ErrorLine, &mut Cursor) -> Option<usize>;
@@ -88,7 +88,7 @@ impl Parser<'_, '_> {
         let error = lines::error_line(self.error_text(text))?;
         let count = UNFENCED.iter().find_map(|opens| opens(&error, self.cursor))?;
         let more: Vec<&str> = self.cursor.ahead().take(count).skip(1).map(|record| record.text).collect();
-        let message = error.message.map(strip_colour);
+        let message = error.message.map(dress::plain);
         ErrorLine { message: message.as_deref(), ..error }.describe(carrier, &more);
         // The last of these lines is taken as the quote's header.
         self.cursor.take(count);

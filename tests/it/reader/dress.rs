@@ -61,3 +61,11 @@ fn a_quoted_failure_is_formatted_but_the_python_style_gives_its_text_back() {
         assert_eq!(documents(&pretty).len(), documents(&text).len(), "{pretty}");
     }
 }
+
+#[test]
+fn rays_task_error_is_one_failure_where_its_colour_is_spelled_out() {
+    let log = fixture("samples/quoted-by-ray.log");
+    let spelled = log.replace('\x1b', "^[");
+    assert_ne!(spelled, log);
+    assert_eq!(output("--only --style short", spelled), output("--only --style short", log));
+}
