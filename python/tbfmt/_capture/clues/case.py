@@ -110,3 +110,11 @@ class Case(object):
         else:
             return [part]
         return [each for element in inner[:_ELEMENTS] for each in self._opened(self.part(element))]
+
+
+def final(found):
+    # type: (list[Finding]) -> list[Finding]
+    """Marks the end of the story: where the value was before is of no interest."""
+    for finding in found:
+        finding.is_traced = False
+    return found

@@ -2,7 +2,7 @@
 
 from tbfmt._capture import containers
 from tbfmt._capture.clues.callers import spot_of
-from tbfmt._capture.clues.case import Finding, told
+from tbfmt._capture.clues.case import Finding, final, told
 from tbfmt._capture.clues.spots import is_users_function
 from tbfmt._capture.expressions.flow import ENTRY, may_run_between, reaching
 from tbfmt._capture.expressions.outline import path_of, routine_of
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
     from tbfmt._capture.clues.case import Case  # noqa: F401
-    from tbfmt._capture.clues.origins import Origin  # noqa: F401
+    from tbfmt._capture.clues.origin_step import Origin  # noqa: F401
     from tbfmt._capture.clues.spots import Spot  # noqa: F401
     from tbfmt._capture.clues.trace import Step  # noqa: F401
     from tbfmt._capture.expressions.outline import Block, Routine  # noqa: F401
@@ -156,8 +156,6 @@ def shrunk(origin):
 def never_filled(origin):
     # type: (Origin) -> list[Finding]
     """`found = []` that is still empty, and the lines that were to fill it."""
-    from tbfmt._capture.clues.origins import final
-
     node, routine, path = origin.node, origin.spot.routine, origin.step.name
     is_new = kind(node) in ("List", "Dict") and not getattr(node, "elts", None) and not getattr(node, "keys", None)
     is_new = is_new or (called_name(node) in ("list", "dict", "set", "deque") and not node.args and not node.keywords)

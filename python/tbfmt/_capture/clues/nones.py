@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from typing import Any  # noqa: F401
 
     from tbfmt._capture.clues.failure import Failure  # noqa: F401
-    from tbfmt._capture.clues.origins import Origin  # noqa: F401
+    from tbfmt._capture.clues.origin_step import Origin  # noqa: F401
     from tbfmt._capture.clues.spots import Spot  # noqa: F401
 
 _IN_PLACE = frozenset(

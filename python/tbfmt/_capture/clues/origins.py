@@ -1,7 +1,8 @@
 """Where a value came from. `trace` finds the steps, and each rule here can put one of them into a clue."""
 
 from tbfmt._capture import containers
-from tbfmt._capture.clues.case import Part, told
+from tbfmt._capture.clues.case import Part, final, told
+from tbfmt._capture.clues.origin_step import Origin
 from tbfmt._capture.clues.quoting import quoted
 from tbfmt._capture.clues.results import Wanted
 from tbfmt._capture.clues.spots import Spot
@@ -23,29 +24,6 @@ _LINES = 3
 _NEARBY = 3
 _CALLABLES = ("type", "builtin_function_or_method")
 _OF_FUNCTION = ("returned", "ended", "may_end")
-
-
-class Origin(object):
-    """One step of a trace, as a rule sees it."""
-
-    def __init__(self, failure, wanted, symptom, steps, at, subject, first_subject):
-        # type: (Failure, Wanted, dict[str, Any], list[Step], int, str, str) -> None
-        """`symptom` has the facts that are to be explained, and `subject` spells what the step gave its value to."""
-        self.failure, self.wanted, self.symptom, self.subject = failure, wanted, symptom, subject
-        self.step, self.earlier, self.later = steps[at], steps[:at], steps[at + 1 :]
-        self.first_subject = first_subject
-        self.how, self.spot, self.node = self.step.how, self.step.spot, self.step.node
-
-    @property
-    def source(self):
-        # type: () -> str
-        return quoted(self.spot.statement, self.node)
-
-    @property
-    def place(self):
-        # type: () -> tuple[str, int] | None
-        """None on the failing line, which the traceback shows."""
-        return None if self.how == "used" else self.spot.place
 
 
 def _is_literal(node):
@@ -124,14 +102,6 @@ def of_method(failure, cls, name, result):
     trace = Trace(failure, wanted)
     step = trace.of_function(class_member(cls, name), {}, False)
     return _told(failure, wanted, {}, trace.steps(step), subject) if step else []
-
-
-def final(found):
-    # type: (list[Finding]) -> list[Finding]
-    """Marks the end of the story: where the value was before is of no interest."""
-    for finding in found:
-        finding.is_traced = False
-    return found
 
 
 def returned(origin):
