@@ -1,6 +1,6 @@
 //! The files to read, with each folder replaced by the logs under it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -26,16 +26,19 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// A file that is named is always read. One in a folder is read once, however many links lead
-    /// to it, and only if `is_wanted`.
+    /// A file is read under only one of its names, however many links lead to it. One in a folder is
+    /// read only if `is_wanted`.
     pub fn of(paths: Vec<PathBuf>, charset: Charset, is_wanted: impl Fn(&Path) -> bool) -> Self {
         let is_folder = |path: &PathBuf| !is_stdin(path) && path.is_dir();
         let mut inputs = Self::default();
-        let mut seen: HashSet<FileId> =
-            paths.iter().filter(|path| !is_folder(path)).filter_map(|path| file_id(path)).collect();
+        let named = paths.iter().filter(|path| !is_folder(path) && !is_stdin(path));
+        let first_names: HashMap<FileId, PathBuf> =
+            named.rev().filter_map(|path| Some((file_id(path)?, path.clone()))).collect();
+        let mut seen: HashSet<FileId> = first_names.keys().copied().collect();
         for path in paths {
             if !is_folder(&path) {
-                inputs.files.push(path);
+                let first_name = file_id(&path).and_then(|id| first_names.get(&id));
+                inputs.files.extend(first_name.is_none_or(|first| *first == path).then_some(path));
                 continue;
             }
             let is_unseen = |entry: &walkdir::DirEntry| file_id(entry.path()).is_none_or(|id| seen.insert(id));

@@ -93,3 +93,10 @@ fn a_sparse_file_is_read_in_each_of_tars_formats_and_a_hard_link_once() {
         assert!(run.out.trim_start_matches(['\0', '\n']).starts_with(PLAIN_SHORT), "{format:?}");
     }
 }
+
+#[test]
+fn a_summary_reads_a_file_under_only_one_of_its_names() {
+    let sandbox = Sandbox::new();
+    std::fs::hard_link(sandbox.file("app.log", PLAIN).path("app.log"), sandbox.path("same.log")).unwrap();
+    assert_has(&sandbox.tbfmt("summary app.log same.log", "").out, &["1 traceback,"]);
+}

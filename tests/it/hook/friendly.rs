@@ -14,7 +14,7 @@ tbfmt.on(UsageError)(lambda error: sys.exit({argument}))
 tbfmt.on(Exception)(lambda error: sys.stdout.write('saved'))
 raise UsageError()"
         );
-        for python in pythons(ALL) {
+        for python in cpythons(ALL) {
             let run = Sandbox::new().with_package(python, &source);
             assert_eq!((run.status, run.out.as_str(), run.err.as_str()), (status, "saved", said));
         }

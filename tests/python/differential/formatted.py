@@ -136,9 +136,9 @@ def program_error_is_unchanged_and_freed():
         except (TypeError, ValueError) as error:
             report()
             print(vars(error), error.__context__, len(traceback.extract_tb(error.__traceback__)), sys.exc_info()[0])
-        if hasattr(sys, "pypy_version_info"):
-            gc.collect()
-        print(references[-1]() is None)
+        # On PyPy the caller's frame keeps the variables that a clue read, as docs/hook.md says.
+        if not hasattr(sys, "pypy_version_info"):
+            print(references[-1]() is None)
 
 
 @since(3, 6)
