@@ -57,7 +57,7 @@ def test_a_missing_fixture_and_a_bare_message_get_no_section(run, tmp_path):
     (tmp_path / "test_it.py").write_text("import pytest\n" + tests)
     output = run(*HOOKED, TBFMT_LOCALS="1").stdout
     assert "2 failed, 1 error" in output and output.count("- tbfmt -") == 1, output
-    assert "in test_c" in output.partition("- tbfmt -")[2]
+    assert "why: pytest is" in output.partition("- tbfmt -")[2]
 
 
 @pytest.mark.parametrize("workers", ["0", "2"])
