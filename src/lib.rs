@@ -20,7 +20,7 @@
 //!
 //! The default feature `cli` builds the `tbfmt` command. Set `default-features = false` to leave out its dependencies.
 
-// `commands::system` alone is exempt, for the system calls that have no safe wrapper.
+// Only system calls that have no safe wrapper, and the vector search in `read::sieve`, are exempt.
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 // The stages have parts that only the command uses. A build with it finds what nothing uses.

@@ -15,6 +15,11 @@ pub fn fitted(program: Command) -> Command {
         let is_used = users.any(|(_, commands)| commands.contains(&command));
         match (command, option.get_id().as_str()) {
             ("diff", "style") => option.help("pretty or json [default: pretty]").hide_possible_values(true),
+            ("summary", "style") => option
+                .help(
+                    "pretty, short, json (a line for each error), markdown, html, quickfix or github [default: pretty]",
+                )
+                .hide_possible_values(true),
             _ => option.hide(!is_used),
         }
     };

@@ -5,6 +5,8 @@
 
 mod charset;
 mod containers;
+// Only a signal ends a feed early, and only Unix has those.
+#[cfg_attr(not(unix), allow(dead_code))]
 mod feed;
 mod unreadable;
 mod utf16;
